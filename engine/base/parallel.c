@@ -1,0 +1,64 @@
+#include "engine/base/parallel.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "engine/base/array.h"
+
+typedef struct {
+    sl_task *task;
+    void *context;
+    size_t count;
+    atomic_size_t next_index;
+    atomic_int next_thread;
+    pthread_mutex_t lock; /* guards the three fields below */
+    size_t failed_index;
+    sl_status status;
+    sl_error *error;
+} loop;
+
+static void *work(void *argument)
+{
+    loop *self = argument;
+    int thread = atomic_fetch_add(&self->next_thread, 1);
+    sl_error error = {0};
+
+    for (size_t index; (index = atomic_fetch_add(&self->next_index, 1)) < self->count;) {
+        sl_status status = self->task(self->context, index, thread, &error);
+        if (status != SL_OK) {
+            atomic_store(&self->next_index, self->count);
+            pthread_mutex_lock(&self->lock);
+            if (index < self->failed_index) {
+                self->failed_index = index;
+                self->status = status;
+                *self->error = error;
+            }
+            pthread_mutex_unlock(&self->lock);
+        }
+    }
+    return NULL;
+}
+
+sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *context, sl_error *error)
+{
+    loop self = {.task = task,
+                 .context = context,
+                 .count = count,
+                 .lock = PTHREAD_MUTEX_INITIALIZER,
+                 .failed_index = count,
+                 .error = error};
+    pthread_t helpers[SL_MAX_THREADS];
+    size_t wanted = SL_MIN(count, (size_t)SL_MIN(threads, SL_MAX_THREADS));
+    size_t started = 0;
+
+    /* A thread that cannot be started only makes the loop slower. */
+    while (started + 1 < wanted && pthread_create(&helpers[started], NULL, work, &self) == 0) {
+        started++;
+    }
+    work(&self);
+    while (started > 0) {
+        pthread_join(helpers[--started], NULL);
+    }
+    pthread_mutex_destroy(&self.lock);
+    return self.status;
+}

@@ -1,0 +1,19 @@
+/* Loops whose rounds run on several threads. */
+#ifndef SL_BASE_PARALLEL_H
+#define SL_BASE_PARALLEL_H
+
+#include <stddef.h>
+
+#include "engine/base/error.h"
+
+enum { SL_MAX_THREADS = 256 };
+
+/* One round. `thread` is below the loop's thread count, and is for choosing scratch space: results
+ * must depend on `index` alone, so that they are the same at any thread count. */
+typedef sl_status sl_task(void *context, size_t index, int thread, sl_error *error);
+
+/* Runs rounds 0 to count - 1. After a failure no new round starts, and the error is that of the
+ * lowest failed index, as it would be on one thread. */
+sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *context, sl_error *error);
+
+#endif

@@ -1,0 +1,262 @@
+#include "engine/execute.h"
+
+#include <dirent.h>
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "engine/base/array.h"
+#include "engine/base/clock.h"
+#include "engine/formats/checksum.h"
+#include "engine/formats/hts_open.h"
+#include "engine/registry.h"
+#include "engine/spec.h"
+
+void sl_engine_init(void)
+{
+    json_object_seed(0);
+    sl_hts_init();
+}
+
+const char *sl_engine_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+static sl_status load_input(sl_run *run, const json_t *files, sl_input *input, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_ALLOC(input->files, json_array_size(files));
+    for (; input->count < json_array_size(files); input->count++) {
+        sl_file *file = &input->files[input->count];
+        if (json_unpack(json_array_get(files, input->count), "{s:s, s:s}", "name", &file->name,
+                        "path", &file->path) != 0) {
+            SL_FAIL(SL_USAGE, "a file of %s has no name or no path", input->role);
+        }
+        SL_TRY(sl_format_detect(file, &file->format, error));
+        SL_TRY(sl_spec_check_format(run->schema, input->role, file->name, file->format, error));
+    }
+out:
+    return status;
+}
+
+static sl_status load_inputs(sl_run *run, json_t *inputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *role = NULL;
+    json_t *files = NULL;
+
+    SL_TRY(sl_spec_check_roles(run->schema, inputs, error));
+    SL_ALLOC(run->inputs, json_object_size(inputs));
+    json_object_foreach(inputs, role, files)
+    {
+        sl_input *input = &run->inputs[run->input_count++];
+        input->role = role;
+        SL_TRY(load_input(run, files, input, error));
+    }
+out:
+    return status;
+}
+
+typedef struct {
+    sl_run *run;
+    const sl_file *files;
+    json_t *records;
+} provenance;
+
+static sl_status still_wanted(void *run, sl_error *error)
+{
+    return sl_run_advance(run, 0, error);
+}
+
+/* Leaves a file's record with its name, size and checksum, and without this machine's path. */
+static sl_status complete_record(void *context, size_t index, int thread, sl_error *error)
+{
+    const provenance *self = context;
+    const sl_file *file = &self->files[index];
+    json_t *record = json_array_get(self->records, index);
+    sl_status status = SL_OK;
+    struct stat about;
+    char sha256[SL_SHA256_TEXT];
+
+    (void)thread;
+    if (stat(file->path, &about) != 0) {
+        SL_TRY(sl_fail_errno(error, "read", file->name));
+    }
+    json_object_del(record, "path");
+    json_object_set_new(record, "size", json_integer(about.st_size));
+    if (!json_is_string(json_object_get(record, "sha256"))) {
+        SL_TRY(sl_checksum_file(file, still_wanted, self->run, sha256, error));
+        json_object_set_new(record, "sha256", json_string(sha256));
+    }
+out:
+    return status;
+}
+
+static sl_status complete_records(sl_run *run, json_t *inputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    for (size_t i = 0; i < run->input_count; i++) {
+        const sl_input *input = &run->inputs[i];
+        provenance self = {run, input->files, json_object_get(inputs, input->role)};
+        SL_TRY(sl_run_parallel(run, input->count, complete_record, &self, error));
+    }
+out:
+    return status;
+}
+
+/* A result carries its tables' columns, so that it stays readable when the schema moves on. */
+static sl_status describe_output(sl_run *run, const json_t *about, const char *file,
+                                 json_t *outputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_buffer path = {0};
+    struct stat on_disk;
+
+    SL_TRY(sl_run_path(run, file, &path, error));
+    if (stat(path.data, &on_disk) != 0) {
+        SL_TRY(sl_fail_errno(error, "read", file));
+    }
+    json_t *output = json_deep_copy(about);
+    json_object_set_new(output, "file", json_string(file));
+    json_object_set_new(output, "size", json_integer(on_disk.st_size));
+    if (json_object_get(about, "columns")) {
+        json_object_set_new(output, "table", json_stringn(file, strcspn(file, ".")));
+        json_object_set(output, "rows", json_object_get(run->table_rows, file));
+    }
+    if (json_array_append_new(outputs, output) != 0) {
+        SL_TRY(sl_fail_memory(error));
+    }
+out:
+    sl_buffer_free(&path);
+    return status;
+}
+
+/* The files in the folder, in the schema's order. */
+static sl_status describe_outputs(sl_run *run, json_t *outputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const json_t *described = json_object_get(run->schema, "outputs");
+    struct dirent **entries = NULL;
+    int count = scandir(run->host.folder, &entries, NULL, versionsort);
+
+    if (count < 0) {
+        return sl_fail_errno(error, "list", "the output folder");
+    }
+    for (size_t i = 0; i < json_array_size(described); i++) {
+        const json_t *about = json_array_get(described, i);
+        for (int k = 0; k < count; k++) {
+            if (sl_run_output_schema(run, entries[k]->d_name) == about) {
+                SL_TRY(describe_output(run, about, entries[k]->d_name, outputs, error));
+            }
+        }
+    }
+out:
+    while (count > 0) {
+        free(entries[--count]);
+    }
+    free(entries);
+    return status;
+}
+
+static sl_status write_json(sl_run *run, const char *file, const json_t *value, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+    char *text = json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(12));
+
+    if (!text) {
+        SL_TRY(sl_fail_memory(error));
+    }
+    SL_TRY(sl_run_open(run, file, &writer, error));
+    sl_write_printf(writer, "%s\n", text);
+out:
+    free(text);
+    return sl_writer_close(writer, status, error);
+}
+
+static sl_status write_result(sl_run *run, const json_t *spec, double started, sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *inputs = json_deep_copy(json_object_get(spec, "inputs"));
+    json_t *outputs = json_array();
+    json_t *result = NULL;
+
+    SL_TRY(sl_run_stage(run, "Recording provenance", 1, error));
+    SL_TRY(complete_records(run, inputs, error));
+    SL_TRY(describe_outputs(run, outputs, error));
+    SL_TRY(sl_run_stage(run, NULL, 1, error));
+    json_object_set_new(run->timings, "total",
+                        json_real(round((sl_clock_seconds() - started) * 1000) / 1000));
+    result = json_pack("{s:O, s:s, s:O, s:O, s:O, s:O, s:O, s:O}", "analysis",
+                       json_object_get(run->schema, "name"), "version", sl_engine_version(),
+                       "summary", run->summary, "warnings", run->warnings, "inputs", inputs,
+                       "params", run->params, "timings", run->timings, "outputs", outputs);
+    SL_TRY(write_json(run, "result.json", result, error));
+out:
+    json_decref(result);
+    json_decref(outputs);
+    json_decref(inputs);
+    return status;
+}
+
+/* Starts a run of the analysis or, if `simulating`, of its simulator. */
+static sl_status begin(sl_run *run, const sl_analysis *analysis, bool simulating,
+                       const json_t *given, const sl_host *host, sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *whole = NULL;
+    json_t *params = NULL;
+
+    SL_TRY(sl_registry_schema(analysis, &whole, error));
+    json_t *schema = simulating ? json_object_get(whole, "simulation") : whole;
+    SL_TRY(sl_spec_resolve_params(json_object_get(schema, "parameters"), given, &params, error));
+    SL_TRY(sl_run_init(run, host, schema, params, error));
+out:
+    json_decref(params);
+    json_decref(whole);
+    return status;
+}
+
+sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_run run = {0};
+    const sl_analysis *analysis = NULL;
+    const char *name = json_string_value(json_object_get(spec, "analysis"));
+    double started = sl_clock_seconds();
+
+    SL_TRY(sl_registry_find(name ? name : "", &analysis, error));
+    SL_TRY(begin(&run, analysis, false, json_object_get(spec, "params"), host, error));
+    SL_TRY(load_inputs(&run, json_object_get(spec, "inputs"), error));
+    SL_TRY(analysis->run(&run, error));
+    SL_TRY(write_result(&run, spec, started, error));
+out:
+    sl_run_free(&run);
+    return status;
+}
+
+sl_status sl_simulate(const char *analysis_name, const json_t *params, const sl_host *host,
+                      json_t **example, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_run run = {0};
+    const sl_analysis *analysis = NULL;
+    json_t *job = NULL;
+
+    *example = NULL;
+    SL_TRY(sl_registry_find(analysis_name, &analysis, error));
+    SL_TRY(begin(&run, analysis, true, params, host, error));
+    SL_TRY(analysis->simulate(&run, error));
+    json_t *job_params = json_object_get(run.schema, "example_params");
+    job = json_pack("{s:s, s:O, s:o}", "analysis", analysis->name, "inputs", run.example, "params",
+                    job_params ? json_deep_copy(job_params) : json_object());
+    SL_TRY(write_json(&run, "example.json", job, error));
+    *example = json_incref(job);
+out:
+    json_decref(job);
+    sl_run_free(&run);
+    return status;
+}

@@ -1,0 +1,110 @@
+#include "engine/formats/fields.h"
+
+#include <string.h>
+
+static inline bool parts(char byte, char delimiter)
+{
+    return byte == delimiter || (delimiter == ' ' && byte == '\t');
+}
+
+/* The length of the blank at `text`, or 0. Spreadsheets pad with no-break spaces too. */
+static inline size_t blank_length(const char *text, char delimiter)
+{
+    if (text[0] == ' ' || (text[0] == '\t' && delimiter != '\t')) {
+        return 1;
+    }
+    return text[0] == '\xC2' && text[1] == '\xA0' ? 2 : 0;
+}
+
+static inline size_t leading_blanks(const char *text, char delimiter)
+{
+    size_t length = 0;
+
+    for (size_t step; (step = blank_length(text + length, delimiter)) > 0;) {
+        length += step;
+    }
+    return length;
+}
+
+static inline char *without_trailing_blanks(const char *start, char *end)
+{
+    for (;;) {
+        if (end > start && (end[-1] == ' ' || end[-1] == '\t')) {
+            end--;
+        } else if (end > start + 1 && end[-1] == '\xA0' && end[-2] == '\xC2') {
+            end -= 2;
+        } else {
+            return end;
+        }
+    }
+}
+
+/* The offset of the quote that closes the one at `text`, or 0 if there is none. */
+static size_t closing_quote(const char *text)
+{
+    for (size_t at = 1; text[at]; at++) {
+        if (text[at] == '"' && text[++at] != '"') {
+            return at - 1;
+        }
+    }
+    return 0;
+}
+
+/* Moves a quoted field's content to its start, and returns the content's end. */
+static char *unquote(char *field, size_t closing)
+{
+    char *end = field;
+
+    for (size_t at = 1; at < closing; at += field[at] == '"' ? 2 : 1) {
+        *end++ = field[at];
+    }
+    return end;
+}
+
+sl_status sl_fields_split(char *line, char delimiter, sl_fields *fields, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    fields->count = 0;
+    for (bool more = true; more; line++) {
+        line += leading_blanks(line, delimiter);
+        if (!*line && delimiter == ' ') {
+            break;
+        }
+        char *start = line;
+        size_t closing = *line == '"' ? closing_quote(line) : 0;
+        line += closing;
+        while (*line && !parts(*line, delimiter)) {
+            line++;
+        }
+        more = *line != '\0';
+        char *end = without_trailing_blanks(start, line);
+        if (closing && end == start + closing + 1) {
+            end = without_trailing_blanks(start, unquote(start, closing));
+            *end = '\0';
+            start += leading_blanks(start, delimiter);
+        }
+        *end = '\0';
+        SL_PUSH(*fields, start);
+    }
+out:
+    return status;
+}
+
+bool sl_fields_unfinished(const char *line, char delimiter)
+{
+    if (!strchr(line, '"')) {
+        return false;
+    }
+    while (*line) {
+        line += leading_blanks(line, delimiter);
+        size_t closing = *line == '"' ? closing_quote(line) : 0;
+        if (*line == '"' && !closing) {
+            return true;
+        }
+        line += closing;
+        while (*line && !parts(*line++, delimiter)) {
+        }
+    }
+    return false;
+}

@@ -1,0 +1,43 @@
+/* An input file, as every reader takes it. */
+#ifndef SL_FORMATS_FILE_H
+#define SL_FORMATS_FILE_H
+
+#include "engine/base/error.h"
+
+/* What a file holds, under any gzip compression. */
+typedef enum {
+    SL_FORMAT_BINARY, /* nothing that we know */
+    SL_FORMAT_EMPTY,
+    SL_FORMAT_TEXT, /* a table or list, BED and PAF among them */
+    SL_FORMAT_BAM,
+    SL_FORMAT_SAM,
+    SL_FORMAT_CRAM,
+    SL_FORMAT_VCF,
+    SL_FORMAT_BCF,
+    SL_FORMAT_FASTA,
+    SL_FORMAT_FASTQ,
+    SL_FORMAT_GFA,
+    SL_FORMAT_MTX,
+    SL_FORMAT_HDF5,
+    SL_FORMAT_INDEX,
+    SL_FORMAT_ARCHIVE,
+    SL_FORMAT_SPREADSHEET,
+} sl_format;
+
+/* The strings are borrowed. */
+typedef struct {
+    const char *name; /* what the user calls it; the only name that messages show */
+    const char *path;
+    sl_format format;
+} sl_file;
+
+/* Opens a regular file for reading. The caller closes the descriptor. Libraries get descriptors
+ * and never paths, because they take some paths for URLs. */
+sl_status sl_file_open(const sl_file *file, int *descriptor, sl_error *error);
+
+/* Sets SL_BAD_INPUT for a file that ends early or does not decompress. `place` may be "". */
+#define sl_fail_damaged(error, file, place)                                                        \
+    sl_fail((error), SL_BAD_INPUT, "%s is cut short or damaged%s\nCopy or upload it again.",       \
+            (file)->name, (place))
+
+#endif

@@ -1,0 +1,21 @@
+noinst_LIBRARIES += libengine.a
+ENGINE = libengine.a $(ENGINE_LIBS) -lm
+
+libengine_a_SOURCES = \
+	engine/analysis.h \
+	engine/execute.c engine/execute.h \
+	engine/registry.c engine/registry.h \
+	engine/run.c engine/run.h \
+	engine/spec.c engine/spec.h
+analysis_schemas =
+
+include engine/base/local.mk
+include engine/formats/local.mk
+include engine/strand/local.mk
+
+nodist_libengine_a_SOURCES = embedded_schemas.c
+CLEANFILES += embedded_schemas.c
+EXTRA_DIST += $(analysis_schemas)
+embedded_schemas.c: $(analysis_schemas) scripts/embed Makefile
+	$(AM_V_GEN)(cd $(srcdir) && scripts/embed sl_embedded_schemas schema/analyses \
+		$(analysis_schemas)) >$@.tmp && mv $@.tmp $@

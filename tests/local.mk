@@ -1,0 +1,9 @@
+check_LIBRARIES = libtestsupport.a
+libtestsupport_a_SOURCES = tests/support/support.c tests/support/support.h
+
+# Every test program links these, unless it names its own _LDADD.
+LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)
+AM_DEFAULT_SOURCE_EXT = .c
+
+include tests/unit/base/local.mk
+include tests/unit/formats/local.mk
