@@ -13,4 +13,5 @@ CLEANFILES =
 EXTRA_DIST = LICENSE README.md docs scripts
 
 include engine/local.mk
+include web/local.mk
 include tests/local.mk
