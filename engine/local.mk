@@ -11,6 +11,7 @@ analysis_schemas =
 
 include engine/base/local.mk
 include engine/formats/local.mk
+include engine/stats/local.mk
 include engine/strand/local.mk
 
 nodist_libengine_a_SOURCES = embedded_schemas.c

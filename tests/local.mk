@@ -7,3 +7,4 @@ AM_DEFAULT_SOURCE_EXT = .c
 
 include tests/unit/base/local.mk
 include tests/unit/formats/local.mk
+include tests/unit/stats/local.mk

@@ -1,10 +1,11 @@
 #include "engine/formats/hts_open.h"
 
+#include <htslib/bgzf.h>
 #include <htslib/cram.h>
 #include <htslib/hfile.h>
 #include <htslib/hts.h>
 #include <htslib/hts_log.h>
-#include <stdbool.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 void sl_hts_init(void)
@@ -40,42 +41,58 @@ static bool forget_reference(htsFile *handle)
     return true;
 }
 
-sl_status sl_hts_open(const sl_file *file, htsFile **handle, sl_error *error)
+sl_status sl_hts_open(const sl_file *file, sl_hts_file *source, sl_error *error)
 {
     sl_status status = SL_OK;
-    int descriptor = -1;
     hFILE *stream = NULL;
     htsFormat format;
+    struct stat about;
 
-    *handle = NULL;
-    SL_TRY(sl_file_open(file, &descriptor, error));
-    stream = hdopen(descriptor, "r");
+    *source = (sl_hts_file){0};
+    SL_TRY(sl_file_open(file, &source->descriptor, error));
+    source->size = fstat(source->descriptor, &about) == 0 ? (double)about.st_size : 0;
+    stream = hdopen(source->descriptor, "r");
     if (!stream) {
-        close(descriptor);
+        close(source->descriptor);
         SL_TRY(sl_fail_memory(error));
     }
     if (hts_detect_format(stream, &format) < 0 || !is_self_contained(format.format)) {
         SL_FAIL(SL_BAD_INPUT, "%s does not start as its format must\n%s", file->name,
                 "Write it again with the program that made it, or copy it again.");
     }
-    *handle = hts_hopen(stream, "input", "r");
-    if (!*handle) {
+    source->handle = hts_hopen(stream, "input", "r");
+    if (!source->handle) {
         SL_TRY(sl_fail_damaged(error, file, " at its start"));
     }
     stream = NULL;
-    if (hts_check_EOF(*handle) == 0) {
+    if (hts_check_EOF(source->handle) == 0) {
         SL_TRY(sl_fail_damaged(error, file, ": its end-of-file marker is missing"));
     }
-    if (format.format == cram && !forget_reference(*handle)) {
+    if (format.format == cram && !forget_reference(source->handle)) {
         SL_TRY(sl_fail_damaged(error, file, " in its header"));
     }
 out:
     if (stream) {
         hclose_abruptly(stream);
     }
-    if (status != SL_OK && *handle) {
-        hts_close(*handle);
-        *handle = NULL;
-    }
     return status;
+}
+
+void sl_hts_close(sl_hts_file *source)
+{
+    if (!source->handle) {
+        return;
+    }
+    hts_close(source->handle);
+    source->handle = NULL;
+}
+
+double sl_hts_progress(const sl_hts_file *source)
+{
+    return source->size > 0 ? (double)lseek(source->descriptor, 0, SEEK_CUR) / source->size : 0;
+}
+
+bool sl_hts_ended_well(const sl_hts_file *source)
+{
+    return !source->handle->is_bgzf || source->handle->fp.bgzf->errcode == 0;
 }

@@ -3,15 +3,28 @@
 #ifndef SL_FORMATS_HTS_OPEN_H
 #define SL_FORMATS_HTS_OPEN_H
 
+#include <stdbool.h>
+
 #include "engine/formats/file.h"
 
-struct htsFile;
+typedef struct {
+    struct htsFile *handle;
+    int descriptor; /* the handle's own */
+    double size;
+} sl_hts_file;
 
 /* Silences htslib, for the whole process. */
 void sl_hts_init(void);
 
-/* Opens alignments, variants or sequences; close it with hts_close. A file that lacks its
+/* Opens alignments, variants or sequences; close it even if this fails. A file that lacks its
  * end-of-file marker is refused, and a CRAM forgets where its reference might be found. */
-sl_status sl_hts_open(const sl_file *file, struct htsFile **handle, sl_error *error);
+sl_status sl_hts_open(const sl_file *file, sl_hts_file *source, sl_error *error);
+void sl_hts_close(sl_hts_file *source);
+
+/* About how much of the file has been read, from 0 to 1. */
+double sl_hts_progress(const sl_hts_file *source);
+
+/* Ask when reading reports the end: htslib reports some failures to decompress in the same way. */
+bool sl_hts_ended_well(const sl_hts_file *source);
 
 #endif

@@ -1,0 +1,219 @@
+#include "engine/formats/alignments.h"
+
+#include <htslib/sam.h>
+#include <stdio.h>
+
+#include "engine/base/array.h"
+#include "engine/base/names.h"
+#include "engine/formats/hts_open.h"
+
+struct sl_alignments {
+    const sl_file *file;
+    sl_hts_file source;
+    bool needs_reference;
+    sam_hdr_t *header;
+    sl_names groups;
+    sl_names samples;
+    size_t *group_sample; /* index into `samples`, or SL_NONE */
+    bam1_t *raw;
+    sl_alignment record;
+    size_t records_read;
+};
+
+static sl_status read_groups(sl_alignments *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    kstring_t sample = KS_INITIALIZE;
+    int count = sam_hdr_count_lines(self->header, "RG");
+
+    if (count < 0) {
+        SL_FAIL(SL_BAD_INPUT, "%s has a malformed header\nMend it with samtools reheader.",
+                self->file->name);
+    }
+    SL_ALLOC(self->group_sample, (size_t)count);
+    for (int line = 0; line < count; line++) {
+        const char *id = sam_hdr_line_name(self->header, "RG", line);
+        size_t group = 0;
+        SL_TRY(sl_names_add(&self->groups, id ? id : "", &group, error));
+        self->group_sample[group] = SL_NONE;
+        if (sam_hdr_find_tag_pos(self->header, "RG", line, "SM", &sample) == 0) {
+            SL_TRY(
+                sl_names_add(&self->samples, ks_c_str(&sample), &self->group_sample[group], error));
+        }
+    }
+out:
+    ks_free(&sample);
+    return status;
+}
+
+static sl_status prepare_cram(sl_alignments *self, sl_alignments_options options, sl_error *error)
+{
+    htsFile *handle = self->source.handle;
+
+    self->needs_reference = options.with_bases;
+    if (!options.with_bases) {
+        hts_set_opt(handle, CRAM_OPT_REQUIRED_FIELDS,
+                    SAM_QNAME | SAM_FLAG | SAM_RNAME | SAM_POS | SAM_MAPQ | SAM_CIGAR | SAM_RNEXT |
+                        SAM_PNEXT | SAM_AUX | SAM_RGAUX);
+        hts_set_opt(handle, CRAM_OPT_DECODE_MD, 0);
+    } else if (options.reference_path &&
+               hts_set_fai_filename(handle, options.reference_path) != 0) {
+        return sl_fail(error, SL_BAD_INPUT, "the reference does not fit %s\n%s", self->file->name,
+                       "Give the FASTA file that the reads were aligned to.");
+    }
+    return SL_OK;
+}
+
+sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
+                             sl_alignments **reader, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_alignments *self = NULL;
+
+    *reader = NULL;
+    SL_ALLOC(self, 1);
+    self->file = file;
+    SL_TRY(sl_hts_open(file, &self->source, error));
+    if (hts_get_format(self->source.handle)->format == cram) {
+        SL_TRY(prepare_cram(self, options, error));
+    }
+    self->header = sam_hdr_read(self->source.handle);
+    if (!self->header) {
+        SL_TRY(sl_fail_damaged(error, file, " in its header"));
+    }
+    SL_TRY(read_groups(self, error));
+    self->raw = bam_init1();
+    if (!self->raw) {
+        SL_TRY(sl_fail_memory(error));
+    }
+    /* With threads, htslib reports a bad line of SAM ahead of the lines before it. */
+    if (options.threads > 1 && hts_get_format(self->source.handle)->format != sam) {
+        hts_set_threads(self->source.handle, options.threads);
+    }
+    *reader = self;
+    self = NULL;
+out:
+    sl_alignments_close(self);
+    return status;
+}
+
+void sl_alignments_close(sl_alignments *reader)
+{
+    if (!reader) {
+        return;
+    }
+    sl_hts_close(&reader->source);
+    bam_destroy1(reader->raw);
+    sam_hdr_destroy(reader->header);
+    sl_names_free(&reader->groups);
+    sl_names_free(&reader->samples);
+    free(reader->group_sample);
+    free(reader);
+}
+
+static sl_status fail_at_record(const sl_alignments *self, sl_error *error)
+{
+    char place[64];
+
+    snprintf(place, sizeof place, " at record %zu", self->records_read + 1);
+    if (self->needs_reference) {
+        return sl_fail(error, SL_BAD_INPUT, "%s cannot be decoded%s\n%s", self->file->name, place,
+                       "Give as reference the FASTA file that it was written with.");
+    }
+    return sl_fail_damaged(error, self->file, place);
+}
+
+sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record, sl_error *error)
+{
+    bam1_t *raw = reader->raw;
+    int outcome = sam_read1(reader->source.handle, reader->header, raw);
+
+    *record = NULL;
+    if (outcome < 0) {
+        bool whole = outcome == -1 && sl_hts_ended_well(&reader->source);
+        return whole ? SL_OK : fail_at_record(reader, error);
+    }
+    reader->records_read++;
+    reader->record = (sl_alignment){.name = bam_get_qname(raw),
+                                    .flag = raw->core.flag,
+                                    .mapq = raw->core.qual,
+                                    .contig = raw->core.tid,
+                                    .mate_contig = raw->core.mtid,
+                                    .position = raw->core.pos,
+                                    .mate_position = raw->core.mpos,
+                                    .cigar = bam_get_cigar(raw),
+                                    .cigar_count = raw->core.n_cigar,
+                                    .bases = bam_get_seq(raw),
+                                    .qualities = bam_get_qual(raw),
+                                    .length = (size_t)raw->core.l_qseq};
+    *record = &reader->record;
+    return SL_OK;
+}
+
+const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2])
+{
+    const uint8_t *value = bam_aux_get(reader->raw, tag);
+    return value && *value == 'Z' ? (const char *)value + 1 : NULL;
+}
+
+double sl_alignments_progress(const sl_alignments *reader)
+{
+    return sl_hts_progress(&reader->source);
+}
+
+size_t sl_alignments_contig_count(const sl_alignments *reader)
+{
+    return (size_t)sam_hdr_nref(reader->header);
+}
+
+const char *sl_alignments_contig_name(const sl_alignments *reader, size_t contig)
+{
+    return sam_hdr_tid2name(reader->header, (int)contig);
+}
+
+int64_t sl_alignments_contig_length(const sl_alignments *reader, size_t contig)
+{
+    return sam_hdr_tid2len(reader->header, (int)contig);
+}
+
+size_t sl_alignments_group_count(const sl_alignments *reader)
+{
+    return reader->groups.count;
+}
+
+const char *sl_alignments_group_id(const sl_alignments *reader, size_t group)
+{
+    return reader->groups.items[group];
+}
+
+const char *sl_alignments_group_sample(const sl_alignments *reader, const char *id)
+{
+    size_t group = sl_names_find(&reader->groups, id);
+    size_t sample = group == SL_NONE ? SL_NONE : reader->group_sample[group];
+    return sample == SL_NONE ? NULL : reader->samples.items[sample];
+}
+
+bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block)
+{
+    enum { READ = 1, CONTIG = 2 };
+
+    block->position =
+        block->next_operation ? block->position + (int64_t)block->length : record->position;
+    block->offset += block->length;
+    while (block->next_operation < record->cigar_count) {
+        uint32_t operation = record->cigar[block->next_operation++];
+        int consumes = bam_cigar_type(bam_cigar_op(operation));
+        block->length = bam_cigar_oplen(operation);
+        if (consumes == (READ | CONTIG)) {
+            return block->offset + block->length <= record->length;
+        }
+        block->offset += consumes & READ ? block->length : 0;
+        block->position += consumes & CONTIG ? (int64_t)block->length : 0;
+    }
+    return false;
+}
+
+int64_t sl_alignment_end(const sl_alignment *record)
+{
+    return record->position + bam_cigar2rlen((int)record->cigar_count, record->cigar);
+}

@@ -1,0 +1,96 @@
+/* Reading BAM, SAM and CRAM from start to end, in whatever order the records stand. */
+#ifndef SL_FORMATS_ALIGNMENTS_H
+#define SL_FORMATS_ALIGNMENTS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "engine/formats/file.h"
+
+enum {
+    SL_FLAG_PAIRED = 0x1,
+    SL_FLAG_UNMAPPED = 0x4,
+    SL_FLAG_MATE_UNMAPPED = 0x8,
+    SL_FLAG_REVERSE = 0x10,
+    SL_FLAG_MATE_REVERSE = 0x20,
+    SL_FLAG_FIRST = 0x40,
+    SL_FLAG_SECOND = 0x80,
+    SL_FLAG_SECONDARY = 0x100,
+    SL_FLAG_FAILED = 0x200,
+    SL_FLAG_DUPLICATE = 0x400,
+    SL_FLAG_SUPPLEMENTARY = 0x800,
+};
+
+typedef struct sl_alignments sl_alignments;
+
+typedef struct {
+    /* Without bases, a CRAM needs no reference. */
+    bool with_bases;
+    /* For a CRAM's bases: a plain FASTA file, beside which an index may be written. */
+    const char *reference_path;
+    /* More than 1 decompresses in the background. */
+    int threads;
+} sl_alignments_options;
+
+/* One record, valid until the next is read. Positions are from 0; a contig is -1 if there is none.
+ */
+typedef struct {
+    const char *name;
+    uint16_t flag;
+    uint8_t mapq;
+    int32_t contig, mate_contig;
+    int64_t position, mate_position;
+    const uint32_t *cigar; /* as in BAM: length << 4 | operation */
+    size_t cigar_count;
+    const uint8_t *bases; /* as in BAM: two a byte; see sl_alignment_base */
+    const uint8_t *qualities;
+    size_t length;
+} sl_alignment;
+
+/* A stretch of a read that is aligned without gaps. */
+typedef struct {
+    int64_t position; /* on the contig */
+    size_t offset;    /* in the read */
+    size_t length;
+    size_t next_operation;
+} sl_aligned_block;
+
+/* `file` must outlive the reader. */
+sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
+                             sl_alignments **reader, sl_error *error);
+/* NULL is fine. */
+void sl_alignments_close(sl_alignments *reader);
+
+/* `record` is NULL at the end of the file. */
+sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record, sl_error *error);
+
+/* The current record's tag, or NULL if it has none that is a text. */
+const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2]);
+
+/* About how much of the file has been read, from 0 to 1. */
+double sl_alignments_progress(const sl_alignments *reader);
+
+size_t sl_alignments_contig_count(const sl_alignments *reader);
+const char *sl_alignments_contig_name(const sl_alignments *reader, size_t contig);
+int64_t sl_alignments_contig_length(const sl_alignments *reader, size_t contig);
+
+size_t sl_alignments_group_count(const sl_alignments *reader);
+const char *sl_alignments_group_id(const sl_alignments *reader, size_t group);
+/* NULL if there is no such read group, or it names no sample. */
+const char *sl_alignments_group_sample(const sl_alignments *reader, const char *id);
+
+/* The base at `offset` as BAM codes it: 1, 2, 4 and 8 for A, C, G and T. */
+static inline int sl_alignment_base(const sl_alignment *record, size_t offset)
+{
+    return record->bases[offset / 2] >> (offset % 2 ? 0 : 4) & 0xF;
+}
+
+/* Steps to the record's next block, from a zeroed one. False after the last, and at once if the
+ * record has no bases. */
+bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block);
+
+/* One past the last base of the contig that the record covers. */
+int64_t sl_alignment_end(const sl_alignment *record);
+
+#endif

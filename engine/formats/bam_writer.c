@@ -1,0 +1,108 @@
+#include "engine/formats/bam_writer.h"
+
+#include <fcntl.h>
+#include <htslib/hfile.h>
+#include <htslib/sam.h>
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+struct sl_bam_writer {
+    char name[256];
+    char group[256];
+    htsFile *handle;
+    sam_hdr_t *header;
+    bam1_t *record;
+    SL_ARRAY(char) qualities;
+};
+
+static sl_status open_handle(sl_bam_writer *self, const char *path, sl_error *error)
+{
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    hFILE *stream = descriptor < 0 ? NULL : hdopen(descriptor, "w");
+
+    self->handle = stream ? hts_hopen(stream, "output", "wb1") : NULL;
+    if (self->handle) {
+        return SL_OK;
+    }
+    sl_error_set_errno(error, "write", self->name);
+    if (stream) {
+        hclose_abruptly(stream);
+    } else if (descriptor >= 0) {
+        close(descriptor);
+    }
+    return SL_IO;
+}
+
+sl_status sl_bam_writer_open(const char *path, const char *name, const sl_genome *genome,
+                             const char *group, const char *sample, sl_bam_writer **writer,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_buffer text = {0};
+
+    SL_ALLOC(*writer, 1);
+    sl_bam_writer *self = *writer;
+    snprintf(self->name, sizeof self->name, "%s", name);
+    snprintf(self->group, sizeof self->group, "%s", group);
+    sl_buffer_add_text(&text, "@HD\tVN:1.6\tSO:coordinate\n");
+    for (size_t i = 0; i < genome->chromosomes.count; i++) {
+        const sl_chromosome *chromosome = &genome->chromosomes.items[i];
+        sl_buffer_printf(&text, "@SQ\tSN:%s\tLN:%" PRId64 "\n", chromosome->name,
+                         chromosome->length);
+    }
+    sl_buffer_printf(&text, "@RG\tID:%s\tSM:%s\n", self->group, sample);
+    self->header = text.failed ? NULL : sam_hdr_parse(text.length, text.data);
+    self->record = bam_init1();
+    if (!self->header || !self->record) {
+        SL_TRY(sl_fail_memory(error));
+    }
+    SL_TRY(open_handle(self, path, error));
+    if (sam_hdr_write(self->handle, self->header) != 0) {
+        SL_TRY(sl_fail_errno(error, "write", name));
+    }
+out:
+    sl_buffer_free(&text);
+    return status;
+}
+
+static bool add_tag(bam1_t *record, const char tag[2], const char *text)
+{
+    return !text ||
+           bam_aux_append(record, tag, 'Z', (int)strlen(text) + 1, (const uint8_t *)text) == 0;
+}
+
+sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t length = strlen(read->bases);
+    uint32_t cigar = bam_cigar_gen((uint32_t)length, BAM_CMATCH);
+
+    SL_RESERVE(writer->qualities, length);
+    memset(writer->qualities.items, read->quality, length);
+    if (bam_set1(writer->record, strlen(read->name), read->name, read->flag,
+                 (int32_t)read->chromosome, read->position, read->mapq, 1, &cigar, -1, -1, 0,
+                 length, read->bases, writer->qualities.items, 0) < 0 ||
+        !add_tag(writer->record, "RG", writer->group) ||
+        !add_tag(writer->record, "MD", read->md_tag) ||
+        sam_write1(writer->handle, writer->header, writer->record) < 0) {
+        SL_TRY(sl_fail_errno(error, "write", writer->name));
+    }
+out:
+    return status;
+}
+
+sl_status sl_bam_writer_close(sl_bam_writer *writer, sl_status status, sl_error *error)
+{
+    if (!writer) {
+        return status;
+    }
+    if (writer->handle && hts_close(writer->handle) != 0 && status == SL_OK) {
+        status = sl_fail_errno(error, "write", writer->name);
+    }
+    bam_destroy1(writer->record);
+    sam_hdr_destroy(writer->header);
+    free(writer->qualities.items);
+    free(writer);
+    return status;
+}

@@ -1,0 +1,35 @@
+/* Writing BAM, for the simulators. */
+#ifndef SL_FORMATS_BAM_WRITER_H
+#define SL_FORMATS_BAM_WRITER_H
+
+#include <stdint.h>
+
+#include "engine/formats/genome.h"
+
+typedef struct sl_bam_writer sl_bam_writer;
+
+/* A read that is aligned from end to end without gaps. */
+typedef struct {
+    const char *name;
+    uint16_t flag;
+    uint8_t mapq;
+    size_t chromosome;
+    int64_t position;
+    const char *bases;
+    uint8_t quality;    /* of every base */
+    const char *md_tag; /* or NULL */
+} sl_bam_read;
+
+/* The header lists the genome's chromosomes and one read group, to which every read belongs.
+ * `name` is for messages. */
+sl_status sl_bam_writer_open(const char *path, const char *name, const sl_genome *genome,
+                             const char *group, const char *sample, sl_bam_writer **writer,
+                             sl_error *error);
+
+/* Reads must come in coordinate order. */
+sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_error *error);
+
+/* Frees `writer` (NULL is fine). Returns `status` if that is a failure already. */
+sl_status sl_bam_writer_close(sl_bam_writer *writer, sl_status status, sl_error *error);
+
+#endif

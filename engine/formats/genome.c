@@ -1,0 +1,86 @@
+#include "engine/formats/genome.h"
+
+#include <string.h>
+
+enum { LISTED_NAMES = 4 };
+
+static const char *key_of(const char *name)
+{
+    const char *bare = strncasecmp(name, "chr", 3) == 0 && name[3] ? name + 3 : name;
+    static const char *const synonyms[][2] = {{"M", "MT"}, {"MT", "MT"}, {"X", "X"}, {"Y", "Y"}};
+
+    for (size_t i = 0; i < SL_COUNT_OF(synonyms); i++) {
+        if (strcasecmp(bare, synonyms[i][0]) == 0) {
+            return synonyms[i][1];
+        }
+    }
+    return bare;
+}
+
+size_t sl_genome_find(const sl_genome *genome, const char *name)
+{
+    return sl_names_find(&genome->keys, key_of(name));
+}
+
+sl_status sl_genome_add(sl_genome *genome, const char *name, int64_t length, size_t *index,
+                        sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_RESERVE(genome->chromosomes, genome->chromosomes.count + 1);
+    SL_TRY(sl_names_add(&genome->keys, key_of(name), index, error));
+    if (*index == genome->chromosomes.count) {
+        genome->chromosomes.items[genome->chromosomes.count++] =
+            (sl_chromosome){strdup(name), length, genome->bins.count, 0};
+        SL_TRY(genome->chromosomes.items[*index].name ? SL_OK : sl_fail_memory(error));
+    }
+out:
+    return status;
+}
+
+sl_status sl_genome_add_bin(sl_genome *genome, sl_span bin, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_chromosome *last = &genome->chromosomes.items[genome->chromosomes.count - 1];
+
+    SL_PUSH(genome->bins, bin);
+    last->bin_count++;
+    last->length = SL_MAX(last->length, bin.end);
+out:
+    return status;
+}
+
+size_t sl_genome_bin_from(const sl_genome *genome, size_t chromosome, int64_t position)
+{
+    size_t from = genome->chromosomes.items[chromosome].first_bin;
+    size_t to = from + genome->chromosomes.items[chromosome].bin_count;
+
+    while (from < to) {
+        size_t middle = from + (to - from) / 2;
+        if (genome->bins.items[middle].end <= position) {
+            from = middle + 1;
+        } else {
+            to = middle;
+        }
+    }
+    return from;
+}
+
+const char *sl_genome_list(const sl_genome *genome, sl_buffer *text)
+{
+    for (size_t i = 0; i < genome->chromosomes.count && i <= LISTED_NAMES; i++) {
+        sl_buffer_add_item(text, i, LISTED_NAMES, genome->chromosomes.items[i].name);
+    }
+    return sl_buffer_text(text);
+}
+
+void sl_genome_free(sl_genome *genome)
+{
+    for (size_t i = 0; i < genome->chromosomes.count; i++) {
+        free(genome->chromosomes.items[i].name);
+    }
+    free(genome->chromosomes.items);
+    free(genome->bins.items);
+    sl_names_free(&genome->keys);
+    *genome = (sl_genome){0};
+}

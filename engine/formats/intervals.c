@@ -1,0 +1,142 @@
+#include "engine/formats/intervals.h"
+
+#include "engine/base/utf8.h"
+
+/* UCSC's dumps may come without a header, and begin with the number of an index bin. */
+static const sl_column columns[] = {{"bin", "a number", SL_COLUMN_NUMBER, false},
+                                    SL_INTERVAL_COLUMNS,
+                                    {"name|id", "a name", SL_COLUMN_TEXT, true}};
+enum { NAME_AFTER_CHROM = 3 };
+
+sl_status sl_table_interval(sl_table *table, size_t first_column, const char **chromosome,
+                            sl_span *span, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_table_name(table, first_column, chromosome, error));
+    SL_TRY(sl_table_integer(table, first_column + 1, 0, SL_MAX_POSITION, &span->start, error));
+    SL_TRY(
+        sl_table_integer(table, first_column + 2, span->start, SL_MAX_POSITION, &span->end, error));
+out:
+    return status;
+}
+
+static sl_status open_table(const sl_file *file, sl_table **table, size_t *first_column,
+                            sl_error *error)
+{
+    sl_table_layout bed = {columns + 1, SL_COUNT_OF(columns) - 1, true};
+    sl_table_layout dump = {columns, SL_COUNT_OF(columns), true};
+    sl_status status = sl_table_open(file, bed, table, error);
+    sl_error ignored;
+
+    *first_column = status == SL_BAD_INPUT && sl_table_open(file, dump, table, &ignored) == SL_OK;
+    return *first_column ? SL_OK : status;
+}
+
+static int by_position(const void *first, const void *second)
+{
+    const sl_interval *a = first;
+    const sl_interval *b = second;
+
+    if (a->chromosome != b->chromosome) {
+        return SL_COMPARE(a->chromosome, b->chromosome);
+    }
+    if (a->span.start != b->span.start) {
+        return SL_COMPARE(a->span.start, b->span.start);
+    }
+    if (a->span.end != b->span.end) {
+        return SL_COMPARE(a->span.end, b->span.end);
+    }
+    return sl_names_compare(a->name ? a->name : "", b->name ? b->name : "");
+}
+
+static sl_status add_row(sl_table *table, size_t first_column, const sl_genome *genome,
+                         sl_intervals *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_interval interval = {0};
+    const char *chromosome = NULL;
+    const char *name = sl_table_text(table, first_column + NAME_AFTER_CHROM);
+
+    SL_TRY(sl_table_interval(table, first_column, &chromosome, &interval.span, error));
+    interval.chromosome = sl_genome_find(genome, chromosome);
+    if (interval.chromosome == SL_NONE) {
+        if (self->elsewhere++ == 0) {
+            sl_utf8_copy_line(self->first_absent, sizeof self->first_absent, chromosome);
+        }
+        return SL_OK;
+    }
+    if (*name) {
+        size_t index = 0;
+        SL_TRY(sl_names_add(&self->names, name, &index, error));
+        interval.name = self->names.items[index];
+    }
+    SL_PUSH(self->list, interval);
+out:
+    return status;
+}
+
+sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
+                            sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_table *table = NULL;
+    size_t first_column = 0;
+    bool found = false;
+
+    SL_TRY(open_table(file, &table, &first_column, error));
+    while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
+        SL_TRY(add_row(table, first_column, genome, intervals, error));
+    }
+    SL_SORT(intervals->list, by_position);
+out:
+    sl_table_close(table);
+    return status;
+}
+
+void sl_intervals_merge(sl_intervals *intervals)
+{
+    sl_interval *list = intervals->list.items;
+    size_t kept = 0;
+
+    for (size_t i = 0; i < intervals->list.count; i++) {
+        sl_interval *last = kept ? &list[kept - 1] : NULL;
+        if (last && last->chromosome == list[i].chromosome &&
+            list[i].span.start <= last->span.end) {
+            last->span.end = SL_MAX(last->span.end, list[i].span.end);
+        } else {
+            list[kept++] = list[i];
+        }
+    }
+    intervals->list.count = kept;
+}
+
+int64_t sl_intervals_covered(const sl_intervals *intervals, size_t chromosome, sl_span span)
+{
+    const sl_interval *list = intervals->list.items;
+    size_t count = intervals->list.count;
+    size_t at = 0;
+    int64_t covered = 0;
+
+    for (size_t to = count; at < to;) {
+        size_t middle = at + (to - at) / 2;
+        if (list[middle].chromosome < chromosome ||
+            (list[middle].chromosome == chromosome && list[middle].span.end <= span.start)) {
+            at = middle + 1;
+        } else {
+            to = middle;
+        }
+    }
+    for (; at < count && list[at].chromosome == chromosome && list[at].span.start < span.end;
+         at++) {
+        covered += SL_MIN(list[at].span.end, span.end) - SL_MAX(list[at].span.start, span.start);
+    }
+    return covered;
+}
+
+void sl_intervals_free(sl_intervals *intervals)
+{
+    free(intervals->list.items);
+    sl_names_free(&intervals->names);
+    *intervals = (sl_intervals){0};
+}

@@ -1,0 +1,31 @@
+/* Probability distributions. Counts may be fractional after normalisation. */
+#ifndef SL_STATS_DISTRIBUTIONS_H
+#define SL_STATS_DISTRIBUTIONS_H
+
+#include <stddef.h>
+
+/* lgamma without its global variable, for x > 0. */
+double sl_log_gamma(double x);
+
+/* log(exp(a) + exp(b)); either may be -INFINITY. */
+double sl_log_add(double a, double b);
+
+/* Turns log weights into probabilities, in place, and returns the log of their sum. */
+double sl_log_normalize(double *values, size_t count);
+
+/* Log-probability of `count` reads where `mean` are expected and the variance is mean / p.
+ * p = 1 is Poisson. */
+double sl_negbin_logpmf(double count, double mean, double p);
+
+/* Log-probability of one particular order of `hits` and `misses` whose chance of a hit is drawn
+ * from a beta distribution with mean `share` and a + b = `concentration`. */
+double sl_beta_binomial_log(double hits, double misses, double share, double concentration);
+
+/* Log-density of Student's t at z, less that at 0. */
+double sl_student_log(double z, double degrees);
+
+/* The probability of `count` or more. */
+double sl_binomial_tail(size_t count, size_t trials, double chance);
+double sl_poisson_tail(size_t count, double mean);
+
+#endif

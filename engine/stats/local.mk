@@ -1,0 +1,4 @@
+libengine_a_SOURCES += \
+	engine/stats/distributions.c engine/stats/distributions.h \
+	engine/stats/hmm.c engine/stats/hmm.h \
+	engine/stats/order.c engine/stats/order.h

@@ -1,0 +1,89 @@
+#include "engine/stats/order.h"
+
+#include <math.h>
+
+#include "engine/base/array.h"
+#include "engine/base/random.h"
+
+static void swap(double *a, double *b)
+{
+    double kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* Puts the value of that rank in its place, with none larger before it and none smaller after. */
+static void select_rank(double *values, size_t count, size_t rank)
+{
+    sl_random random = {count};
+    size_t from = 0;
+    size_t to = count;
+
+    while (to - from > 1) {
+        double pivot = values[from + sl_random_below(&random, to - from)];
+        size_t smaller = from;
+        size_t larger = to;
+        for (size_t i = from; i < larger;) {
+            if (values[i] < pivot) {
+                swap(&values[i++], &values[smaller++]);
+            } else if (values[i] > pivot) {
+                swap(&values[i], &values[--larger]);
+            } else {
+                i++;
+            }
+        }
+        if (rank >= smaller && rank < larger) {
+            return;
+        }
+        from = rank < smaller ? from : larger;
+        to = rank < smaller ? smaller : to;
+    }
+}
+
+double sl_quantile(double *values, size_t count, double share)
+{
+    if (count == 0) {
+        return NAN;
+    }
+    double place = share * (double)(count - 1);
+    size_t rank = (size_t)place;
+    select_rank(values, count, rank);
+    if (place == (double)rank) {
+        return values[rank];
+    }
+    double next = values[rank + 1];
+    for (size_t i = rank + 2; i < count; i++) {
+        next = SL_MIN(next, values[i]);
+    }
+    return values[rank] + (place - (double)rank) * (next - values[rank]);
+}
+
+double sl_median(double *values, size_t count)
+{
+    return sl_quantile(values, count, 0.5);
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return SL_COMPARE(**(double *const *)a, **(double *const *)b);
+}
+
+sl_status sl_adjust_fdr(double *p_values, size_t count, sl_error *error)
+{
+    sl_status status = SL_OK;
+    double **ranked = NULL;
+    double smallest = 1;
+
+    SL_ALLOC(ranked, count);
+    for (size_t i = 0; i < count; i++) {
+        ranked[i] = &p_values[i];
+    }
+    sl_sort(ranked, count, sizeof *ranked, by_value);
+    for (size_t rank = count; rank > 0; rank--) {
+        smallest = fmin(smallest, *ranked[rank - 1] * (double)count / (double)rank);
+        *ranked[rank - 1] = smallest;
+    }
+out:
+    free(ranked);
+    return status;
+}

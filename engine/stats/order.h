@@ -1,0 +1,17 @@
+/* Statistics of order. */
+#ifndef SL_STATS_ORDER_H
+#define SL_STATS_ORDER_H
+
+#include <stddef.h>
+
+#include "engine/base/error.h"
+
+/* These reorder `values`, take linear time on average, and give NAN for no values. The quantile
+ * interpolates between neighbours, as R's and NumPy's do. */
+double sl_quantile(double *values, size_t count, double share);
+double sl_median(double *values, size_t count);
+
+/* Benjamini and Hochberg's adjustment for the false discovery rate, in place. */
+sl_status sl_adjust_fdr(double *p_values, size_t count, sl_error *error);
+
+#endif

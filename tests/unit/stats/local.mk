@@ -1,0 +1,4 @@
+check_PROGRAMS += \
+	tests/unit/stats/test_distributions \
+	tests/unit/stats/test_hmm \
+	tests/unit/stats/test_order

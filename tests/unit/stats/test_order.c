@@ -1,0 +1,50 @@
+#include "tests/support/support.h"
+
+#include "engine/base/random.h"
+#include "engine/stats/order.h"
+
+static int ascending(const void *a, const void *b)
+{
+    return SL_COMPARE(*(const double *)a, *(const double *)b);
+}
+
+static void quantiles_agree_with_sorting(void **state)
+{
+    (void)state;
+    sl_random random = sl_random_stream(1, 0);
+    double values[40];
+
+    for (int trial = 0; trial < 500; trial++) {
+        size_t count = 2 + sl_random_below(&random, 38);
+        size_t rank = sl_random_below(&random, count - 1);
+        for (size_t i = 0; i < count; i++) {
+            values[i] = (double)sl_random_below(&random, 12);
+        }
+        double found = sl_quantile(values, count, ((double)rank + 0.25) / (double)(count - 1));
+        qsort(values, count, sizeof *values, ascending);
+        assert_near(found, 0.75 * values[rank] + 0.25 * values[rank + 1], 1e-9);
+    }
+    assert_true(isnan(sl_median(values, 0)));
+}
+
+static void adjusted_p_values_match_a_worked_example(void **state)
+{
+    (void)state;
+    double p[] = {0.04, 0.001, 0.5, 0.035};
+    const double adjusted[] = {0.16 / 3, 0.004, 0.5, 0.16 / 3};
+    sl_error error;
+
+    assert_ok(sl_adjust_fdr(p, 4, &error));
+    for (size_t i = 0; i < 4; i++) {
+        assert_near(p[i], adjusted[i], 1e-12);
+    }
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(quantiles_agree_with_sorting),
+        cmocka_unit_test(adjusted_p_values_match_a_worked_example),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
