@@ -11,4 +11,5 @@ libengine_a_SOURCES += \
 	engine/formats/number.c engine/formats/number.h \
 	engine/formats/table.c engine/formats/table.h \
 	engine/formats/text.c engine/formats/text.h \
+	engine/formats/vcf_writer.c engine/formats/vcf_writer.h \
 	engine/formats/writer.c engine/formats/writer.h

@@ -1,5 +1,25 @@
 libengine_a_SOURCES += \
-	engine/strand/strand.c engine/strand/strand.h
+	engine/strand/bam_scan.c engine/strand/bam_scan.h \
+	engine/strand/count_reads.c \
+	engine/strand/coverage.c engine/strand/coverage.h \
+	engine/strand/findings.c engine/strand/findings.h \
+	engine/strand/load.c engine/strand/load.h \
+	engine/strand/mask.c engine/strand/mask.h \
+	engine/strand/noise.c engine/strand/noise.h \
+	engine/strand/normalization.c engine/strand/normalization.h \
+	engine/strand/planted.c engine/strand/planted.h \
+	engine/strand/planted_reads.c \
+	engine/strand/ploidy.c engine/strand/ploidy.h \
+	engine/strand/quality.c engine/strand/quality.h \
+	engine/strand/read_counts.c \
+	engine/strand/reference_bins.c engine/strand/reference_bins.h \
+	engine/strand/sample.c engine/strand/sample.h \
+	engine/strand/simulate.c \
+	engine/strand/strand.c engine/strand/strand.h \
+	engine/strand/variant.c engine/strand/variant.h \
+	engine/strand/write.h \
+	engine/strand/write_cells.c \
+	engine/strand/write_counts.c
 analysis_schemas += \
 	schema/analyses/strand-count.json \
 	schema/analyses/strand-sv.json

@@ -1,0 +1,50 @@
+#include "engine/formats/vcf_writer.h"
+
+#include <errno.h>
+#include <htslib/tbx.h>
+#include <inttypes.h>
+#include <string.h>
+
+enum { CSI_SMALLEST_BIN_BITS = 14 };
+
+static void write_contig(sl_writer *writer, const char *name)
+{
+    for (const char *at = name; *at; at++) {
+        bool forbidden = (unsigned char)*at <= ' ' || strchr("\\,\"'`()[]{}<>", *at) ||
+                         (at == name && strchr("*=#", *at));
+        sl_write(writer, forbidden ? "_" : at, 1);
+    }
+}
+
+void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
+{
+    sl_write_printf(writer, "##fileformat=VCFv4.2\n##source=strandlab %s\n", PACKAGE_VERSION);
+    for (size_t i = 0; i < genome->chromosomes.count; i++) {
+        sl_write_printf(writer, "##contig=<ID=");
+        write_contig(writer, genome->chromosomes.items[i].name);
+        sl_write_printf(writer, ",length=%" PRId64 ">\n", genome->chromosomes.items[i].length);
+    }
+}
+
+void sl_vcf_put_contig(sl_writer *writer, const char *name)
+{
+    sl_put_text(writer, "");
+    write_contig(writer, name);
+}
+
+sl_status sl_vcf_index(const char *path, const char *name, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_buffer local = {0};
+
+    /* htslib takes a relative path with a colon in it for a URL. */
+    sl_buffer_printf(&local, "%s%s", path[0] == '/' ? "" : "./", path);
+    SL_TRY(sl_buffer_check(&local, error));
+    errno = 0;
+    if (tbx_index_build(local.data, CSI_SMALLEST_BIN_BITS, &tbx_conf_vcf) != 0) {
+        SL_TRY(sl_fail_errno(error, "index", name));
+    }
+out:
+    sl_buffer_free(&local);
+    return status;
+}

@@ -1,0 +1,23 @@
+/* The parts that every VCF output shares. Records are rows of an sl_writer whose name ends in
+ * ".gz".
+ */
+#ifndef SL_FORMATS_VCF_WRITER_H
+#define SL_FORMATS_VCF_WRITER_H
+
+#include "engine/formats/genome.h"
+#include "engine/formats/writer.h"
+
+#define SL_VCF_GENOTYPE_LINE "##FORMAT=<ID=GT,Number=1,Type=String,Description=\"Genotype\">\n"
+/* Each sample's name follows, after a tab. */
+#define SL_VCF_COLUMNS "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT"
+
+/* The first lines of the header: version, source and contigs. */
+void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
+
+/* The field CHROM. Characters that VCF forbids in a contig's name become '_'. */
+void sl_vcf_put_contig(sl_writer *writer, const char *name);
+
+/* Writes PATH.csi beside the closed, sorted file. `name` is for messages. */
+sl_status sl_vcf_index(const char *path, const char *name, sl_error *error);
+
+#endif

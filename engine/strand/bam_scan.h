@@ -1,0 +1,41 @@
+/* One pass over a file of Strand-seq reads: which records count, on which strand and chromosome,
+ * and for which cell. */
+#ifndef SL_STRAND_BAM_SCAN_H
+#define SL_STRAND_BAM_SCAN_H
+
+#include "engine/formats/alignments.h"
+#include "engine/run.h"
+#include "engine/strand/sample.h"
+
+typedef struct {
+    sl_run *run;
+    const sl_file *file;
+    sl_alignments *reader;
+    size_t *chromosome_of; /* [contig]; SL_NONE where the genome leaves it out */
+    int min_mapq;
+    bool by_barcode, by_group;
+    bool alone; /* it is the job's only file, and reports the stage's progress */
+    size_t records;
+    sl_buffer tag;
+
+    /* The current record, or NULL at the end, and what follows from it. */
+    const sl_alignment *record;
+    size_t chromosome; /* SL_NONE if it lies on none of the genome's */
+    bool watson;       /* its fragment is a Watson one */
+} sl_bam_scan;
+
+/* Opens file number `file` of the role `bams`. Close the scan even if this fails. */
+sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
+                           sl_alignments_options options, sl_error *error);
+sl_status sl_bam_scan_next(sl_bam_scan *scan, sl_error *error);
+void sl_bam_scan_close(sl_bam_scan *scan);
+
+/* Why the record is not to be trusted, or SL_SKIPPED_KINDS if it is. Second mates are trusted, but
+ * are not counted. */
+sl_skipped sl_bam_scan_fault(const sl_bam_scan *scan);
+
+/* What tells the record's cell from the file's other cells: "CB:barcode", "RG:id" or "". Valid
+ * until the next call. */
+const char *sl_bam_scan_tag(sl_bam_scan *scan);
+
+#endif

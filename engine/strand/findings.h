@@ -1,0 +1,159 @@
+/* What the stages find on one chromosome, and across chromosomes. Masked bins are passed over:
+ * places and ranges here count a chromosome's usable bins. */
+#ifndef SL_STRAND_FINDINGS_H
+#define SL_STRAND_FINDINGS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "engine/base/array.h"
+#include "engine/strand/variant.h"
+
+enum { SL_MAX_PLOIDY = 6, SL_MIXTURE_SIZE = 6 };
+
+/* Half-open. */
+typedef struct {
+    size_t from, to;
+} sl_range;
+
+/* A stretch of one cell's chromosome with the same template strands. */
+typedef struct {
+    sl_range range;
+    int watson;       /* how many of the templates are Watson */
+    double h1_watson; /* the probability that H1's is; `watson / ploidy` without phase */
+    sl_range doubt;   /* the places, `to` included, among which it begins with 95% probability */
+    bool recurrent;   /* it begins at a breakpoint of the sample, and not at an SCE */
+} sl_ground_run;
+
+/* A cell's runs along a chromosome, from end to end. */
+typedef SL_ARRAY(sl_ground_run) sl_ground;
+
+/* A place where more cells switch strand than SCEs explain. */
+typedef struct {
+    size_t at;
+    size_t cells;
+    double p_value;
+} sl_breakpoint;
+
+/* The variants in a population of cells, with their frequencies. The first is the reference. */
+typedef struct {
+    size_t count;
+    sl_variant_id variant[SL_MIXTURE_SIZE];
+    double share[SL_MIXTURE_SIZE];
+} sl_mixture;
+
+typedef struct {
+    sl_range range;
+    double bias; /* summed over its bins */
+    sl_mixture mixture;
+} sl_segment;
+
+/* One variant over neighbouring segments, with the same carriers throughout. */
+typedef struct {
+    sl_range segments;
+    sl_range range;
+    sl_variant_id variant;
+    double share; /* of cells, estimated */
+    double gain;  /* log likelihood ratio against its absence */
+    bool phased;
+    float *log_ratios; /* [cell]: the log likelihood ratio for carrying it */
+    size_t calls;
+    const char *filter; /* why the preset drops it, or NULL */
+    size_t number;      /* from 1 across the genome; 0 if it is dropped */
+    size_t clone;       /* in which it arose, or SL_NONE */
+} sl_event;
+
+typedef struct {
+    size_t event;
+    size_t cell;
+    sl_variant_id variant, second;
+    bool h1_watson;                           /* the strand of the homolog that is called H1 */
+    double odds_to_reference, odds_to_second; /* natural logarithms */
+} sl_call;
+
+/* A fragment that shows one allele of a heterozygous SNV. */
+typedef struct {
+    uint32_t site;
+    uint8_t alternate; /* 0 or 1 */
+    uint8_t watson;    /* 0 or 1 */
+    int8_t haplotype;  /* 0 or 1 as the other cells phase the site, or -1 */
+} sl_allele;
+typedef SL_ARRAY(sl_allele) sl_alleles;
+
+typedef struct {
+    int64_t position;
+    char reference, alternate;
+    bool genotyped;    /* the user's VCF says that the sample is heterozygous here */
+    uint32_t depth[2]; /* fragments with each allele */
+    /* Probabilities: that it is heterozygous, and if so that the alternate allele is on H1. */
+    float heterozygous, alternate_on_h1;
+} sl_snv;
+
+typedef enum { SL_COMPLEX_BFB, SL_COMPLEX_CLUSTERED } sl_complex_kind;
+
+typedef struct {
+    sl_complex_kind kind;
+    sl_range range;
+    int homolog; /* 0 or 1, or -1 without phase */
+    size_t cells, breakpoints;
+    SL_ARRAY(size_t) members; /* events */
+} sl_complex_event;
+
+typedef struct {
+    size_t *bins; /* the usable bins, as the genome numbers them */
+    size_t bin_count;
+    int ploidy; /* against which variants are called; 0 if no bin is usable */
+
+    sl_ground *ground; /* [cell] */
+    SL_ARRAY(sl_breakpoint) breakpoints;
+    SL_ARRAY(sl_segment) segments;
+    SL_ARRAY(sl_event) events; /* by position */
+    SL_ARRAY(sl_call) calls;   /* by event, then cell */
+    SL_ARRAY(sl_complex_event) complex_events;
+
+    SL_ARRAY(sl_snv) snvs; /* by position */
+    sl_alleles *alleles;   /* [cell], by site */
+    bool phased;
+} sl_findings;
+
+typedef struct {
+    size_t parent; /* SL_NONE for the root */
+    double share;  /* of cells, without its descendants' */
+} sl_clone;
+
+/* One side of a junction between chromosomes. */
+typedef struct {
+    size_t chromosome;
+    int64_t position;
+    bool left;   /* the sequence left of the position is the part that is joined */
+    int homolog; /* 0 or 1, or -1 without phase */
+} sl_junction_side;
+
+typedef struct {
+    sl_junction_side sides[2];
+    bool inverted;
+    size_t informative, concordant; /* cells */
+    double p_value, adjusted_p;
+} sl_translocation;
+
+static inline size_t sl_range_length(sl_range range)
+{
+    return range.to - range.from;
+}
+
+/* Empty, with `from` at `to`, if they do not overlap. */
+static inline sl_range sl_range_overlap(sl_range a, sl_range b)
+{
+    size_t to = SL_MIN(a.to, b.to);
+    return (sl_range){SL_MIN(SL_MAX(a.from, b.from), to), to};
+}
+
+/* The run that holds usable bin `at`. */
+const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
+
+/* Forgets the events and their calls. */
+void sl_findings_clear_events(sl_findings *findings);
+
+void sl_findings_free(sl_findings *findings, size_t cells);
+
+#endif

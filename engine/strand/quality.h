@@ -1,0 +1,19 @@
+/* Judging which libraries are fit for calling. */
+#ifndef SL_STRAND_QUALITY_H
+#define SL_STRAND_QUALITY_H
+
+#include "engine/run.h"
+#include "engine/strand/sample.h"
+
+/* Measures every cell, lists the used ones, and leaves the sample's mask, pooled depth and ploidy
+ * as they give them. The list may be empty. */
+sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error *error);
+
+/* Fails, with the cells' faults, if none is used. `source` names the input. */
+sl_status sl_strand_require_cells(const sl_strand_sample *sample, const char *source,
+                                  sl_error *error);
+
+/* Puts the figures of cells and bins in the summary, and warns of those left out. */
+sl_status sl_strand_report_quality(sl_run *run, const sl_strand_sample *sample, sl_error *error);
+
+#endif

@@ -1,0 +1,127 @@
+#include "engine/strand/sample.h"
+
+#include <math.h>
+#include <string.h>
+
+sl_status sl_strand_add_cell(sl_strand_sample *sample, const char *name, const char *sample_name,
+                             sl_cell **cell, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_PUSH(
+        sample->cells,
+        (sl_cell){
+            .depth = NAN, .background = NAN, .noise = NAN, .wc_fraction = NAN, .clone = SL_NONE});
+    *cell = &sample->cells.items[sample->cells.count - 1];
+    (*cell)->name = strdup(name);
+    (*cell)->sample = strdup(sample_name);
+    SL_TRY((*cell)->name && (*cell)->sample ? SL_OK : sl_fail_memory(error));
+out:
+    return status;
+}
+
+sl_status sl_strand_allocate_bins(sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t bins = sample->genome.bins.count;
+
+    SL_ALLOC(sample->mask, bins);
+    SL_ALLOC(sample->foreseen, bins);
+    SL_ALLOC(sample->pooled, bins);
+    SL_ALLOC(sample->bias, bins);
+    SL_ALLOC(sample->findings, sample->genome.chromosomes.count);
+out:
+    return status;
+}
+
+static int by_name(const void *a, const void *b)
+{
+    return sl_names_compare(((const sl_cell *)a)->name, ((const sl_cell *)b)->name);
+}
+
+void sl_strand_sort_cells(sl_strand_sample *sample)
+{
+    SL_SORT(sample->cells, by_name);
+}
+
+bool sl_cell_is_used(const sl_cell *cell)
+{
+    return !cell->fault || cell->forced;
+}
+
+double sl_cell_background(const sl_strand_sample *sample, const sl_cell *cell)
+{
+    return isnan(cell->background) ? sample->background : cell->background;
+}
+
+sl_strand_reads sl_strand_sum_reads(const sl_cell *cell, const sl_findings *on, sl_range range)
+{
+    double watson = 0;
+    double crick = 0;
+
+    for (size_t at = range.from; at < range.to; at++) {
+        watson += cell->counts[on->bins[at]].watson;
+        crick += cell->counts[on->bins[at]].crick;
+    }
+    return (sl_strand_reads){(float)watson, (float)crick};
+}
+
+double sl_strand_sum(const float *by_bin, const sl_findings *on, sl_range range)
+{
+    double sum = 0;
+
+    for (size_t at = range.from; at < range.to; at++) {
+        sum += by_bin[on->bins[at]];
+    }
+    return sum;
+}
+
+sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range)
+{
+    const sl_span *bins = sample->genome.bins.items;
+    return (sl_span){bins[on->bins[range.from]].start, bins[on->bins[range.to - 1]].end};
+}
+
+int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, size_t at)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    const sl_chromosome *about = &sample->genome.chromosomes.items[chromosome];
+    const sl_span *bins = sample->genome.bins.items;
+
+    if (at == 0 || at == on->bin_count) {
+        return at ? about->length : bins[about->first_bin].start;
+    }
+    return (bins[on->bins[at - 1]].end + bins[on->bins[at]].start) / 2;
+}
+
+void sl_cell_free(sl_cell *cell)
+{
+    free(cell->name);
+    free(cell->sample);
+    free(cell->counts);
+    free(cell->tag);
+    *cell = (sl_cell){0};
+}
+
+void sl_strand_sample_free(sl_strand_sample *sample)
+{
+    for (size_t i = 0; i < sample->cells.count; i++) {
+        sl_cell_free(&sample->cells.items[i]);
+    }
+    for (size_t i = 0; sample->findings && i < sample->genome.chromosomes.count; i++) {
+        sl_findings_free(&sample->findings[i], sample->used_count);
+    }
+    sl_genome_free(&sample->genome);
+    free(sample->cells.items);
+    free(sample->used);
+    free(sample->mask);
+    free(sample->foreseen);
+    free(sample->in_table);
+    free(sample->pooled);
+    free(sample->bias);
+    free(sample->windows.items);
+    free(sample->findings);
+    free(sample->clones.items);
+    free(sample->translocations.items);
+    *sample = (sl_strand_sample){0};
+}

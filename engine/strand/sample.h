@@ -1,0 +1,120 @@
+/* A Strand-seq sample: its counts, and what each stage finds in them. */
+#ifndef SL_STRAND_SAMPLE_H
+#define SL_STRAND_SAMPLE_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "engine/formats/genome.h"
+#include "engine/strand/findings.h"
+
+enum { SL_MAX_CELLS = 20000, SL_MAX_BINS = 10000000, SL_BIAS_SCALES = 12 };
+
+typedef struct {
+    float watson, crick;
+} sl_strand_reads;
+
+/* Why a record was not counted. */
+typedef enum {
+    SL_SKIPPED_DUPLICATE,
+    SL_SKIPPED_LOW_MAPQ,
+    SL_SKIPPED_OTHER,
+    SL_SKIPPED_OUTSIDE,
+    SL_SKIPPED_KINDS,
+} sl_skipped;
+
+typedef struct {
+    char *name;
+    char *sample;
+    sl_strand_reads *counts; /* [bin] */
+    int64_t skipped[SL_SKIPPED_KINDS];
+    size_t file; /* which of the BAMs holds it, */
+    char *tag;   /* and under which tag, as sl_bam_scan_tag gives it */
+
+    const char *fault; /* why it is unfit, or NULL */
+    bool forced;       /* the user wants it used all the same */
+    double reads;
+    double depth;       /* reads expected in a bin of bias 1 at the sample's ploidy */
+    double background;  /* share of reads on the wrong strand; NAN if it cannot be seen */
+    double noise;       /* variance over mean of a bin's count */
+    double wave;        /* standard deviation of log depth over long stretches, beyond that */
+    double wc_fraction; /* share of windows with reads on both strands */
+
+    size_t clone;
+    double clone_probability;
+} sl_cell;
+
+/* Why a bin is not used. */
+typedef enum {
+    SL_MASK_NONE,
+    SL_MASK_GIVEN, /* by an input */
+    SL_MASK_EMPTY,
+    SL_MASK_PILEUP,
+    SL_MASK_KINDS,
+} sl_mask;
+
+/* Neighbouring usable bins that together hold enough reads to show a cell's strand ratio. */
+typedef struct {
+    size_t chromosome;
+    sl_range range;
+    int ploidy;
+} sl_window;
+
+/* All zero is empty. */
+typedef struct {
+    sl_genome genome;
+    int64_t bin_size;
+    bool from_reads;
+    SL_ARRAY(sl_cell) cells; /* by name */
+    sl_cell **used;          /* those fit for calling; "cell" in the findings indexes these */
+    size_t used_count;
+
+    uint8_t *mask; /* [bin]: an sl_mask */
+    /* Three relative depths, [bin], each about 1 in an ordinary bin. */
+    float *foreseen; /* what the bin's width and any normalisation table predict */
+    float *pooled;   /* what all cells show together, copy number included */
+    float *bias;     /* that, with copy number taken out as far as it is known */
+    bool *in_table;  /* [bin]: the normalisation table speaks of it; NULL without one */
+    /* Standard deviation of log(bias / foreseen) over 1, 2, 4 ... bins. */
+    double bias_spread[SL_BIAS_SCALES];
+
+    SL_ARRAY(sl_window) windows;
+    int ploidy;         /* of most of the genome */
+    double background;  /* of the median cell */
+    double strand_wave; /* 1 / concentration of the Watson share over long stretches */
+
+    sl_findings *findings; /* [chromosome] */
+    SL_ARRAY(sl_clone) clones;
+    SL_ARRAY(sl_translocation) translocations;
+} sl_strand_sample;
+
+/* Adds a cell without counts, and points `cell` at it until the next is added. */
+sl_status sl_strand_add_cell(sl_strand_sample *sample, const char *name, const char *sample_name,
+                             sl_cell **cell, sl_error *error);
+
+/* Once the genome has its bins: makes the arrays by bin and by chromosome. */
+sl_status sl_strand_allocate_bins(sl_strand_sample *sample, sl_error *error);
+
+/* Once all cells are there: puts them in order, so that the order of the input does not matter. */
+void sl_strand_sort_cells(sl_strand_sample *sample);
+
+bool sl_cell_is_used(const sl_cell *cell);
+
+/* The cell's background, or the sample's where it cannot be seen. */
+double sl_cell_background(const sl_strand_sample *sample, const sl_cell *cell);
+
+/* Sums over a range of a chromosome's usable bins. */
+sl_strand_reads sl_strand_sum_reads(const sl_cell *cell, const sl_findings *on, sl_range range);
+double sl_strand_sum(const float *by_bin, const sl_findings *on, sl_range range);
+
+/* The bases from the first bin of the range to its last. */
+sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range);
+
+/* The position of the boundary before usable bin `at`: the middle of any masked bins there, and the
+ * chromosome's ends before the first bin and after the last. */
+int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, size_t at);
+
+void sl_cell_free(sl_cell *cell);
+void sl_strand_sample_free(sl_strand_sample *sample);
+
+#endif
