@@ -14,4 +14,5 @@ EXTRA_DIST = LICENSE README.md docs scripts
 
 include engine/local.mk
 include web/local.mk
+include server/local.mk
 include tests/local.mk

@@ -1,6 +1,7 @@
 #include "engine/base/parallel.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdatomic.h>
 
 #include "engine/base/array.h"
@@ -61,4 +62,10 @@ sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *contex
     }
     pthread_mutex_destroy(&self.lock);
     return self.status;
+}
+
+int sl_processor_count(void)
+{
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
 }

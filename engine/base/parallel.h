@@ -8,6 +8,9 @@
 
 enum { SL_MAX_THREADS = 256 };
 
+/* The processors that this process may use. */
+int sl_processor_count(void);
+
 /* One round. `thread` is below the loop's thread count, and is for choosing scratch space: results
  * must depend on `index` alone, so that they are the same at any thread count. */
 typedef sl_status sl_task(void *context, size_t index, int thread, sl_error *error);

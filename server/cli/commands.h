@@ -1,0 +1,11 @@
+/* The subcommands. Each gets the words after its name, and prints its own help. SL_USAGE becomes
+ * exit status 2, and any other failure 1. */
+#ifndef SL_CLI_COMMANDS_H
+#define SL_CLI_COMMANDS_H
+
+#include "server/cli/flags.h"
+
+sl_status sl_command_run(sl_words words, sl_error *error);
+sl_status sl_command_simulate(sl_words words, sl_error *error);
+
+#endif

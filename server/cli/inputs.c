@@ -1,0 +1,85 @@
+#include "server/cli/inputs.h"
+
+#include <string.h>
+#include <sys/stat.h>
+
+#include "engine/base/utf8.h"
+#include "engine/spec.h"
+#include "server/cli/flags.h"
+#include "server/store/disk.h"
+
+static bool is_folder(const char *path)
+{
+    struct stat about;
+    return stat(path, &about) == 0 && S_ISDIR(about.st_mode);
+}
+
+/* A file goes by its bare name, as it would on a server. */
+static sl_status add_file(json_t *files, const char *path, sl_error *error)
+{
+    char name[NAME_MAX + 1];
+
+    sl_utf8_copy_line(name, sizeof name, *sl_path_name(path) ? sl_path_name(path) : path);
+    json_t *file = json_pack("{s:s, s:o}", "name", name, "path", json_string_nocheck(path));
+    return json_array_append_new(files, file) == 0 ? SL_OK : sl_fail_memory(error);
+}
+
+/* A file that is empty or unreadable but named like the role's is taken, so that the job fails on
+ * it and no cell goes missing in silence. */
+static bool suits(const json_t *formats, const sl_file *file)
+{
+    const char *extension = strrchr(file->name, '.');
+    return sl_spec_find(formats, sl_format_name(file->format)) ||
+           (extension && sl_spec_find(formats, extension + 1));
+}
+
+static sl_status add_folder(json_t *files, const json_t *role, const char *folder, sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *names = NULL;
+    size_t before = json_array_size(files);
+
+    SL_TRY(sl_disk_list(folder, &names, error));
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *name = json_string_value(json_array_get(names, i));
+        sl_path path = sl_path_of("%s/%s", folder, name);
+        sl_file file = {.name = name, .path = path.text};
+        if (name[0] == '.' || is_folder(path.text)) {
+            continue;
+        }
+        SL_TRY(sl_format_detect(&file, &file.format, error));
+        if (suits(json_object_get(role, "formats"), &file)) {
+            SL_TRY(add_file(files, path.text, error));
+        }
+    }
+    if (json_array_size(files) == before) {
+        sl_flag_name flag = sl_flag_of(json_string_value(json_object_get(role, "name")));
+        SL_FAIL(SL_BAD_INPUT, "the folder %s holds no file that %s takes\n%s", folder, flag.text,
+                "Name the folder that holds the files themselves.");
+    }
+out:
+    json_decref(names);
+    return status;
+}
+
+sl_status sl_inputs_gather(const json_t *schema, json_t *paths, json_t *inputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *name = NULL;
+    json_t *words = NULL;
+
+    json_object_foreach(paths, name, words)
+    {
+        const json_t *role = sl_spec_find(json_object_get(schema, "inputs"), name);
+        bool multiple = json_is_true(json_object_get(role, "multiple"));
+        json_object_set_new(inputs, name, json_array());
+        json_t *files = json_object_get(inputs, name);
+        for (size_t i = 0; i < json_array_size(words); i++) {
+            const char *path = json_string_value(json_array_get(words, i));
+            SL_TRY(multiple && is_folder(path) ? add_folder(files, role, path, error)
+                                               : add_file(files, path, error));
+        }
+    }
+out:
+    return status;
+}

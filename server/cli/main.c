@@ -1,0 +1,65 @@
+#include <string.h>
+
+#include "engine/base/array.h"
+#include "engine/execute.h"
+#include "server/cli/commands.h"
+#include "server/cli/help.h"
+
+enum { EXIT_USAGE = 2 };
+
+static const struct {
+    const char *name;
+    sl_status (*perform)(sl_words words, sl_error *error);
+    const char *help;
+} commands[] = {
+    {"run", sl_command_run, "Runs one analysis on files of this machine."},
+    {"simulate", sl_command_simulate, "Writes example inputs, with their truth."},
+};
+
+static sl_status print_help(sl_error *error)
+{
+    printf("Usage: strandlab COMMAND ...\n       strandlab --help | --version\n\nCommands:\n");
+    for (size_t i = 0; i < SL_COUNT_OF(commands); i++) {
+        sl_help_entry(commands[i].name, commands[i].help);
+    }
+    sl_status status = sl_help_analyses(error);
+    sl_help_paragraph("Each has its own help, such as: strandlab run strand-sv --help");
+    return status;
+}
+
+static sl_status dispatch(sl_words words, sl_error *error)
+{
+    if (words.count == 0) {
+        return sl_fail(error, SL_USAGE, "no command is given\nSee strandlab --help.");
+    }
+    const char *name = words.items[0];
+    for (size_t i = 0; i < SL_COUNT_OF(commands); i++) {
+        if (strcmp(name, commands[i].name) == 0) {
+            return commands[i].perform(sl_words_after(words, 1), error);
+        }
+    }
+    if (strcmp(name, "--version") == 0) {
+        printf("strandlab %s\n", sl_engine_version());
+        return SL_OK;
+    }
+    if (strcmp(name, "help") == 0 || sl_words_ask_for_help((sl_words){words.items, 1})) {
+        return print_help(error);
+    }
+    return sl_fail(error, SL_USAGE, "there is no command \"%s\"\nSee strandlab --help.", name);
+}
+
+int main(int argc, char **argv)
+{
+    sl_error error = {0};
+
+    sl_engine_init();
+    sl_status status = dispatch(sl_words_after((sl_words){argv, (size_t)argc}, 1), &error);
+    if (status == SL_OK && fflush(stdout) != 0) {
+        status = sl_fail_errno(&error, "write", "standard output");
+    }
+    if (status == SL_OK) {
+        return EXIT_SUCCESS;
+    }
+    fprintf(stderr, "strandlab: %s\n%s%s", error.message, error.cure, error.cure[0] ? "\n" : "");
+    return status == SL_USAGE ? EXIT_USAGE : EXIT_FAILURE;
+}
