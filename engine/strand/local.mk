@@ -16,6 +16,7 @@ libengine_a_SOURCES += \
 	engine/strand/sample.c engine/strand/sample.h \
 	engine/strand/simulate.c \
 	engine/strand/strand.c engine/strand/strand.h \
+	engine/strand/tracks.c \
 	engine/strand/variant.c engine/strand/variant.h \
 	engine/strand/write.h \
 	engine/strand/write_cells.c \

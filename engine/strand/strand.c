@@ -15,6 +15,7 @@ sl_status sl_strand_count(sl_run *run, sl_error *error)
     SL_TRY(sl_strand_report_quality(run, &sample, error));
     SL_TRY(sl_run_stage(run, "Writing results", 0.95, error));
     SL_TRY(sl_strand_write_cells(run, &sample, false, error));
+    SL_TRY(sl_strand_write_tracks(run, &sample, false, error));
     SL_TRY(sl_strand_write_counts(run, &sample, error));
 out:
     sl_strand_sample_free(&sample);

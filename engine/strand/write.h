@@ -15,6 +15,10 @@ sl_status sl_strand_write_counts(sl_run *run, const sl_strand_sample *sample, sl
 sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, bool called,
                                 sl_error *error);
 
+/* cells.tracks; `called` adds ground states, calls and phase to the counts. */
+sl_status sl_strand_write_tracks(sl_run *run, const sl_strand_sample *sample, bool called,
+                                 sl_error *error);
+
 /* The fields chrom, start and end. */
 void sl_strand_put_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
                         sl_span span);

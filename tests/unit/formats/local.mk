@@ -4,4 +4,6 @@ check_PROGRAMS += \
 	tests/unit/formats/test_number \
 	tests/unit/formats/test_table \
 	tests/unit/formats/test_text \
-	tests/unit/formats/test_writer
+	tests/unit/formats/test_tracks \
+	tests/unit/formats/test_writer \
+	tests/unit/formats/test_zip
