@@ -65,11 +65,6 @@ typedef struct {
     json_t *records;
 } provenance;
 
-static sl_status still_wanted(void *run, sl_error *error)
-{
-    return sl_run_advance(run, 0, error);
-}
-
 /* Leaves a file's record with its name, size and checksum, and without this machine's path. */
 static sl_status complete_record(void *context, size_t index, int thread, sl_error *error)
 {
@@ -87,7 +82,7 @@ static sl_status complete_record(void *context, size_t index, int thread, sl_err
     json_object_del(record, "path");
     json_object_set_new(record, "size", json_integer(about.st_size));
     if (!json_is_string(json_object_get(record, "sha256"))) {
-        SL_TRY(sl_checksum_file(file, still_wanted, self->run, sha256, error));
+        SL_TRY(sl_checksum_file(file, sl_run_poll, self->run, sha256, error));
         json_object_set_new(record, "sha256", json_string(sha256));
     }
 out:

@@ -124,6 +124,11 @@ sl_status sl_run_advance(sl_run *run, double fraction, sl_error *error)
     return cancelled ? sl_fail(error, SL_CANCELLED, "the job was cancelled") : SL_OK;
 }
 
+sl_status sl_run_poll(void *run, sl_error *error)
+{
+    return sl_run_advance(run, 0, error);
+}
+
 typedef struct {
     sl_run *run;
     size_t count;

@@ -77,6 +77,9 @@ sl_status sl_run_stage(sl_run *run, const char *name, double done_after, sl_erro
  * SL_CANCELLED if the job is to stop. Call it several times a second. Any thread. */
 sl_status sl_run_advance(sl_run *run, double fraction, sl_error *error);
 
+/* Only checks for cancellation; `run` is an sl_run, so that this can serve as a callback. */
+sl_status sl_run_poll(void *run, sl_error *error);
+
 /* sl_parallel_for on the job's threads, advancing the stage with each round. */
 sl_status sl_run_parallel(sl_run *run, size_t count, sl_task *task, void *context, sl_error *error);
 

@@ -289,12 +289,17 @@ static size_t filled_width(const sl_table *self)
 /* Joining tables repeats their header. */
 static bool is_header_again(const sl_table *self)
 {
+    const sl_column *columns = self->layout.columns;
+
+    /* Most rows are told from it at once, by a digit. */
     for (size_t k = 0; k < self->layout.count; k++) {
-        const sl_column *column = &self->layout.columns[k];
-        const char *text = sl_table_text(self, k);
-        if (!column->optional &&
-            ((column->kind == SL_COLUMN_NUMBER && isdigit((unsigned char)*text)) ||
-             name_rank(column, text) == SL_NONE)) {
+        if (columns[k].kind == SL_COLUMN_NUMBER &&
+            isdigit((unsigned char)*sl_table_text(self, k))) {
+            return false;
+        }
+    }
+    for (size_t k = 0; k < self->layout.count; k++) {
+        if (!columns[k].optional && name_rank(&columns[k], sl_table_text(self, k)) == SL_NONE) {
             return false;
         }
     }

@@ -26,6 +26,16 @@ void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
     }
 }
 
+void sl_vcf_put_columns(sl_writer *writer)
+{
+    static const char *const columns[] = {"#CHROM", "POS",    "ID",   "REF",   "ALT",
+                                          "QUAL",   "FILTER", "INFO", "FORMAT"};
+
+    for (size_t i = 0; i < SL_COUNT_OF(columns); i++) {
+        sl_put_text(writer, columns[i]);
+    }
+}
+
 void sl_vcf_put_contig(sl_writer *writer, const char *name)
 {
     sl_put_text(writer, "");

@@ -8,11 +8,12 @@
 #include "engine/formats/writer.h"
 
 #define SL_VCF_GENOTYPE_LINE "##FORMAT=<ID=GT,Number=1,Type=String,Description=\"Genotype\">\n"
-/* Each sample's name follows, after a tab. */
-#define SL_VCF_COLUMNS "#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT"
 
 /* The first lines of the header: version, source and contigs. */
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
+
+/* The header line's fields up to FORMAT. The samples' names follow, and then sl_end_header. */
+void sl_vcf_put_columns(sl_writer *writer);
 
 /* The field CHROM. Characters that VCF forbids in a contig's name become '_'. */
 void sl_vcf_put_contig(sl_writer *writer, const char *name);

@@ -11,6 +11,9 @@
 
 enum { SL_MAX_PLOIDY = 6, SL_MIXTURE_SIZE = 6 };
 
+/* A run counts as phased from this probability on. */
+#define SL_PHASED_PROBABILITY 0.9
+
 /* Half-open. */
 typedef struct {
     size_t from, to;
@@ -46,6 +49,8 @@ typedef struct {
     sl_range range;
     double bias; /* summed over its bins */
     sl_mixture mixture;
+    double score;   /* the penalised log-likelihood of these two */
+    bool scrambled; /* a collapsed repeat, in which nothing is called */
 } sl_segment;
 
 /* One variant over neighbouring segments, with the same carriers throughout. */
@@ -57,7 +62,7 @@ typedef struct {
     double gain;  /* log likelihood ratio against its absence */
     bool phased;
     float *log_ratios; /* [cell]: the log likelihood ratio for carrying it */
-    size_t calls;
+    size_t first_call, calls;
     const char *filter; /* why the preset drops it, or NULL */
     size_t number;      /* from 1 across the genome; 0 if it is dropped */
     size_t clone;       /* in which it arose, or SL_NONE */

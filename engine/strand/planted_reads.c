@@ -168,7 +168,10 @@ static sl_status write_snvs(sl_run *run, const sl_planted *planted, sl_error *er
 
     SL_TRY(sl_run_open(run, "snvs.vcf.gz", &writer, error));
     sl_vcf_write_start(writer, genome);
-    sl_write_printf(writer, "%s%s\tsimulated\n", SL_VCF_GENOTYPE_LINE, SL_VCF_COLUMNS);
+    sl_write_printf(writer, SL_VCF_GENOTYPE_LINE);
+    sl_vcf_put_columns(writer);
+    sl_put_text(writer, "simulated");
+    sl_end_header(writer);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         const sl_chromosome *chromosome = &genome->chromosomes.items[i];
         for (int64_t start = 0; start < chromosome->length; start += SNV_SPACING) {

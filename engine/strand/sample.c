@@ -94,6 +94,11 @@ int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, si
     return (bins[on->bins[at - 1]].end + bins[on->bins[at]].start) / 2;
 }
 
+double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *event)
+{
+    return fmax(event->share, (double)event->calls / (double)sample->used_count);
+}
+
 void sl_cell_free(sl_cell *cell)
 {
     free(cell->name);

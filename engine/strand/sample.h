@@ -114,6 +114,9 @@ sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl
  * chromosome's ends before the first bin and after the last. */
 int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, size_t at);
 
+/* The estimated share of cells that carry the event; never below the share that is called. */
+double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *event);
+
 void sl_cell_free(sl_cell *cell);
 void sl_strand_sample_free(sl_strand_sample *sample);
 

@@ -1,0 +1,82 @@
+#include "engine/strand/filter.h"
+
+#include <string.h>
+
+#include "engine/stats/distributions.h"
+
+static const double STRICT_CELL_FRACTION = 0.05;
+static const double BIASED_CHANCE = 0.05;
+static const double MOST_IN_SEGDUPS = 0.5;
+enum { LEAST_INVERTED_CELLS = 3 };
+
+static bool is_mixed(const sl_findings *on, const sl_event *event, size_t cell)
+{
+    return sl_ground_at(&on->ground[cell], (event->range.from + event->range.to) / 2)->watson == 1;
+}
+
+/* In a WW or CC cell a change of copy number rests on depth alone. The thesis drops any with under
+ * a third of its carriers WC, which befalls one true event in five at five carriers; so here there
+ * must be no WC carrier, or fewer than chance explains. */
+static bool avoids_mixed_cells(const sl_strand_sample *sample, const sl_findings *on,
+                               const sl_event *event)
+{
+    size_t mixed_cells = 0;
+    size_t mixed_carriers = 0;
+
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        mixed_cells += is_mixed(on, event, cell);
+    }
+    for (size_t i = 0; i < event->calls; i++) {
+        mixed_carriers += is_mixed(on, event, on->calls.items[event->first_call + i].cell);
+    }
+    double pure_share = 1 - (double)mixed_cells / (double)sample->used_count;
+    return 3 * mixed_carriers < event->calls && mixed_cells > 0 &&
+           (mixed_carriers == 0 || sl_binomial_tail(event->calls - mixed_carriers, event->calls,
+                                                    pure_share) < BIASED_CHANCE);
+}
+
+static const char *strict_fault(const sl_strand_sample *sample, size_t chromosome,
+                                const sl_event *event, const sl_intervals *segdups)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    sl_variant_kind kind = sl_variant_kind_of(event->variant);
+    sl_span span = sl_strand_span(sample, on, event->range);
+
+    if (kind == SL_KIND_INVERSION &&
+        event->calls < SL_MIN(LEAST_INVERTED_CELLS, sample->used_count)) {
+        return "inversion in fewer than three cells";
+    }
+    if ((kind == SL_KIND_DELETION || kind == SL_KIND_DUPLICATION) && on->ploidy == 2 &&
+        event->calls > 1 && avoids_mixed_cells(sample, on, event)) {
+        return "seen mostly in WW and CC cells";
+    }
+    if ((double)sl_intervals_covered(segdups, chromosome, span) >
+        MOST_IN_SEGDUPS * (double)(span.end - span.start)) {
+        return "mostly in segmental duplications";
+    }
+    return NULL;
+}
+
+void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, const sl_intervals *segdups)
+{
+    bool strict = strcmp(sl_run_text(run, "preset"), "strict") == 0;
+    double least_share = sl_run_has(run, "min_cell_fraction")
+                             ? sl_run_number(run, "min_cell_fraction")
+                         : strict ? STRICT_CELL_FRACTION
+                                  : 0;
+    double cells = (double)sample->used_count;
+    size_t number = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        for (size_t k = 0; k < sample->findings[i].events.count; k++) {
+            sl_event *event = &sample->findings[i].events.items[k];
+            /* The estimate is rounded to whole cells, so that 5 of 100 are 5%. */
+            double carriers =
+                SL_MAX((double)event->calls, (double)(size_t)(event->share * cells + 0.5));
+            event->filter = carriers < least_share * cells - 1e-9 ? "in too few cells"
+                            : strict ? strict_fault(sample, i, event, segdups)
+                                     : NULL;
+            event->number = event->filter ? 0 : ++number;
+        }
+    }
+}

@@ -1,0 +1,11 @@
+#ifndef SL_STRAND_FILTER_H
+#define SL_STRAND_FILTER_H
+
+#include "engine/formats/intervals.h"
+#include "engine/run.h"
+#include "engine/strand/sample.h"
+
+/* Marks the events that the preset drops, and numbers the rest. `segdups` must be merged. */
+void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, const sl_intervals *segdups);
+
+#endif

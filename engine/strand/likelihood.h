@@ -1,0 +1,70 @@
+/* The likelihood of one cell's reads in a segment, under each variant. scTRIP's two negative
+ * binomials are written as their total and a beta-binomial split. That is the same model, and lets
+ * each part have the further variance that real libraries show over long stretches. */
+#ifndef SL_STRAND_LIKELIHOOD_H
+#define SL_STRAND_LIKELIHOOD_H
+
+#include "engine/strand/sample.h"
+
+/* Copy numbers run from 0 to SL_AMPLIFIED_COPIES, which stands for any amplification. */
+enum { SL_AMPLIFIED_COPIES = SL_MAX_PLOIDY + SL_MAX_COPIES, SL_COPY_NUMBERS };
+
+/* What is the same for all cells on a chromosome. */
+typedef struct {
+    int ploidy;
+    double strand_wave;
+    size_t count;
+    sl_variant_id variants[SL_VARIANTS]; /* those considered; the reference is first */
+    sl_copies copies[SL_VARIANTS];       /* [variant id] */
+    int copy_number[SL_VARIANTS];        /* [variant id] */
+    /* The log chance that a read is tagged with a homolog: [its copies][the other's], on its
+     * strand.
+     */
+    double tag_log[SL_MAX_COPIES + 1][SL_MAX_COPIES + 1];
+} sl_variant_model;
+
+void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, double strand_wave);
+
+/* Reads of one cell under one ground state. */
+typedef struct {
+    sl_strand_reads reads;
+    double tags[2][2]; /* [Crick, Watson][H1, H2] */
+    int watson;
+    double h1_watson;
+    double noise, background;
+} sl_piece;
+
+/* The probability that H1's template is Watson, if the cell carries the variant. */
+double sl_piece_h1_watson(const sl_variant_model *model, const sl_piece *piece,
+                          sl_variant_id variant);
+
+/* In a collapsed repeat, reads from elsewhere fall on both strands in every cell: at so many rates.
+ */
+enum { SL_SCRAMBLES = 3 };
+
+/* All that a cell shows in a segment. */
+typedef struct {
+    double reads;
+    double per_copy; /* the reads expected of one copy where the summed bias is 1 */
+    double noise, wave;
+    double split[SL_VARIANTS]; /* log-likelihoods of how the reads divide among strands and tags */
+    double scrambled[SL_SCRAMBLES]; /* as `split`, for the reference with those rates */
+} sl_evidence;
+
+/* The log-likelihood of the total under each copy number that the model has. */
+void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,
+                       double logs[SL_COPY_NUMBERS]);
+
+/* The piece of a used cell that lies within one of its runs. Its tags are those within `span`. */
+sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
+                         const sl_ground_run *run, sl_strand_reads reads, sl_span span);
+
+/* Evidence without reads, to which pieces are added. */
+sl_evidence sl_evidence_empty(const sl_strand_sample *sample, size_t cell);
+void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const sl_piece *piece);
+
+/* A used cell's evidence over a range, which may span SCEs. */
+sl_evidence sl_strand_evidence(const sl_strand_sample *sample, const sl_findings *on,
+                               const sl_variant_model *model, size_t cell, sl_range range);
+
+#endif
