@@ -38,11 +38,17 @@ void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, dou
     }
 }
 
+/* What makes one copy's reads uneven may act on further copies alike, so the variance beyond Poisson's
+ * is taken to grow with the square of a gain. That is the cautious choice. */
+static double gained_noise(double noise, double copies, int ploidy)
+{
+    return 1 + (noise - 1) * fmax(copies / ploidy, 1);
+}
+
 /* Scores one piece, and remembers the split's likelihood for each pair of copy numbers. */
 typedef struct {
     const sl_variant_model *model;
     const sl_piece *piece;
-    double concentration;
     bool tagged;
     bool known[MOST_ON_STRAND][MOST_ON_STRAND];
     double logs[MOST_ON_STRAND][MOST_ON_STRAND];
@@ -50,19 +56,19 @@ typedef struct {
 
 static void start_splitter(splitter *self, const sl_variant_model *model, const sl_piece *piece)
 {
-    double reads = fmax(piece->reads.watson + piece->reads.crick, 1);
-
-    *self = (splitter){.model = model,
-                       .piece = piece,
-                       .concentration = 1 / ((piece->noise - 1) / reads + model->strand_wave)};
+    *self = (splitter){.model = model, .piece = piece};
     self->tagged =
         piece->tags[0][0] + piece->tags[0][1] + piece->tags[1][0] + piece->tags[1][1] > 0;
 }
 
-static double share_log(const splitter *self, double share, double most_concentration)
+static double share_log(const splitter *self, double share, int copies, double most_concentration)
 {
-    return sl_beta_binomial_log(self->piece->reads.watson, self->piece->reads.crick, share,
-                                fmin(self->concentration, most_concentration));
+    sl_strand_reads reads = self->piece->reads;
+    double noise = gained_noise(self->piece->noise, copies, self->model->ploidy);
+    double concentration =
+        1 / ((noise - 1) / fmaxf(reads.watson + reads.crick, 1) + self->model->strand_wave);
+
+    return sl_beta_binomial_log(reads.watson, reads.crick, share, fmin(concentration, most_concentration));
 }
 
 static double split_log(splitter *self, int watson, int crick)
@@ -77,7 +83,7 @@ static double split_log(splitter *self, int watson, int crick)
                           : 2; /* any share is as likely as any other */
         self->known[watson][crick] = true;
         self->logs[watson][crick] =
-            share_log(self, background + (1 - 2 * background) * share, most);
+            share_log(self, background + (1 - 2 * background) * share, watson + crick, most);
     }
     return self->logs[watson][crick];
 }
@@ -124,7 +130,7 @@ static double any_tags_log(const splitter *self)
 static double amplified_log(splitter *self)
 {
     double pure = sl_log_add(split_log(self, 1, 0), split_log(self, 0, 1));
-    double mixed = sl_log_add(share_log(self, 0.5, AMPLIFIED_CONCENTRATION), split_log(self, 0, 0));
+    double mixed = sl_log_add(share_log(self, 0.5, SL_AMPLIFIED_COPIES, AMPLIFIED_CONCENTRATION), split_log(self, 0, 0));
 
     return sl_log_add(pure, mixed) - log(4) + any_tags_log(self);
 }
@@ -158,10 +164,12 @@ double sl_piece_h1_watson(const sl_variant_model *model, const sl_piece *piece,
     return 1 / (1 + (1 - chance) / chance * exp(against));
 }
 
-static double total_log(const sl_evidence *evidence, double mean)
+static double total_log(const sl_evidence *evidence, double per_copy, double copies, int ploidy)
 {
-    return sl_negbin_logpmf(evidence->reads, mean,
-                            1 / (evidence->noise + evidence->wave * evidence->wave * mean));
+    double mean = per_copy * copies;
+    double noise = gained_noise(evidence->noise, copies, ploidy);
+
+    return sl_negbin_logpmf(evidence->reads, mean, 1 / (noise + evidence->wave * evidence->wave * mean));
 }
 
 void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,
@@ -171,10 +179,11 @@ void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidenc
     int most = model->ploidy - 1 + SL_MAX_COPIES - 1;
 
     for (int copies = 0; copies <= most; copies++) {
-        logs[copies] = total_log(evidence, per_copy * fmax(copies, STRAY_COPIES));
+        logs[copies] = total_log(evidence, per_copy, fmax(copies, STRAY_COPIES), model->ploidy);
     }
     logs[SL_AMPLIFIED_COPIES] =
-        total_log(evidence, fmax(evidence->reads, per_copy * (most + 1))) - AMPLIFIED_PENALTY;
+        total_log(evidence, per_copy, fmax(evidence->reads / per_copy, most + 1), model->ploidy) -
+        AMPLIFIED_PENALTY;
 }
 
 /* The index of the cell's first allele at or after the position. */
@@ -240,7 +249,7 @@ void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const
         double share =
             SCRAMBLED_SHARES[k] + (1 - 2 * SCRAMBLED_SHARES[k]) * piece->watson / model->ploidy;
         evidence->scrambled[k] +=
-            share_log(&self, share, SCRAMBLED_CONCENTRATION) + any_tags_log(&self);
+            share_log(&self, share, model->ploidy, SCRAMBLED_CONCENTRATION) + any_tags_log(&self);
     }
 }
 

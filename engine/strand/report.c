@@ -38,7 +38,9 @@ static void warn_of_aneuploidy(sl_run *run, const sl_strand_sample *sample)
         int ploidy = sample->findings[i].ploidy;
         if (ploidy && ploidy != sample->ploidy) {
             sl_buffer_add_item(&list, count, LISTED, sample->genome.chromosomes.items[i].name);
-            sl_buffer_printf(&list, count++ < LISTED ? " (%d)" : "", ploidy);
+            if (count++ < LISTED) {
+                sl_buffer_printf(&list, " (%d)", ploidy);
+            }
         }
     }
     if (count) {

@@ -47,7 +47,7 @@ static void write_header(sl_writer *writer, const sl_strand_sample *sample)
 static void put_genotype(sl_writer *writer, const sl_event *event, int ploidy, size_t cell,
                          bool called)
 {
-    double odds = exp(event->log_ratios[cell]) * event->share / (1 - event->share);
+    double odds = exp((double)event->log_ratios[cell]) * event->share / (1 - event->share);
     bool known = called || odds < (1 - SL_CALL_PROBABILITY) / SL_CALL_PROBABILITY;
     sl_variant_homologs homologs = sl_variant_homologs_of(event->variant);
     /* An amplification's homolog is not known, and neither is any without phase. */
