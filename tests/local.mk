@@ -8,3 +8,4 @@ AM_DEFAULT_SOURCE_EXT = .c
 include tests/unit/base/local.mk
 include tests/unit/formats/local.mk
 include tests/unit/stats/local.mk
+include tests/unit/strand/local.mk

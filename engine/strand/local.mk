@@ -15,6 +15,7 @@ libengine_a_SOURCES += \
 	engine/strand/mask.c engine/strand/mask.h \
 	engine/strand/noise.c engine/strand/noise.h \
 	engine/strand/normalization.c engine/strand/normalization.h \
+	engine/strand/phaser.c engine/strand/phaser.h \
 	engine/strand/planted.c engine/strand/planted.h \
 	engine/strand/planted_reads.c \
 	engine/strand/ploidy.c engine/strand/ploidy.h \
