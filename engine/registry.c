@@ -12,6 +12,7 @@ extern const sl_embedded sl_embedded_schemas[];
 static const sl_analysis analyses[] = {
     {"strand-sv", sl_strand_sv, sl_strand_simulate},
     {"strand-count", sl_strand_count, sl_strand_simulate},
+    {"strand-normalize", sl_strand_normalize, sl_strand_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

@@ -86,6 +86,13 @@ static inline int sl_alignment_base(const sl_alignment *record, size_t offset)
     return record->bases[offset / 2] >> (offset % 2 ? 0 : 4) & 0xF;
 }
 
+/* The letter of each code, and whether a code is one of the four bases. */
+#define SL_BASE_LETTERS "=ACMGRSVTWYHKDBN"
+static inline bool sl_base_is_plain(int code)
+{
+    return code && !(code & (code - 1));
+}
+
 /* Steps to the record's next block, from a zeroed one. False after the last, and at once if the
  * record has no bases. */
 bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block);

@@ -9,11 +9,14 @@ libengine_a_SOURCES += \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
 	engine/formats/number.c engine/formats/number.h \
+	engine/formats/reference_copy.c engine/formats/reference_copy.h \
+	engine/formats/sequences.c engine/formats/sequences.h \
 	engine/formats/slice.c engine/formats/slice.h \
+	engine/formats/snv_reader.c engine/formats/snv_reader.h \
 	engine/formats/table.c engine/formats/table.h \
 	engine/formats/text.c engine/formats/text.h \
-	engine/formats/vcf_writer.c engine/formats/vcf_writer.h \
 	engine/formats/tracks.h engine/formats/tracks_layout.h \
 	engine/formats/tracks_reader.c engine/formats/tracks_writer.c \
+	engine/formats/vcf_writer.c engine/formats/vcf_writer.h \
 	engine/formats/writer.c engine/formats/writer.h \
 	engine/formats/zip.c engine/formats/zip.h

@@ -68,7 +68,7 @@ static bool is_h1_watson(const sl_classifier *self, const sl_event *event, size_
                                      sl_strand_sum_reads(self->sample->used[cell], self->on, range),
                                      sl_strand_span(self->sample, self->on, range));
 
-    return sl_piece_h1_watson(&self->model, &piece, event->variant) >= 0.5 - 1e-9;
+    return sl_piece_is_h1_watson(&self->model, &piece, event->variant);
 }
 
 /* `called[cell][segment]` keeps a cell from being given two variants in one place. */

@@ -14,16 +14,6 @@ typedef struct {
     sl_strand_sample *sample;
 } classify_job;
 
-double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant)
-{
-    for (size_t k = 0; k < mixture->count; k++) {
-        if (mixture->variant[k] == variant) {
-            return mixture->share[k];
-        }
-    }
-    return 0;
-}
-
 /* Fills in `cells`, to which the population points. */
 static sl_population gather(const sl_classifier *self, size_t index, sl_evidence *cells)
 {
@@ -130,6 +120,9 @@ static sl_status classify_chromosome(void *context, size_t index, int thread, sl
     sl_variant_model_init(&self.model, on->ploidy, on->phased, sample->strand_wave);
     SL_TRY(fit_segments(job->run, &self, cells, error));
     for (size_t i = 0; i < on->segments.count; i++) {
+        if (!on->phased && sl_strand_place_sces(&self, &on->segments.items[i])) {
+            SL_TRY(fit_segment(&self, i, cells, error));
+        }
         spread_bias(sample, on, &on->segments.items[i]);
     }
     SL_TRY(sl_strand_join_events(&self, error));

@@ -24,15 +24,17 @@ static inline float *sl_classifier_logs(const sl_classifier *classifier, size_t 
     return classifier->logs + (segment * classifier->sample->used_count + cell) * SL_VARIANTS;
 }
 
+/* Moves SCEs at the edge of a fitted segment to where its variants put them. Returns whether any
+ * moved.
+ */
+bool sl_strand_place_sces(const sl_classifier *classifier, const sl_segment *segment);
+
 /* Lists the events, strongest first: each segment's variants, joined with those of the neighbouring
  * segments where the carriers are the same. */
 sl_status sl_strand_join_events(const sl_classifier *classifier, sl_error *error);
 
 /* Calls the cells, drops the events that no cell is called with, and sorts the rest by position. */
 sl_status sl_strand_call_cells(const sl_classifier *classifier, sl_error *error);
-
-/* The variant's share in the mixture, or 0. */
-double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant);
 
 /* A cell's most probable variant and the next. `weights[variant id]` are its unnormalised log
  * posteriors. Returns the probability that the variant is of the best one's kind. */

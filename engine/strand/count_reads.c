@@ -27,6 +27,8 @@ typedef struct {
     sl_run *run;
     sl_strand_sample *sample;
     const sl_intervals *exclude;
+    sl_mismatches *mismatches; /* or NULL */
+    sl_alignments_options options;
     file_tallies *files;
     atomic_size_t tally_count;
 } counter;
@@ -94,8 +96,7 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     tally *current = NULL;
 
     (void)thread;
-    SL_TRY(sl_bam_scan_open(&scan, self->run, index, &self->sample->genome,
-                            (sl_alignments_options){0}, error));
+    SL_TRY(sl_bam_scan_open(&scan, self->run, index, &self->sample->genome, self->options, error));
     SL_TRY(sl_strand_check_reference(&scan, self->sample, error));
     if (sl_alignments_group_count(scan.reader) == 1) {
         file->only_group = strdup(sl_alignments_group_id(scan.reader, 0));
@@ -107,6 +108,9 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
             SL_TRY(find_tally(self, &scan, file, tag, &current, error));
         }
         count_record(self, &scan, current);
+        if (self->mismatches && sl_bam_scan_fault(&scan) == SL_SKIPPED_KINDS) {
+            SL_TRY(sl_mismatches_see(self->mismatches, index, &scan, error));
+        }
     }
     if (status == SL_OK && !current) {
         SL_TRY(find_tally(self, &scan, file, "", &current, error)); /* a cell without reads */
@@ -241,8 +245,8 @@ static void free_tallies(file_tallies *file)
     sl_names_free(&file->tags);
 }
 
-sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_intervals *exclude,
-                                sl_error *error)
+sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                                sl_intervals *exclude, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t files = sl_run_input(run, "bams").count;
@@ -253,6 +257,11 @@ sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_interv
     SL_TRY(sl_strand_bin_reference(run, sample, error));
     SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, exclude, error));
     sl_intervals_merge(exclude);
+    if (snvs) {
+        SL_TRY(sl_snv_source_open(snvs, run, &sample->genome, error));
+        self.mismatches = snvs->mismatches;
+        self.options = snvs->mismatches ? sl_snv_source_options(snvs) : self.options;
+    }
     SL_TRY(sl_run_parallel(run, files, count_file, &self, error));
     for (size_t i = 0; i < files; i++) {
         SL_TRY(add_cells(&self, i, error));

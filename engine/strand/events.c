@@ -32,7 +32,7 @@ typedef struct {
 /* Variants that may be one event, seen differently in a neighbouring segment. */
 static bool look_alike(sl_variant_id a, sl_variant_id b)
 {
-    bool free_copy = SL_MAX(a, b) >= SL_FREE_COPY_H1 && SL_MAX(a, b) <= SL_FREE_COPY_H2;
+    bool free_copy = sl_variant_is_free_copy(a) || sl_variant_is_free_copy(b);
     bool both_gains = sl_variant_copy_change(a) == 1 && sl_variant_copy_change(b) == 1;
 
     return a == b || sl_variant_mirror(a) == b || (free_copy && both_gains);
@@ -144,6 +144,9 @@ static sl_status grow_event(const joiner *self, seed from, sl_error *error)
     add_ratios(self, from.segment, from.variant, from.variant, self->event);
     event.gain = gain_of(self, self->event, &event.share);
     while (extend(self, &event, true) || extend(self, &event, false)) {
+    }
+    if (event.gain < self->classifier->penalty) {
+        return SL_OK;
     }
     for (size_t k = event.segments.from; k < event.segments.to; k++) {
         self->taken[k * SL_VARIANTS + event.variant] = true;

@@ -7,11 +7,23 @@
 static const double STRICT_CELL_FRACTION = 0.05;
 static const double BIASED_CHANCE = 0.05;
 static const double MOST_IN_SEGDUPS = 0.5;
+/* In a small sample one cell is 5%. What only it shows needs this log likelihood ratio. */
+static const double LONE_CELL_GAIN = 20;
 enum { LEAST_INVERTED_CELLS = 3 };
 
 static bool is_mixed(const sl_findings *on, const sl_event *event, size_t cell)
 {
     return sl_ground_at(&on->ground[cell], (event->range.from + event->range.to) / 2)->watson == 1;
+}
+
+static size_t mixed_carriers_of(const sl_findings *on, const sl_event *event)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < event->calls; i++) {
+        count += is_mixed(on, event, on->calls.items[event->first_call + i].cell);
+    }
+    return count;
 }
 
 /* In a WW or CC cell a change of copy number rests on depth alone. The thesis drops any with under
@@ -21,13 +33,10 @@ static bool avoids_mixed_cells(const sl_strand_sample *sample, const sl_findings
                                const sl_event *event)
 {
     size_t mixed_cells = 0;
-    size_t mixed_carriers = 0;
+    size_t mixed_carriers = mixed_carriers_of(on, event);
 
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         mixed_cells += is_mixed(on, event, cell);
-    }
-    for (size_t i = 0; i < event->calls; i++) {
-        mixed_carriers += is_mixed(on, event, on->calls.items[event->first_call + i].cell);
     }
     double pure_share = 1 - (double)mixed_cells / (double)sample->used_count;
     return 3 * mixed_carriers < event->calls && mixed_cells > 0 &&
@@ -50,6 +59,13 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
         event->calls > 1 && avoids_mixed_cells(sample, on, event)) {
         return "seen mostly in WW and CC cells";
     }
+    if (kind == SL_KIND_INVERSION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
+        on->ploidy == 2 && mixed_carriers_of(on, event) == event->calls) {
+        return "seen in the phase alone";
+    }
+    if (event->calls == 1 && event->gain < LONE_CELL_GAIN) {
+        return "weak, and in one cell";
+    }
     if ((double)sl_intervals_covered(segdups, chromosome, span) >
         MOST_IN_SEGDUPS * (double)(span.end - span.start)) {
         return "mostly in segmental duplications";
@@ -57,7 +73,7 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     return NULL;
 }
 
-void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, const sl_intervals *segdups)
+void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals *segdups)
 {
     bool strict = strcmp(sl_run_text(run, "preset"), "strict") == 0;
     double least_share = sl_run_has(run, "min_cell_fraction")
@@ -66,6 +82,8 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, const sl_int
                                   : 0;
     double cells = (double)sample->used_count;
     size_t number = 0;
+
+    sl_intervals_merge(segdups);
 
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         for (size_t k = 0; k < sample->findings[i].events.count; k++) {

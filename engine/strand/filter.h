@@ -5,7 +5,7 @@
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Marks the events that the preset drops, and numbers the rest. `segdups` must be merged. */
-void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, const sl_intervals *segdups);
+/* Marks the events that the preset drops, and numbers the rest. It merges `segdups`. */
+void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals *segdups);
 
 #endif

@@ -1,5 +1,22 @@
 #include "engine/strand/findings.h"
 
+#include <math.h>
+
+double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant)
+{
+    for (size_t k = 0; k < mixture->count; k++) {
+        if (mixture->variant[k] == variant) {
+            return mixture->share[k];
+        }
+    }
+    return 0;
+}
+
+double sl_event_probability(const sl_event *event, size_t cell)
+{
+    return 1 / (1 + exp(-(double)event->log_ratios[cell]) * (1 - event->share) / event->share);
+}
+
 const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at)
 {
     size_t run = 0;

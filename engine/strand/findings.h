@@ -88,10 +88,11 @@ typedef SL_ARRAY(sl_allele) sl_alleles;
 typedef struct {
     int64_t position;
     char reference, alternate;
-    bool genotyped;    /* the user's VCF says that the sample is heterozygous here */
+
     uint32_t depth[2]; /* fragments with each allele */
     /* Probabilities: that it is heterozygous, and if so that the alternate allele is on H1. */
     float heterozygous, alternate_on_h1;
+    bool reference_known; /* else `reference` is the commoner allele */
 } sl_snv;
 
 typedef enum { SL_COMPLEX_BFB, SL_COMPLEX_CLUSTERED } sl_complex_kind;
@@ -152,6 +153,12 @@ static inline sl_range sl_range_overlap(sl_range a, sl_range b)
     size_t to = SL_MIN(a.to, b.to);
     return (sl_range){SL_MIN(SL_MAX(a.from, b.from), to), to};
 }
+
+/* The variant's share in the mixture, or 0. */
+double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant);
+
+/* The probability that the cell carries the event. */
+double sl_event_probability(const sl_event *event, size_t cell);
 
 /* The run that holds usable bin `at`. */
 const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);

@@ -38,8 +38,8 @@ void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, dou
     }
 }
 
-/* What makes one copy's reads uneven may act on further copies alike, so the variance beyond Poisson's
- * is taken to grow with the square of a gain. That is the cautious choice. */
+/* What makes one copy's reads uneven may act on further copies alike, so the variance beyond
+ * Poisson's is taken to grow with the square of a gain. That is the cautious choice. */
 static double gained_noise(double noise, double copies, int ploidy)
 {
     return 1 + (noise - 1) * fmax(copies / ploidy, 1);
@@ -68,7 +68,8 @@ static double share_log(const splitter *self, double share, int copies, double m
     double concentration =
         1 / ((noise - 1) / fmaxf(reads.watson + reads.crick, 1) + self->model->strand_wave);
 
-    return sl_beta_binomial_log(reads.watson, reads.crick, share, fmin(concentration, most_concentration));
+    return sl_beta_binomial_log(reads.watson, reads.crick, share,
+                                fmin(concentration, most_concentration));
 }
 
 static double split_log(splitter *self, int watson, int crick)
@@ -130,7 +131,8 @@ static double any_tags_log(const splitter *self)
 static double amplified_log(splitter *self)
 {
     double pure = sl_log_add(split_log(self, 1, 0), split_log(self, 0, 1));
-    double mixed = sl_log_add(share_log(self, 0.5, SL_AMPLIFIED_COPIES, AMPLIFIED_CONCENTRATION), split_log(self, 0, 0));
+    double mixed = sl_log_add(share_log(self, 0.5, SL_AMPLIFIED_COPIES, AMPLIFIED_CONCENTRATION),
+                              split_log(self, 0, 0));
 
     return sl_log_add(pure, mixed) - log(4) + any_tags_log(self);
 }
@@ -150,18 +152,18 @@ static double variant_log(splitter *self, sl_variant_id variant, int h1_watson)
     return sl_log_add(same_strand, state_log(self, copies, h1_watson)) - log(2);
 }
 
-double sl_piece_h1_watson(const sl_variant_model *model, const sl_piece *piece,
-                          sl_variant_id variant)
+bool sl_piece_is_h1_watson(const sl_variant_model *model, const sl_piece *piece,
+                           sl_variant_id variant)
 {
     double chance = piece->h1_watson;
     splitter self;
 
     if (chance <= 0 || chance >= 1) {
-        return chance;
+        return chance >= 1;
     }
     start_splitter(&self, model, piece);
     double against = variant_log(&self, variant, 0) - variant_log(&self, variant, 1);
-    return 1 / (1 + (1 - chance) / chance * exp(against));
+    return log(chance / (1 - chance)) >= against - 1e-9;
 }
 
 static double total_log(const sl_evidence *evidence, double per_copy, double copies, int ploidy)
@@ -169,7 +171,8 @@ static double total_log(const sl_evidence *evidence, double per_copy, double cop
     double mean = per_copy * copies;
     double noise = gained_noise(evidence->noise, copies, ploidy);
 
-    return sl_negbin_logpmf(evidence->reads, mean, 1 / (noise + evidence->wave * evidence->wave * mean));
+    return sl_negbin_logpmf(evidence->reads, mean,
+                            1 / (noise + evidence->wave * evidence->wave * mean));
 }
 
 void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,

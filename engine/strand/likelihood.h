@@ -34,9 +34,9 @@ typedef struct {
     double noise, background;
 } sl_piece;
 
-/* The probability that H1's template is Watson, if the cell carries the variant. */
-double sl_piece_h1_watson(const sl_variant_model *model, const sl_piece *piece,
-                          sl_variant_id variant);
+/* Whether H1's template is the Watson one, if the cell carries the variant; yes, in a tie. */
+bool sl_piece_is_h1_watson(const sl_variant_model *model, const sl_piece *piece,
+                           sl_variant_id variant);
 
 /* In a collapsed repeat, reads from elsewhere fall on both strands in every cell: at so many rates.
  */

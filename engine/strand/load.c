@@ -49,7 +49,7 @@ sl_status sl_strand_read_intervals(sl_run *run, const char *role, const sl_genom
     return SL_OK;
 }
 
-void sl_strand_foresee_by_width(sl_strand_sample *sample)
+static void foresee_by_width(sl_strand_sample *sample)
 {
     const sl_span *bins = sample->genome.bins.items;
     size_t count = sample->genome.bins.count;
@@ -98,27 +98,45 @@ static void warn_of_several_samples(sl_run *run, const sl_strand_sample *sample)
     }
 }
 
-sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, double done_after, sl_error *error)
+static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, const sl_intervals *exclude,
+                              sl_error *error)
+{
+    const sl_file *normalization = sl_run_file(run, "normalization");
+
+    foresee_by_width(sample);
+    apply_exclusions(sample, exclude);
+    warn_of_several_samples(run, sample);
+    return normalization ? sl_strand_read_normalization(run, normalization, sample, error) : SL_OK;
+}
+
+sl_status sl_strand_load_table(sl_run *run, const sl_file *file, sl_strand_sample *sample,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_intervals exclude = {0};
+
+    SL_TRY(sl_strand_read_counts(run, file, sample, error));
+    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &exclude, error));
+    sl_intervals_merge(&exclude);
+    SL_TRY(prepare_bins(run, sample, &exclude, error));
+out:
+    sl_intervals_free(&exclude);
+    return status;
+}
+
+sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                         double done_after, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_intervals exclude = {0};
     const sl_file *counts = sl_run_file(run, "counts");
-    const sl_file *normalization = sl_run_file(run, "normalization");
 
     SL_TRY(sl_run_stage(run, counts ? "Reading counts" : "Counting reads", done_after, error));
     if (counts) {
-        SL_TRY(sl_strand_read_counts(run, counts, sample, error));
-        SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &exclude, error));
-        sl_intervals_merge(&exclude);
-    } else {
-        SL_TRY(sl_strand_count_reads(run, sample, &exclude, error));
+        return sl_strand_load_table(run, counts, sample, error);
     }
-    sl_strand_foresee_by_width(sample);
-    apply_exclusions(sample, &exclude);
-    if (normalization) {
-        SL_TRY(sl_strand_read_normalization(run, normalization, sample, error));
-    }
-    warn_of_several_samples(run, sample);
+    SL_TRY(sl_strand_count_reads(run, sample, snvs, &exclude, error));
+    SL_TRY(prepare_bins(run, sample, &exclude, error));
 out:
     sl_intervals_free(&exclude);
     return status;

@@ -21,6 +21,9 @@ static const double SAME_START = 0.08;
  */
 static const double SCRAMBLED_PENALTY = 4;
 static const double SCRAMBLED_SPREAD = 4;
+/* An amplicon of folded copies has both strands in every cell too. It is deeper, or longer. */
+static const double MOST_SCRAMBLED_BIAS = 3.5;
+static const double SCRAMBLED_PEAK_BINS = 3;
 /* The share of cells that may disagree between neighbouring segments of one event, through an SCE
  * inside it or a misfit. A rare event's few carriers must all agree. */
 static const double DISCORDANT_SHARE = 0.02;
@@ -159,6 +162,11 @@ static double scrambled_score(const sl_population *population, double log_bias)
 {
     double sums[SL_SCRAMBLES] = {0};
     double best = -INFINITY;
+
+    if (log_bias >
+        (population->bins > SCRAMBLED_PEAK_BINS ? MOST_LOG_BIAS : log(MOST_SCRAMBLED_BIAS))) {
+        return best;
+    }
 
     for (size_t cell = 0; cell < population->cell_count; cell++) {
         const sl_evidence *evidence = &population->cells[cell];

@@ -1,9 +1,11 @@
 #include "engine/strand/report.h"
 
+#include "engine/strand/phase.h"
+
 enum { LISTED = 8, FEW_CELLS = 10 };
 
 typedef struct {
-    int64_t events, filtered, unphased, calls, sces, segments, breakpoints;
+    int64_t events, filtered, unphased, calls, sces, segments, breakpoints, complex_events, snvs;
 } totals;
 
 static totals count_findings(const sl_strand_sample *sample)
@@ -14,6 +16,10 @@ static totals count_findings(const sl_strand_sample *sample)
         const sl_findings *on = &sample->findings[i];
         sum.segments += (int64_t)on->segments.count;
         sum.breakpoints += (int64_t)on->breakpoints.count;
+        sum.complex_events += (int64_t)on->complex_events.count;
+        for (size_t k = 0; k < on->snvs.count; k++) {
+            sum.snvs += sl_snv_is_phased(&on->snvs.items[k]);
+        }
         for (size_t k = 0; k < on->events.count; k++) {
             const sl_event *event = &on->events.items[k];
             *(event->filter ? &sum.filtered : &sum.events) += 1;
@@ -61,6 +67,12 @@ void sl_strand_report_findings(sl_run *run, const sl_strand_sample *sample)
     sl_run_summary_integer(run, "sces", sum.sces);
     sl_run_summary_integer(run, "events_filtered", sum.filtered);
     sl_run_summary_integer(run, "breakpoints", sum.breakpoints);
+    sl_run_summary_integer(run, "clones", (int64_t)sample->clones.count);
+    sl_run_summary_integer(run, "translocations", (int64_t)sample->translocations.count);
+    sl_run_summary_integer(run, "complex_events", sum.complex_events);
+    if (sample->has_snvs) {
+        sl_run_summary_integer(run, "snvs_phased", sum.snvs);
+    }
     sl_run_summary_integer(run, "segments", sum.segments);
     sl_run_summary_integer(run, "ploidy", sample->ploidy);
     sl_run_summary_text(run, "normalization", sample->in_table ? "table" : "from the cells");

@@ -65,6 +65,7 @@ typedef struct {
     sl_genome genome;
     int64_t bin_size;
     bool from_reads;
+    bool has_snvs;           /* the reads were searched for heterozygous SNVs */
     SL_ARRAY(sl_cell) cells; /* by name */
     sl_cell **used;          /* those fit for calling; "cell" in the findings indexes these */
     size_t used_count;

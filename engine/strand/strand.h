@@ -6,6 +6,7 @@
 
 sl_status sl_strand_count(sl_run *run, sl_error *error);
 sl_status sl_strand_sv(sl_run *run, sl_error *error);
+sl_status sl_strand_normalize(sl_run *run, sl_error *error);
 sl_status sl_strand_simulate(sl_run *run, sl_error *error);
 
 #endif

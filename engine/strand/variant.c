@@ -36,7 +36,7 @@ enum { NAMED = sizeof named / sizeof *named - 1 };
 
 static const double FREE_COPY_PRIOR = 0.3;
 
-static bool is_free_copy(sl_variant_id variant)
+bool sl_variant_is_free_copy(sl_variant_id variant)
 {
     return variant == SL_FREE_COPY_H1 || variant == SL_FREE_COPY_H2;
 }
@@ -62,7 +62,8 @@ sl_variant_id sl_variant_of(sl_copies copies)
 
 static size_t name_index(sl_variant_id variant)
 {
-    size_t state = is_free_copy(variant) ? sl_variant_of(sl_variant_copies(variant)) : variant;
+    size_t state =
+        sl_variant_is_free_copy(variant) ? sl_variant_of(sl_variant_copies(variant)) : variant;
     return state < NAMED ? state : NAMED;
 }
 
@@ -92,7 +93,8 @@ sl_variant_id sl_variant_mirror(sl_variant_id variant)
     sl_copies copies = sl_variant_copies(variant);
 
     if (variant >= SL_HAPLOTYPE_STATES) {
-        return is_free_copy(variant) ? SL_FREE_COPY_H1 + SL_FREE_COPY_H2 - variant : variant;
+        return sl_variant_is_free_copy(variant) ? SL_FREE_COPY_H1 + SL_FREE_COPY_H2 - variant
+                                                : variant;
     }
     return sl_variant_of((sl_copies){.forward = {copies.forward[1], copies.forward[0]},
                                      .inverted = {copies.inverted[1], copies.inverted[0]}});
@@ -123,7 +125,8 @@ bool sl_variant_is_possible(sl_variant_id variant, int ploidy, bool phased)
 
 double sl_variant_log_prior(sl_variant_id variant)
 {
-    return log(is_free_copy(variant) ? FREE_COPY_PRIOR : named[name_index(variant)].prior);
+    return log(sl_variant_is_free_copy(variant) ? FREE_COPY_PRIOR
+                                                : named[name_index(variant)].prior);
 }
 
 const char *sl_variant_name(sl_variant_id variant)

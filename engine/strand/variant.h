@@ -45,6 +45,8 @@ sl_variant_id sl_variant_of(sl_copies copies);
 sl_variant_kind sl_variant_kind_of(sl_variant_id variant);
 sl_variant_homologs sl_variant_homologs_of(sl_variant_id variant);
 
+bool sl_variant_is_free_copy(sl_variant_id variant);
+
 /* The same with H1 and H2 exchanged. */
 sl_variant_id sl_variant_mirror(sl_variant_id variant);
 

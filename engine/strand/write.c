@@ -4,8 +4,9 @@
 
 #include "engine/formats/vcf_writer.h"
 
-sl_status sl_strand_write_file(sl_run *run, const sl_strand_sample *sample, const char *file,
-                               sl_strand_put *put, sl_error *error)
+/* Writes a file chromosome by chromosome, and indexes it if it is a VCF. */
+static sl_status write_file(sl_run *run, const sl_strand_sample *sample, const char *file,
+                            sl_strand_put *put, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *writer = NULL;
@@ -32,18 +33,31 @@ sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, 
         const char *file;
         sl_strand_put *put;
     } files[] = {
-        {"events.tsv", sl_strand_put_events},     {"sv_calls.tsv", sl_strand_put_calls},
-        {"sv_calls.vcf.gz", sl_strand_put_vcf},   {"filtered_events.tsv", sl_strand_put_filtered},
-        {"segments.tsv", sl_strand_put_segments}, {"strand_states.tsv", sl_strand_put_states},
-        {"sces.tsv", sl_strand_put_sces},         {"breakpoints.tsv", sl_strand_put_breakpoints},
+        {"events.tsv", sl_strand_put_events},
+        {"sv_calls.tsv", sl_strand_put_calls},
+        {"sv_calls.vcf.gz", sl_strand_put_vcf},
+        {"filtered_events.tsv", sl_strand_put_filtered},
+        {"segments.tsv", sl_strand_put_segments},
+        {"strand_states.tsv", sl_strand_put_states},
+        {"sces.tsv", sl_strand_put_sces},
+        {"breakpoints.tsv", sl_strand_put_breakpoints},
         {"ploidy.tsv", sl_strand_put_ploidy},
+        {"translocations.tsv", sl_strand_put_translocations},
+        {"complex_events.tsv", sl_strand_put_complex_events},
+        {"copy_number.tsv", sl_strand_put_copy_numbers},
     };
     sl_status status = SL_OK;
 
     for (size_t i = 0; i < SL_COUNT_OF(files); i++) {
-        SL_TRY(sl_strand_write_file(run, sample, files[i].file, files[i].put, error));
+        SL_TRY(write_file(run, sample, files[i].file, files[i].put, error));
     }
+    if (sample->has_snvs) {
+        SL_TRY(write_file(run, sample, "phased.vcf.gz", sl_strand_put_snvs, error));
+    }
+    SL_TRY(sl_strand_write_clones(run, sample, error));
     SL_TRY(sl_strand_write_cells(run, sample, true, error));
+    SL_TRY(sl_strand_write_tracks(run, sample, true, error));
+    SL_TRY(sl_strand_write_counts(run, sample, error));
 out:
     return status;
 }

@@ -28,18 +28,22 @@ void sl_strand_put_event_id(sl_writer *writer, const sl_event *event);
 /* A letter for each template, H1's first. */
 void sl_strand_put_state(sl_writer *writer, int ploidy, int watson, bool h1_watson);
 
-/* All of strand-sv's files but the counts. */
+/* All of strand-sv's files but those of the regions. */
 sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, sl_error *error);
 
 /* Writes a file's rows for one chromosome. */
 typedef void sl_strand_put(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome);
 
-/* Writes a file chromosome by chromosome, and indexes it if it is a VCF. */
-sl_status sl_strand_write_file(sl_run *run, const sl_strand_sample *sample, const char *file,
-                               sl_strand_put *put, sl_error *error);
-
 sl_strand_put sl_strand_put_events, sl_strand_put_calls, sl_strand_put_vcf, sl_strand_put_filtered;
 sl_strand_put sl_strand_put_segments, sl_strand_put_states, sl_strand_put_sces;
-sl_strand_put sl_strand_put_breakpoints, sl_strand_put_ploidy;
+sl_strand_put sl_strand_put_breakpoints, sl_strand_put_ploidy, sl_strand_put_snvs;
+sl_strand_put sl_strand_put_translocations, sl_strand_put_complex_events,
+    sl_strand_put_copy_numbers;
+
+/* clones.tsv and clones.nwk */
+sl_status sl_strand_write_clones(sl_run *run, const sl_strand_sample *sample, sl_error *error);
+
+/* NA for SL_NONE. */
+void sl_strand_put_clone(sl_writer *writer, size_t clone);
 
 #endif

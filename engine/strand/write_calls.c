@@ -39,6 +39,8 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
         sl_put_number(writer, sl_strand_cell_fraction(sample, event), SL_STRAND_DIGITS);
         sl_put_number(writer, round(event->gain * 10) / 10, 12);
         sl_put_integer(writer, event->phased);
+        sl_strand_put_clone(writer, event->clone);
+        sl_put_integer(writer, sl_variant_is_free_copy(event->variant));
         sl_end_row(writer);
     }
 }

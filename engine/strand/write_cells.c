@@ -53,6 +53,9 @@ sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, boo
         put_quality(writer, sample, cell);
         if (called) {
             put_findings(writer, sample, sl_cell_is_used(cell) ? used++ : SL_NONE);
+            sl_strand_put_clone(writer, cell->clone);
+            sl_put_number(writer, cell->clone == SL_NONE ? NAN : cell->clone_probability,
+                          SL_STRAND_DIGITS);
         }
         sl_end_row(writer);
     }

@@ -1,6 +1,8 @@
 /* The tables of ground states and their switches. */
 #include "engine/strand/write.h"
 
+#include <math.h>
+
 void sl_strand_put_state(sl_writer *writer, int ploidy, int watson, bool h1_watson)
 {
     char letters[SL_MAX_PLOIDY + 1] = {0};
@@ -37,6 +39,9 @@ void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, siz
             sl_put_text(writer, sample->used[cell]->sample);
             sl_put_text(writer, sample->used[cell]->name);
             put_run_state(writer, on, run);
+            double certainty = SL_MAX(run->h1_watson, 1 - run->h1_watson);
+            sl_put_number(writer, on->phased && run->watson == 1 ? certainty : NAN,
+                          SL_STRAND_DIGITS);
             sl_end_row(writer);
         }
     }

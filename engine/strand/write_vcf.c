@@ -2,7 +2,6 @@
 #include "engine/strand/write.h"
 
 #include <inttypes.h>
-#include <math.h>
 
 #include "engine/formats/vcf_writer.h"
 #include "engine/strand/classify.h"
@@ -47,8 +46,7 @@ static void write_header(sl_writer *writer, const sl_strand_sample *sample)
 static void put_genotype(sl_writer *writer, const sl_event *event, int ploidy, size_t cell,
                          bool called)
 {
-    double odds = exp((double)event->log_ratios[cell]) * event->share / (1 - event->share);
-    bool known = called || odds < (1 - SL_CALL_PROBABILITY) / SL_CALL_PROBABILITY;
+    bool known = called || sl_event_probability(event, cell) < 1 - SL_CALL_PROBABILITY;
     sl_variant_homologs homologs = sl_variant_homologs_of(event->variant);
     /* An amplification's homolog is not known, and neither is any without phase. */
     bool phased = event->phased && event->variant != SL_AMPLIFIED;

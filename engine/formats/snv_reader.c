@@ -1,0 +1,219 @@
+#include "engine/formats/snv_reader.h"
+
+#include <ctype.h>
+#include <htslib/vcf.h>
+#include <string.h>
+
+#include "engine/formats/genome.h"
+#include "engine/formats/hts_open.h"
+#include "engine/formats/number.h"
+#include "engine/formats/text.h"
+
+enum { CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE };
+
+/* VCF goes through the reader of text. BCF is turned into the same lines by htslib. */
+struct sl_snv_reader {
+    const sl_file *file;
+    sl_names samples;
+    size_t records;
+    sl_line line;
+    sl_text *text;
+    sl_hts_file binary;
+    bcf_hdr_t *header;
+    bcf1_t *record;
+    kstring_t formatted;
+};
+
+static sl_status add_sample(sl_snv_reader *self, const char *name, sl_error *error)
+{
+    size_t expected = self->samples.count;
+    size_t index = 0;
+    sl_status status = sl_names_add(&self->samples, name, &index, error);
+
+    if (status == SL_OK && index != expected) {
+        return sl_fail(error, SL_BAD_INPUT, "%s names the sample %.80s twice\nRename one.",
+                       self->file->name, name);
+    }
+    return status;
+}
+
+static sl_status open_text(sl_snv_reader *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &self->text, error));
+    do {
+        SL_TRY(sl_text_next(self->text, &self->line, error));
+    } while (self->line.text && (!self->line.text[0] || strncmp(self->line.text, "##", 2) == 0));
+    if (!self->line.text || strncasecmp(self->line.text, "#CHROM\t", 7) != 0) {
+        SL_FAIL(SL_BAD_INPUT, "%s, line %zu: expected the #CHROM line, parted by tabs\n%s",
+                self->file->name, self->line.number, "Check the file with bcftools view.");
+    }
+    for (size_t field = 0; self->line.text; field++) {
+        const char *name = strsep(&self->line.text, "\t");
+        SL_TRY(field >= FIRST_SAMPLE && *name ? add_sample(self, name, error) : SL_OK);
+    }
+out:
+    return status;
+}
+
+static sl_status open_binary(sl_snv_reader *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_hts_open(self->file, &self->binary, error));
+    self->header = bcf_hdr_read(self->binary.handle);
+    self->record = bcf_init();
+    if (!self->header || !self->record) {
+        SL_TRY(sl_fail_damaged(error, self->file, " in its header"));
+    }
+    for (int i = 0; i < bcf_hdr_nsamples(self->header); i++) {
+        SL_TRY(add_sample(self, self->header->samples[i], error));
+    }
+out:
+    return status;
+}
+
+sl_status sl_snv_reader_open(const sl_file *file, sl_snv_reader **reader, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_snv_reader *self = NULL;
+
+    *reader = NULL;
+    SL_ALLOC(self, 1);
+    self->file = file;
+    SL_TRY(file->format == SL_FORMAT_BCF ? open_binary(self, error) : open_text(self, error));
+    *reader = self;
+    self = NULL;
+out:
+    sl_snv_reader_close(self);
+    return status;
+}
+
+void sl_snv_reader_close(sl_snv_reader *reader)
+{
+    if (!reader) {
+        return;
+    }
+    sl_text_close(reader->text);
+    sl_hts_close(&reader->binary);
+    if (reader->header) {
+        bcf_hdr_destroy(reader->header);
+    }
+    if (reader->record) {
+        bcf_destroy(reader->record);
+    }
+    ks_free(&reader->formatted);
+    sl_names_free(&reader->samples);
+    free(reader);
+}
+
+const sl_names *sl_snv_reader_samples(const sl_snv_reader *reader)
+{
+    return &reader->samples;
+}
+
+size_t sl_snv_reader_count(const sl_snv_reader *reader)
+{
+    return reader->records;
+}
+
+static sl_status next_line(sl_snv_reader *self, sl_error *error)
+{
+    if (self->text) {
+        return sl_text_next(self->text, &self->line, error);
+    }
+    int outcome = bcf_read(self->binary.handle, self->header, self->record);
+    self->line = (sl_line){.number = self->line.number + 1};
+    if (outcome == -1 && sl_hts_ended_well(&self->binary)) {
+        return SL_OK;
+    }
+    if (outcome < 0 || vcf_format(self->header, self->record, ks_clear(&self->formatted)) < 0) {
+        return sl_fail_damaged(error, self->file, "");
+    }
+    self->line.text = self->formatted.s;
+    self->line.text[strcspn(self->line.text, "\n")] = '\0';
+    return SL_OK;
+}
+
+/* Allele `index` of a list if it is one base, or else 0. */
+static char base_at(const char *alleles, long index)
+{
+    for (; index > 0 && alleles; index--) {
+        alleles = strchr(alleles, ',');
+        alleles += alleles != NULL;
+    }
+    char base = alleles ? (char)toupper((unsigned char)alleles[0]) : 0;
+    return base && strchr("ACGT", base) && (!alleles[1] || alleles[1] == ',') ? base : 0;
+}
+
+/* The other allele of a genotype such as 0/1 or 2|0; 0 for any other genotype. */
+static long heterozygous_allele(const char *format, const char *genotype)
+{
+    char *end = NULL;
+
+    if (!genotype || strncmp(format, "GT", 2) != 0 || !isdigit((unsigned char)*genotype)) {
+        return 0;
+    }
+    long first = strtol(genotype, &end, 10);
+    if ((*end != '/' && *end != '|') || !isdigit((unsigned char)end[1])) {
+        return 0;
+    }
+    long second = strtol(end + 1, NULL, 10);
+    return first == 0 ? second : second == 0 ? first : 0;
+}
+
+/* Leaves `record->alternate` 0 if the line is to be passed over. */
+static sl_status parse_line(sl_snv_reader *self, size_t sample, sl_snv_record *record,
+                            sl_error *error)
+{
+    const char *fields[FIRST_SAMPLE] = {0};
+    char *rest = self->line.text;
+    char mark = 0;
+    double position = 0;
+
+    for (size_t i = 0; i < FIRST_SAMPLE; i++) {
+        fields[i] = strsep(&rest, "\t");
+    }
+    for (size_t i = 0; sample != SL_NONE && i < sample; i++) {
+        strsep(&rest, "\t");
+    }
+    if (!fields[INFO] || (sample != SL_NONE && (!rest || !fields[FORMAT])) ||
+        sl_number_parse(fields[POS], true, &mark, &position) != SL_NUMBER_OK || position < 0 ||
+        position > (double)SL_MAX_POSITION) {
+        return sl_fail(error, SL_BAD_INPUT, "%s, line %zu: lacks a column, or a position\n%s",
+                       self->file->name, self->line.number,
+                       "Check the file with bcftools view. If it ends here, copy it again.");
+    }
+    *record = (sl_snv_record){fields[CHROM], (int64_t)position - 1, base_at(fields[REF], 0), 0};
+    if (!record->reference || position < 1 ||
+        (strcmp(fields[FILTER], "PASS") != 0 && strcmp(fields[FILTER], ".") != 0)) {
+        return SL_OK;
+    }
+    if (sample != SL_NONE) {
+        long allele = heterozygous_allele(fields[FORMAT], rest);
+        record->alternate = allele ? base_at(fields[ALT], allele - 1) : 0;
+    }
+    for (long allele = 0; sample == SL_NONE && allele < 3 && !record->alternate; allele++) {
+        record->alternate = base_at(fields[ALT], allele);
+    }
+    return SL_OK;
+}
+
+sl_status sl_snv_reader_next(sl_snv_reader *reader, size_t sample, sl_snv_record *record,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    do {
+        *record = (sl_snv_record){0};
+        SL_TRY(next_line(reader, error));
+        const char *line = reader->line.text;
+        if (line && line[0] != '#' && line[strspn(line, " \t")]) {
+            reader->records++;
+            SL_TRY(parse_line(reader, sample, record, error));
+        }
+    } while (reader->line.text && (!record->alternate || record->alternate == record->reference));
+out:
+    return status;
+}

@@ -1,0 +1,63 @@
+#include "engine/strand/call.h"
+
+#include "engine/strand/classify.h"
+#include "engine/strand/genotype.h"
+#include "engine/strand/ground.h"
+#include "engine/strand/noise.h"
+#include "engine/strand/phase.h"
+#include "engine/strand/revisit.h"
+#include "engine/strand/segment.h"
+
+/* Ground states need the bias and the common variants, which need the ground states: the second
+ * round has the first's. */
+enum { ROUNDS = 2 };
+
+sl_status sl_strand_call_variants(sl_run *run, sl_strand_sample *sample, double from, double to,
+                                  sl_error *error)
+{
+    sl_status status = SL_OK;
+    double step = (to - from) / (3 * ROUNDS);
+
+    SL_TRY(sl_strand_measure_waves(sample, error));
+    for (int round = 0; round < ROUNDS; round++) {
+        SL_TRY(sl_run_stage(run, "Finding ground states", from += step, error));
+        SL_TRY(sl_strand_find_states(run, sample, error));
+        SL_TRY(sl_run_stage(run, "Segmenting", from += step, error));
+        SL_TRY(sl_strand_segment(run, sample, error));
+        SL_TRY(sl_run_stage(run, "Classifying", from += step, error));
+        SL_TRY(sl_strand_classify(run, sample, error));
+    }
+out:
+    return status;
+}
+
+sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                                    const sl_regions *regions, double from, double to,
+                                    sl_error *error)
+{
+    sl_status status = SL_OK;
+    bool phasing = snvs->origin != SL_SNVS_NONE;
+
+    if (!sample->from_reads && (sl_run_file(run, "snvs") || sl_run_file(run, "reference"))) {
+        sl_run_warn(run,
+                    "Nothing was phased, and snvs and reference were not used: a count table holds "
+                    "no alleles. Give the reads instead.");
+    }
+    if (!sample->from_reads || (!phasing && regions->intervals.list.count == 0)) {
+        return SL_OK;
+    }
+    SL_TRY(sl_run_stage(run, "Reading alleles", from + 0.8 * (to - from), error));
+    SL_TRY(phasing ? sl_snv_source_list(snvs, run, sample, error) : SL_OK);
+    SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), &regions->intervals,
+                                   regions->counts, error));
+    if (phasing) {
+        SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
+        SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
+        SL_TRY(sl_strand_phase(run, sample, error));
+        SL_TRY(sl_run_stage(run, "Classifying", to, error));
+        SL_TRY(sl_strand_classify(run, sample, error));
+        sample->has_snvs = true;
+    }
+out:
+    return status;
+}
