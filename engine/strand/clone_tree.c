@@ -116,8 +116,8 @@ static void reweigh(sl_clone_tree *self, const double *factors, const bool *carr
 static void attach(sl_clone_tree *self, size_t clone)
 {
     bool carries[SL_MAX_CLONES];
-    double factors[SL_MAX_CLONES];
-    double sums[SL_MAX_CLONES];
+    double factors[SL_MAX_CLONES] = {0};
+    double sums[SL_MAX_CLONES] = {0};
 
     for (size_t k = 0; k < self->count; k++) {
         carries[k] = sl_clone_descends(self->clones, k, clone);

@@ -40,12 +40,9 @@ static sl_ground_model model_for(const sl_strand_sample *sample)
                              .exit_cost = log(variant_length)};
 }
 
-/* Tells the model of the breakpoints and shared events that an earlier round found. */
-static void mark_known(const sl_findings *on, size_t cells, sl_ground_bin *bins)
+/* Tells the model of the events that an earlier round found in more than one cell. */
+static void mark_known_events(const sl_findings *on, size_t cells, sl_ground_bin *bins)
 {
-    for (size_t i = 0; i < on->breakpoints.count; i++) {
-        bins[on->breakpoints.items[i].at].known_switch = true;
-    }
     for (size_t i = 0; i < on->events.count; i++) {
         const sl_event *event = &on->events.items[i];
         float cost = (float)log((double)cells / ((double)event->calls - 1));
@@ -84,7 +81,7 @@ static sl_status decode_cell(void *context, size_t index, int thread, sl_error *
             bins.items[at] =
                 (sl_ground_bin){.reads = cell->counts[on->bins[at]], .per_copy = (float)per_copy};
         }
-        mark_known(on, sample->used_count, bins.items);
+        mark_known_events(on, sample->used_count, bins.items);
         model.ploidy = on->ploidy;
         if (on->bin_count) {
             SL_TRY(sl_ground_decode(&model, bins.items, on->bin_count, &on->ground[index], error));

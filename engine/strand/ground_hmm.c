@@ -10,7 +10,6 @@ static const double STRAY_READS = 0.005;
 static const double WILD_COST = 2.5;
 /* No bin counts against a state by more than this, so that one odd bin cannot pay for an SCE. */
 static const double WORST_COST = 6;
-static const double KNOWN_SWITCH_COST = 2;
 /* A switch's position is weighed until its log-likelihood falls this far. */
 static const double HOPELESS = 12;
 static const double TAIL_SHARE = 0.025;
@@ -114,9 +113,8 @@ typedef struct {
     uint32_t since[STATES][EXCURSIONS];
 } frontier;
 
-static void take_switches(const decoder *self, size_t at, frontier *now, link *links)
+static void take_switches(const decoder *self, frontier *now, link *links)
 {
-    double cost = self->bins[at].known_switch ? KNOWN_SWITCH_COST : self->model->switch_cost;
     int states = self->model->ploidy + 1;
     double best[STATES];
 
@@ -124,7 +122,7 @@ static void take_switches(const decoder *self, size_t at, frontier *now, link *l
         best[state] = now->plain[state];
         links[state].switched_from = (uint8_t)state;
         for (int other = 0; other < states; other++) {
-            double score = now->plain[other] - abs(other - state) * cost;
+            double score = now->plain[other] - abs(other - state) * self->model->switch_cost;
             if (score > best[state]) {
                 best[state] = score;
                 links[state].switched_from = (uint8_t)other;
@@ -184,7 +182,7 @@ static int run_forward(const decoder *self)
         link *links = self->links + (at + 1) * (size_t)(ploidy + 1);
         take_bin(self, at, &now, links);
         if (at + 1 < self->count) {
-            take_switches(self, at + 1, &now, links);
+            take_switches(self, &now, links);
         }
     }
     for (int state = 1; state <= ploidy; state++) {

@@ -23,7 +23,6 @@ typedef struct {
     float known_cost;
     int8_t known_change;
     bool known_end;
-    bool known_switch; /* other cells switch just before this bin, so that doing so costs little */
 } sl_ground_bin;
 
 /* Replaces `ground` by the most probable path's runs, for one or more bins. */

@@ -11,7 +11,7 @@ static const double BACKGROUND_SHAPE = 2;
 static const double MOST_PURE_CONCENTRATION = 200;
 static const double TAG_ERROR = 0.05;
 /* An amplification takes whichever copy number fits, and pays for the choice. */
-static const double AMPLIFIED_PENALTY = 3;
+static const double AMPLIFIED_PENALTY = 2;
 static const double AMPLIFIED_CONCENTRATION = 100;
 static const double SCRAMBLED_SHARES[SL_SCRAMBLES] = {0.1, 0.25, 0.45};
 static const double SCRAMBLED_CONCENTRATION = 40;
@@ -179,7 +179,7 @@ void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidenc
                        double logs[SL_COPY_NUMBERS])
 {
     double per_copy = evidence->per_copy * bias;
-    int most = model->ploidy - 1 + SL_MAX_COPIES - 1;
+    int most = sl_most_copies(model);
 
     for (int copies = 0; copies <= most; copies++) {
         logs[copies] = total_log(evidence, per_copy, fmax(copies, STRAY_COPIES), model->ploidy);

@@ -25,6 +25,12 @@ typedef struct {
 
 void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, double strand_wave);
 
+/* The most copies that a haplotype state has. */
+static inline int sl_most_copies(const sl_variant_model *model)
+{
+    return model->ploidy - 2 + SL_MAX_COPIES;
+}
+
 /* Reads of one cell under one ground state. */
 typedef struct {
     sl_strand_reads reads;

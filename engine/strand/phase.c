@@ -111,6 +111,7 @@ static sl_status add_votes(chromosome_phaser *self, size_t cell, sl_error *error
     double wrong = ALLELE_ERROR + sl_cell_background(self->sample, self->sample->used[cell]);
     float support = (float)log((1 - wrong) / wrong);
     size_t first_unit = self->units.count;
+    sl_phase_vote *vote = NULL;
 
     find_sense(self, cell);
     for (size_t k = 0; k < ground->count; k++) {
@@ -122,12 +123,12 @@ static sl_status add_votes(chromosome_phaser *self, size_t cell, sl_error *error
         if (at == SL_NONE || self->sense[at] == NO_VOTE) {
             continue;
         }
-        if (self->votes.count == self->first_vote[cell] ||
-            self->votes.items[self->votes.count - 1].site != allele.site) {
+        if (!vote || vote->site != allele.site) {
             size_t unit = first_unit + (size_t)(sl_ground_at(ground, at) - ground->items);
             SL_PUSH(self->votes, (sl_phase_vote){allele.site, (uint32_t)unit, 0});
+            vote = &self->votes.items[self->votes.count - 1];
         }
-        self->votes.items[self->votes.count - 1].support +=
+        vote->support +=
             (float)self->sense[at] * (allele.alternate == allele.watson ? support : -support);
     }
     self->first_vote[cell + 1] = self->votes.count;

@@ -36,6 +36,7 @@ typedef struct {
     double penalties[SL_VARIANTS];
     double *scratch;
     float *logs;
+    double most_log_bias;
 } fitter;
 
 typedef struct {
@@ -131,12 +132,13 @@ static solution climb(const fitter *self, double log_bias)
                                   population->cell_count, SL_MIXTURE_SIZE, self->scratch};
     solution best = {.score = -INFINITY};
 
+    log_bias = fmin(log_bias, self->most_log_bias);
     for (int round = 0; round < MOST_ROUNDS; round++) {
         solution now = {.log_bias = log_bias, .score = score_cells(self, log_bias)};
         now.mixture = sl_mixture_choose(&problem);
         now.score += now.mixture.score + bias_log_prior(population, log_bias, population->spread);
         best = now.score > best.score || round == 0 ? now : best;
-        log_bias = next_log_bias(self, &now);
+        log_bias = fmin(next_log_bias(self, &now), self->most_log_bias);
         if (fabs(log_bias - now.log_bias) < SETTLED) {
             break;
         }
@@ -221,6 +223,10 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
         self.penalties[k] = population->penalty - sl_variant_log_prior(model->variants[k]);
     }
     double plain = plain_log_bias(population);
+    /* More copies than the states hold must not be explained away as fewer with more bias. */
+    bool amplified = population->bins > SCRAMBLED_PEAK_BINS &&
+                     model->ploidy * exp(plain) > sl_most_copies(model) + 0.5;
+    self.most_log_bias = amplified ? population->spread : INFINITY;
     solution best = search(&self, plain);
     segment->scrambled = scrambled_score(population, plain) > best.score;
     if (segment->scrambled) {

@@ -6,6 +6,8 @@
 #include "engine/strand/copy_number.h"
 #include "engine/strand/coverage.h"
 
+enum { ANCHORING_CELLS = 3 };
+
 static const char *homolog_name(int homolog)
 {
     return homolog < 0 ? NULL : homolog ? "H2" : "H1";
@@ -79,9 +81,8 @@ void sl_strand_put_copy_numbers(sl_writer *writer, const sl_strand_sample *sampl
     for (size_t i = 0; i < on->segments.count; i++) {
         const sl_segment *segment = &on->segments.items[i];
         const sl_event *event = segment->scrambled ? NULL : gain_over(on, i);
-        /* Where all cells are amplified, none shows how mappable the segment is. */
-        bool anchored = 1 - sl_mixture_share_of(&segment->mixture, SL_AMPLIFIED) >
-                        1 / (double)sample->used_count;
+        /* Where all cells have the gain, none shows how mappable the segment is. */
+        bool anchored = segment->mixture.share[0] * (double)sample->used_count > ANCHORING_CELLS;
         double doubt =
             anchored ? 0 : sl_strand_bias_spread(sample, (double)sl_range_length(segment->range));
         for (size_t k = 0; event && k < sample->used_count; k++) {
