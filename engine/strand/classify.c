@@ -27,7 +27,7 @@ static sl_population gather(const sl_classifier *self, size_t index, sl_evidence
     return (sl_population){.model = &self->model,
                            .cells = cells,
                            .cell_count = sample->used_count,
-                           .bins = bins,
+                           .length = (bins - 1) * (double)sample->bin_size,
                            .foreseen = sl_strand_sum(sample->foreseen, self->on, range),
                            .spread = sl_strand_bias_spread(sample, bins),
                            .penalty = self->penalty};
@@ -127,6 +127,7 @@ static sl_status classify_chromosome(void *context, size_t index, int thread, sl
     }
     SL_TRY(sl_strand_join_events(&self, error));
     SL_TRY(sl_strand_call_cells(&self, error));
+    sl_strand_drop_edges(sample, on);
 out:
     free(cells);
     free(self.logs);

@@ -36,6 +36,9 @@ sl_status sl_strand_join_events(const sl_classifier *classifier, sl_error *error
 /* Calls the cells, drops the events that no cell is called with, and sorts the rest by position. */
 sl_status sl_strand_call_cells(const sl_classifier *classifier, sl_error *error);
 
+/* Drops the short events that are only the blurred end of a longer one, or of a switch. */
+void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on);
+
 /* A cell's most probable variant and the next. `weights[variant id]` are its unnormalised log
  * posteriors. Returns the probability that the variant is of the best one's kind. */
 double sl_call_from_weights(const double weights[SL_VARIANTS], sl_call *call);

@@ -25,14 +25,11 @@ static bool alters_watson(const sl_call *call)
 static overlap overlap_of(const sl_findings *on, const sl_event *a, const sl_event *b)
 {
     const sl_call *first = on->calls.items + a->first_call;
-    const sl_call *second = on->calls.items + b->first_call;
     overlap found = {0};
 
-    for (size_t i = 0, k = 0; i < a->calls; i++) {
-        while (k < b->calls && second[k].cell < first[i].cell) {
-            k++;
-        }
-        if (k == b->calls || second[k].cell != first[i].cell) {
+    for (size_t i = 0; i < a->calls; i++) {
+        const sl_call *second = sl_event_call(on, b, first[i].cell);
+        if (!second) {
             continue;
         }
         const sl_ground *ground = &on->ground[first[i].cell];
@@ -41,7 +38,7 @@ static overlap overlap_of(const sl_findings *on, const sl_event *a, const sl_eve
                      run == sl_ground_at(ground, (b->range.from + b->range.to) / 2);
         found.shared++;
         found.mixed += mixed;
-        found.same_strand += mixed && alters_watson(&first[i]) == alters_watson(&second[k]);
+        found.same_strand += mixed && alters_watson(&first[i]) == alters_watson(second);
     }
     return found;
 }

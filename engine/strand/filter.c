@@ -91,7 +91,8 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
             /* The estimate is rounded to whole cells, so that 5 of 100 are 5%. */
             double carriers =
                 SL_MAX((double)event->calls, (double)(size_t)(event->share * cells + 0.5));
-            event->filter = carriers < least_share * cells - 1e-9 ? "in too few cells"
+            event->filter = event->filter                           ? event->filter
+                            : carriers < least_share * cells - 1e-9 ? "in too few cells"
                             : strict ? strict_fault(sample, i, event, segdups)
                                      : NULL;
             event->number = event->filter ? 0 : ++number;

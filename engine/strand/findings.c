@@ -2,6 +2,17 @@
 
 #include <math.h>
 
+static int by_cell(const void *cell, const void *call)
+{
+    return SL_COMPARE(*(const size_t *)cell, ((const sl_call *)call)->cell);
+}
+
+const sl_call *sl_event_call(const sl_findings *on, const sl_event *event, size_t cell)
+{
+    return bsearch(&cell, on->calls.items + event->first_call, event->calls, sizeof(sl_call),
+                   by_cell);
+}
+
 double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant)
 {
     for (size_t k = 0; k < mixture->count; k++) {

@@ -63,7 +63,7 @@ typedef struct {
     bool phased;
     float *log_ratios; /* [cell]: the log likelihood ratio for carrying it */
     size_t first_call, calls;
-    const char *filter; /* why the preset drops it, or NULL */
+    const char *filter; /* why it is dropped, or NULL */
     size_t number;      /* from 1 across the genome; 0 if it is dropped */
     size_t clone;       /* in which it arose, or SL_NONE */
 } sl_event;
@@ -147,12 +147,20 @@ static inline size_t sl_range_length(sl_range range)
     return range.to - range.from;
 }
 
+static inline bool sl_places_near(size_t a, size_t b, size_t bins)
+{
+    return a <= b + bins && b <= a + bins;
+}
+
 /* Empty, with `from` at `to`, if they do not overlap. */
 static inline sl_range sl_range_overlap(sl_range a, sl_range b)
 {
     size_t to = SL_MIN(a.to, b.to);
     return (sl_range){SL_MIN(SL_MAX(a.from, b.from), to), to};
 }
+
+/* The event's call in the cell, or NULL. */
+const sl_call *sl_event_call(const sl_findings *on, const sl_event *event, size_t cell);
 
 /* The variant's share in the mixture, or 0. */
 double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant);

@@ -10,6 +10,9 @@
 static const double SCES_PER_CHROMOSOME = 0.2;
 static const double VARIANT_RARER_BY = 2.5; /* log odds, for each kind of excursion */
 static const double VARIANTS_IN_A_CHROMOSOME_LENGTH = 50;
+/* Subtelomeric repeats map to both strands, so a switch within this share of an end is not
+ * believed. */
+static const double MARGIN_SHARE = 0.002;
 /* Wrong-strand reads come in patches, so a cell's background is not trusted to be below this. */
 static const double LEAST_BACKGROUND = 0.01;
 
@@ -19,6 +22,7 @@ enum { END_SLACK = 2 };
 typedef struct {
     sl_strand_sample *sample;
     sl_ground_model model;
+    sl_ground_hint *hints; /* [bin] */
 } finder;
 
 static sl_ground_model model_for(const sl_strand_sample *sample)
@@ -34,29 +38,64 @@ static sl_ground_model model_for(const sl_strand_sample *sample)
     double length = squares / bins; /* of the chromosome on which the average bin lies */
     double variant_length = fmax(length / VARIANTS_IN_A_CHROMOSOME_LENGTH, 2);
     double switch_cost = log(fmax(length, 100) / SCES_PER_CHROMOSOME);
-    return (sl_ground_model){.switch_cost = switch_cost,
+    return (sl_ground_model){.margin = (size_t)(length * MARGIN_SHARE),
+                             .switch_cost = switch_cost,
                              .entry_cost = switch_cost + VARIANT_RARER_BY,
                              .stay_cost = 1 / variant_length,
                              .exit_cost = log(variant_length)};
 }
 
-/* Tells the model of the events that an earlier round found in more than one cell. */
-static void mark_known_events(const sl_findings *on, size_t cells, sl_ground_bin *bins)
+/* Whether something that more cells share has an end at the place. A rarer thing there may be only
+ * another reading of the same counts, and a hint would make that reading confirm itself. */
+static bool is_overshadowed(const sl_findings *on, size_t at, size_t cells)
 {
+    bool found = false;
+
     for (size_t i = 0; i < on->events.count; i++) {
         const sl_event *event = &on->events.items[i];
-        float cost = (float)log((double)cells / ((double)event->calls - 1));
-        for (size_t step = 0; step <= 2 * END_SLACK && event->calls > 1; step++) {
-            size_t first = event->range.from + step - END_SLACK;
-            size_t last = event->range.to - 1 + step - END_SLACK;
-            if (first < on->bin_count &&
-                (bins[first].known_cost == 0 || cost < bins[first].known_cost)) {
-                bins[first].known_cost = cost;
-                bins[first].known_change = (int8_t)sl_variant_copy_change(event->variant);
-            }
-            if (last < on->bin_count) {
-                bins[last].known_end = true;
-            }
+        found |= !event->filter && event->calls > cells &&
+                 (sl_places_near(event->range.from, at, END_SLACK) ||
+                  sl_places_near(event->range.to, at, END_SLACK));
+    }
+    for (size_t i = 0; i < on->breakpoints.count; i++) {
+        found |= on->breakpoints.items[i].cells > cells &&
+                 sl_places_near(on->breakpoints.items[i].at, at, END_SLACK);
+    }
+    return found;
+}
+
+static void hint_event(const sl_findings *on, const sl_event *event, size_t cells,
+                       sl_ground_hint *hints)
+{
+    float cost = (float)log((double)cells / ((double)event->calls - 1));
+
+    for (size_t step = 0; step <= 2 * END_SLACK; step++) {
+        size_t first = event->range.from + step - END_SLACK;
+        size_t last = event->range.to - 1 + step - END_SLACK;
+        sl_ground_hint *hint = first < on->bin_count ? &hints[on->bins[first]] : NULL;
+        if (hint && (hint->entry_cost == 0 || cost < hint->entry_cost)) {
+            hint->entry_cost = cost;
+            hint->change = (int8_t)sl_variant_copy_change(event->variant);
+        }
+        if (last < on->bin_count) {
+            hints[on->bins[last]].end = true;
+        }
+    }
+}
+
+/* From the breakpoints and shared events of an earlier round. */
+static void give_hints(const sl_findings *on, size_t cells, sl_ground_hint *hints)
+{
+    for (size_t i = 0; i < on->breakpoints.count; i++) {
+        const sl_breakpoint *point = &on->breakpoints.items[i];
+        hints[on->bins[point->at]].switches = !is_overshadowed(on, point->at, point->cells);
+    }
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *event = &on->events.items[i];
+        if (!event->filter && event->calls > 1 &&
+            !is_overshadowed(on, event->range.from, event->calls) &&
+            !is_overshadowed(on, event->range.to, event->calls)) {
+            hint_event(on, event, cells, hints);
         }
     }
 }
@@ -78,10 +117,9 @@ static sl_status decode_cell(void *context, size_t index, int thread, sl_error *
         SL_RESERVE(bins, on->bin_count);
         for (size_t at = 0; at < on->bin_count; at++) {
             double per_copy = cell->depth / sample->ploidy * sample->bias[on->bins[at]];
-            bins.items[at] =
-                (sl_ground_bin){.reads = cell->counts[on->bins[at]], .per_copy = (float)per_copy};
+            bins.items[at] = (sl_ground_bin){cell->counts[on->bins[at]], (float)per_copy,
+                                             self->hints[on->bins[at]]};
         }
-        mark_known_events(on, sample->used_count, bins.items);
         model.ploidy = on->ploidy;
         if (on->bin_count) {
             SL_TRY(sl_ground_decode(&model, bins.items, on->bin_count, &on->ground[index], error));
@@ -95,9 +133,11 @@ out:
 sl_status sl_strand_find_states(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
-    finder self = {sample, model_for(sample)};
+    finder self = {sample, model_for(sample), NULL};
 
+    SL_ALLOC(self.hints, sample->genome.bins.count);
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        give_hints(&sample->findings[i], sample->used_count, self.hints);
         if (!sample->findings[i].ground) {
             SL_ALLOC(sample->findings[i].ground, sample->used_count);
         }
@@ -105,5 +145,6 @@ sl_status sl_strand_find_states(sl_run *run, sl_strand_sample *sample, sl_error 
     SL_TRY(sl_run_parallel(run, sample->used_count, decode_cell, &self, error));
     SL_TRY(sl_strand_explain_switches(sample, error));
 out:
+    free(self.hints);
     return status;
 }

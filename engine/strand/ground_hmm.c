@@ -10,6 +10,7 @@ static const double STRAY_READS = 0.005;
 static const double WILD_COST = 2.5;
 /* No bin counts against a state by more than this, so that one odd bin cannot pay for an SCE. */
 static const double WORST_COST = 6;
+static const double KNOWN_SWITCH_COST = 2;
 /* A switch's position is weighed until its log-likelihood falls this far. */
 static const double HOPELESS = 12;
 static const double TAIL_SHARE = 0.025;
@@ -113,16 +114,18 @@ typedef struct {
     uint32_t since[STATES][EXCURSIONS];
 } frontier;
 
-static void take_switches(const decoder *self, frontier *now, link *links)
+static void take_switches(const decoder *self, size_t at, frontier *now, link *links)
 {
+    double cost = self->bins[at].hint.switches ? KNOWN_SWITCH_COST : self->model->switch_cost;
+    bool allowed = at > self->model->margin && at + self->model->margin < self->count;
     int states = self->model->ploidy + 1;
     double best[STATES];
 
     for (int state = 0; state < states; state++) {
         best[state] = now->plain[state];
         links[state].switched_from = (uint8_t)state;
-        for (int other = 0; other < states; other++) {
-            double score = now->plain[other] - abs(other - state) * self->model->switch_cost;
+        for (int other = 0; other < states && allowed; other++) {
+            double score = now->plain[other] - abs(other - state) * cost;
             if (score > best[state]) {
                 best[state] = score;
                 links[state].switched_from = (uint8_t)other;
@@ -138,7 +141,7 @@ static void take_bin(const decoder *self, size_t at, frontier *now, link *links)
 {
     const sl_ground_model *model = self->model;
     sl_ground_bin bin = self->bins[at];
-    double exit_cost = at + 1 < self->count && !bin.known_end ? model->exit_cost : 0;
+    double exit_cost = at + 1 < self->count && !bin.hint.end ? model->exit_cost : 0;
     double scores[MAX_PATTERNS];
 
     score_bin(self, bin, scores);
@@ -148,9 +151,9 @@ static void take_bin(const decoder *self, size_t at, frontier *now, link *links)
         for (size_t k = 0; k < self->emissions.excursion_count[state]; k++) {
             size_t index = self->emissions.excursions[state][k];
             const pattern *shown = &self->emissions.patterns[index];
-            bool known = bin.known_cost > 0 && index != WILD &&
-                         shown->watson + shown->crick == model->ploidy + bin.known_change;
-            double entering = now->plain[state] - (known ? bin.known_cost : model->entry_cost);
+            bool known = bin.hint.entry_cost > 0 && index != WILD &&
+                         shown->watson + shown->crick == model->ploidy + bin.hint.change;
+            double entering = now->plain[state] - (known ? bin.hint.entry_cost : model->entry_cost);
             double staying = now->strayed[state][k] - model->stay_cost;
             now->since[state][k] = entering > staying ? (uint32_t)at : now->since[state][k];
             double score = SL_MAX(entering, staying) + scores[index];
@@ -182,7 +185,7 @@ static int run_forward(const decoder *self)
         link *links = self->links + (at + 1) * (size_t)(ploidy + 1);
         take_bin(self, at, &now, links);
         if (at + 1 < self->count) {
-            take_switches(self, &now, links);
+            take_switches(self, at + 1, &now, links);
         }
     }
     for (int state = 1; state <= ploidy; state++) {

@@ -9,20 +9,24 @@
 typedef struct {
     int ploidy;
     double noise, background;
+    size_t margin; /* bins at each end in which there is no switch */
     /* Negative log-probabilities. */
     double switch_cost;
     double entry_cost, stay_cost, exit_cost; /* of an excursion */
 } sl_ground_model;
 
+/* What other cells show at a bin, and what is therefore cheap there. All zero is nothing. */
+typedef struct {
+    float entry_cost; /* if above 0, of an excursion that begins here, */
+    int8_t change;    /* with that change of copy number */
+    bool end;         /* an excursion may end with this bin for free */
+    bool switches;    /* cells switch just before it */
+} sl_ground_hint;
+
 typedef struct {
     sl_strand_reads reads;
     float per_copy; /* the reads expected of one copy */
-    /* Other cells show a variant that begins here, with that change of copy number, or one that
-     * ends here. Such an excursion costs `known_cost` to enter, if that is above 0, and nothing to
-     * leave. */
-    float known_cost;
-    int8_t known_change;
-    bool known_end;
+    sl_ground_hint hint;
 } sl_ground_bin;
 
 /* Replaces `ground` by the most probable path's runs, for one or more bins. */

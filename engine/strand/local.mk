@@ -10,6 +10,7 @@ libengine_a_SOURCES += \
 	engine/strand/copy_number.c engine/strand/copy_number.h \
 	engine/strand/count_reads.c \
 	engine/strand/coverage.c engine/strand/coverage.h \
+	engine/strand/edges.c \
 	engine/strand/events.c \
 	engine/strand/filter.c engine/strand/filter.h \
 	engine/strand/findings.c engine/strand/findings.h \

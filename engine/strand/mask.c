@@ -12,11 +12,12 @@ static const double FULL = 0.75;
 static const double SOME_CELLS = 0.1;
 /* Depth is judged over as many bins as should hold this many reads. */
 static const double JUDGED_READS = 20;
-/* A pile-up is a collapsed repeat: a few bins far above those around them, in most cells. */
+/* A pile-up is a collapsed repeat: a short stretch far above those around them, in most cells. */
 static const double PILEUP = 2.2;
 static const double PILEUP_DEVIATIONS = 5;
 enum {
-    PILEUP_REACH = 3,
+    PILEUP_BASES = 300000,
+    MOST_PILEUP_BINS = 60,
     /* Where a table expects reads, this many empty bins in a row are a homozygous deletion. */
     LEAST_DELETED_BINS = 5,
     /* A chromosome without this many covered bins in a row is absent, as a woman's Y is. */
@@ -63,19 +64,20 @@ static bool is_pileup(const masker *self, sl_range chromosome, size_t bin)
 {
     const sl_strand_sample *sample = self->sample;
     double depth = depth_around(self, chromosome, bin, 0);
-    double around[2 * PILEUP_REACH + 1];
+    size_t reach = (size_t)SL_MAX(1, SL_MIN(PILEUP_BASES / sample->bin_size, MOST_PILEUP_BINS));
+    double around[2 * MOST_PILEUP_BINS + 1];
     size_t count = 0;
 
     if (depth < fmax(PILEUP, 1 + PILEUP_DEVIATIONS / sqrt(self->usual))) {
         return false;
     }
-    for (size_t k = bin - SL_MIN(PILEUP_REACH, bin - chromosome.from);
-         k < SL_MIN(bin + PILEUP_REACH + 1, chromosome.to); k++) {
+    for (size_t k = bin - SL_MIN(reach, bin - chromosome.from);
+         k < SL_MIN(bin + reach + 1, chromosome.to); k++) {
         around[count++] =
             sample->mask[k] == SL_MASK_GIVEN ? 0 : depth_around(self, chromosome, k, 0);
     }
     /* The edge of an amplicon has as many high neighbours as low ones. */
-    double level = fmax(1, sl_quantile(around, count, 0.5));
+    double level = fmax(1, sl_median(around, count));
     return depth > PILEUP * level * FULL && share_of_cells_above(self, bin, depth / 2) > 0.5;
 }
 

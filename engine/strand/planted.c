@@ -304,17 +304,27 @@ void sl_planted_draw(const sl_planted *planted, const sl_planted_cell *cell, siz
         cell->depth / 2 * planted->bias[index] * exp(cell->gc_slope * planted->gc[index]);
     sl_copies copies = {{1, chromosome != planted->monosomic}, {0, 0}};
 
+    double covered = 1;
+
     for (size_t i = 0; i < planted->events.count; i++) {
         const sl_planted_event *event = &planted->events.items[i];
         if (event->chromosome == chromosome && bin >= event->bins.from && bin < event->bins.to &&
             sl_planted_descends(cell->clone, event->clone)) {
             copies = event->copies;
+            /* As in life, a simple variant's ends fall inside bins: it covers half of those or
+             * more. */
+            if (!event->part_of && (bin == event->bins.from || bin + 1 == event->bins.to)) {
+                sl_random end = sl_random_stream(planted->seed + 1, index);
+                covered = (1 + sl_random_uniform(&end)) / 2;
+            }
         }
     }
     for (int homolog = 0; homolog < 2; homolog++) {
         bool is_watson = template_is_watson(planted, cell, chromosome, homolog, bin);
-        double watson = is_watson ? copies.forward[homolog] : copies.inverted[homolog];
-        double crick = is_watson ? copies.inverted[homolog] : copies.forward[homolog];
+        double forward = covered * copies.forward[homolog] + 1 - covered;
+        double inverted = covered * copies.inverted[homolog];
+        double watson = is_watson ? forward : inverted;
+        double crick = is_watson ? inverted : forward;
         if (homolog == 1 && chromosome == planted->trisomic) {
             *(cell->chromosomes[chromosome].watson[2] ? &watson : &crick) += 1;
         }

@@ -7,11 +7,11 @@
 
 static const double LOG_RATIO_BOUND = 300;
 static const double BIAS_DEGREES = 4;
-/* Collapsed repeats raise a few bins by any amount; over SUSTAINED_BINS, depth rises little past
- * MOST_LOG_BIAS without more copies. */
+/* Collapsed repeats raise a short stretch by any amount; over SUSTAINED_BASES, depth rises little
+ * past MOST_LOG_BIAS without more copies. */
 static const double MOST_LOG_BIAS = 0.4;
 static const double BEYOND_DEVIATION = 0.1;
-static const double SUSTAINED_BINS = 10;
+static const double SUSTAINED_BASES = 1e6;
 static const double LEAST_BIAS = 0.001; /* of what is foreseen */
 /* With no variant and a bias within this many deviations, no other start is tried. */
 static const double PLAIN_DEVIATIONS = 3;
@@ -23,7 +23,7 @@ static const double SCRAMBLED_PENALTY = 4;
 static const double SCRAMBLED_SPREAD = 4;
 /* An amplicon of folded copies has both strands in every cell too. It is deeper, or longer. */
 static const double MOST_SCRAMBLED_BIAS = 3.5;
-static const double SCRAMBLED_PEAK_BINS = 3;
+static const double PEAK_BASES = 3e5;
 /* The share of cells that may disagree between neighbouring segments of one event, through an SCE
  * inside it or a misfit. A rare event's few carriers must all agree. */
 static const double DISCORDANT_SHARE = 0.02;
@@ -53,10 +53,10 @@ double sl_bounded_ratio(double log_ratio)
 static double bias_log_prior(const sl_population *population, double log_bias, double spread)
 {
     double beyond = fmax(log_bias - MOST_LOG_BIAS, 0) / BEYOND_DEVIATION;
-    double sustained = fmin((population->bins - 1) / SUSTAINED_BINS, 1);
+    double sustained = fmin(population->length / SUSTAINED_BASES, 1);
 
     return sl_student_log(log_bias / spread, BIAS_DEGREES) -
-           fmax(sustained, 0) * beyond * beyond / 2;
+           sustained * sustained * beyond * beyond / 2;
 }
 
 /* Fills in the likelihoods, each cell's scaled to a best of 1, and returns the log of the scale. */
@@ -165,8 +165,7 @@ static double scrambled_score(const sl_population *population, double log_bias)
     double sums[SL_SCRAMBLES] = {0};
     double best = -INFINITY;
 
-    if (log_bias >
-        (population->bins > SCRAMBLED_PEAK_BINS ? MOST_LOG_BIAS : log(MOST_SCRAMBLED_BIAS))) {
+    if (log_bias > (population->length > PEAK_BASES ? MOST_LOG_BIAS : log(MOST_SCRAMBLED_BIAS))) {
         return best;
     }
 
@@ -224,8 +223,8 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     }
     double plain = plain_log_bias(population);
     /* More copies than the states hold must not be explained away as fewer with more bias. */
-    bool amplified = population->bins > SCRAMBLED_PEAK_BINS &&
-                     model->ploidy * exp(plain) > sl_most_copies(model) + 0.5;
+    bool amplified =
+        population->length > PEAK_BASES && model->ploidy * exp(plain) > sl_most_copies(model) + 0.5;
     self.most_log_bias = amplified ? population->spread : INFINITY;
     solution best = search(&self, plain);
     segment->scrambled = scrambled_score(population, plain) > best.score;

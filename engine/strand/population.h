@@ -10,7 +10,7 @@ typedef struct {
     const sl_variant_model *model;
     const sl_evidence *cells;
     size_t cell_count;
-    double bins;     /* its length */
+    double length;   /* the bases between its first and last bins' middles */
     double foreseen; /* the summed bias that is expected, */
     double spread;   /* and the standard deviation of the log of the true one about that */
     double penalty;  /* the log odds against a simple variant's being here at all */

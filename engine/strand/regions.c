@@ -119,10 +119,13 @@ static sl_status fit(const genotyper *self, const region *at, const sl_variant_m
 {
     double spread = fmax(sl_strand_bias_spread(self->sample, at->bins), LEAST_SPREAD);
     double smallness = fmin(fmax(log(at->bins) / log(SMALL_BINS), 0), 1);
-    sl_population population = {
-        model,    self->evidence, self->sample->used_count,
-        at->bins, at->foreseen,   spread + smallness * fmax(SMALL_SPREAD - spread, 0),
-        PENALTY};
+    sl_population population = {model,
+                                self->evidence,
+                                self->sample->used_count,
+                                fmax(at->bins - 1, 0) * (double)self->sample->bin_size,
+                                at->foreseen,
+                                spread + smallness * fmax(SMALL_SPREAD - spread, 0),
+                                PENALTY};
 
     for (size_t cell = 0; cell < self->sample->used_count; cell++) {
         sl_piece piece = piece_of(self, at, cell);

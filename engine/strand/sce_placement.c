@@ -63,11 +63,6 @@ static bool place_sce(const sl_classifier *self, const sl_segment *segment, size
     return best != was;
 }
 
-static bool is_near(size_t a, size_t b)
-{
-    return a <= b + EDGE_BINS && b <= a + EDGE_BINS;
-}
-
 bool sl_strand_place_sces(const sl_classifier *classifier, const sl_segment *segment)
 {
     size_t cells = classifier->sample->used_count;
@@ -80,8 +75,9 @@ bool sl_strand_place_sces(const sl_classifier *classifier, const sl_segment *seg
         const sl_ground *ground = &classifier->on->ground[cell];
         for (size_t k = 1; k < ground->count; k++) {
             sl_ground_run *run = &ground->items[k];
-            if (!run->recurrent && (is_near(run->range.from, segment->range.from) ||
-                                    is_near(run->range.from, segment->range.to))) {
+            if (!run->recurrent &&
+                (sl_places_near(run->range.from, segment->range.from, EDGE_BINS) ||
+                 sl_places_near(run->range.from, segment->range.to, EDGE_BINS))) {
                 moved |= place_sce(classifier, segment, cell, run);
             }
         }

@@ -65,7 +65,7 @@ static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_
                         const sl_event *event)
 {
     const sl_findings *on = &sample->findings[chromosome];
-    const sl_call *calls = on->calls.items + event->first_call;
+
     sl_span span = sl_strand_span(sample, on, event->range);
     sl_variant_kind kind = sl_variant_kind_of(event->variant);
     int64_t length = span.end - span.start;
@@ -86,10 +86,8 @@ static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_
         sl_write_printf(writer, ";HAP=%s", sl_variant_code(event->variant));
     }
     sl_put_text(writer, "GT:LLR");
-    for (size_t cell = 0, next = 0; cell < sample->used_count; cell++) {
-        bool called = next < event->calls && calls[next].cell == cell;
-        put_genotype(writer, event, on->ploidy, cell, called);
-        next += called;
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        put_genotype(writer, event, on->ploidy, cell, sl_event_call(on, event, cell) != NULL);
     }
     sl_end_row(writer);
 }

@@ -1,2 +1,12 @@
 check_PROGRAMS += \
-	tests/unit/strand/test_phaser
+	tests/unit/strand/test_changes \
+	tests/unit/strand/test_clone_tree \
+	tests/unit/strand/test_count \
+	tests/unit/strand/test_ground_hmm \
+	tests/unit/strand/test_inputs \
+	tests/unit/strand/test_likelihood \
+	tests/unit/strand/test_phase \
+	tests/unit/strand/test_phaser \
+	tests/unit/strand/test_population \
+	tests/unit/strand/test_sample \
+	tests/unit/strand/test_variant

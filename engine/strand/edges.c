@@ -1,0 +1,46 @@
+/* A breakpoint falls inside a bin, and often inside a repeat. The bins there show a blend of both
+ * sides, which can fit a third variant well: half of an inversion looks like an inverted
+ * duplication. */
+#include "engine/strand/classify.h"
+
+enum { EDGE_BASES = 250000, LONGER_BY = 3 };
+
+static bool is_next_to(sl_range edge, size_t at)
+{
+    return at >= edge.from && at <= edge.to;
+}
+
+static bool borders_on_more(const sl_findings *on, const sl_event *edge, size_t cell)
+{
+    for (size_t k = 1; k < on->ground[cell].count; k++) {
+        if (is_next_to(edge->range, on->ground[cell].items[k].range.from)) {
+            return true;
+        }
+    }
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *other = &on->events.items[i];
+        if (sl_range_length(other->range) >= LONGER_BY * sl_range_length(edge->range) &&
+            (is_next_to(edge->range, other->range.from) ||
+             is_next_to(edge->range, other->range.to)) &&
+            sl_event_call(on, other, cell)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on)
+{
+    size_t most_bins = (size_t)SL_MAX(1, EDGE_BASES / sample->bin_size);
+
+    for (size_t i = 0; i < on->events.count; i++) {
+        sl_event *event = &on->events.items[i];
+        size_t bordering = 0;
+        for (size_t k = 0; k < event->calls && sl_range_length(event->range) <= most_bins; k++) {
+            bordering += borders_on_more(on, event, on->calls.items[event->first_call + k].cell);
+        }
+        if (2 * bordering > event->calls) {
+            event->filter = "edge of a longer variant or of a switch";
+        }
+    }
+}
