@@ -6,6 +6,8 @@
 
 /* The chance that any cell has a given simple variant that the population does not show. */
 static const double UNSEEN_CHANCE = 0.01;
+/* A cell is not called with an event if one of its segments is reference by these log odds. */
+static const double REFUTING_ODDS = 10;
 /* A gain over this share of a chromosome is a further chromosome, whichever strand it shows. */
 static const double WHOLE_CHROMOSOME = 0.8;
 
@@ -84,13 +86,17 @@ static sl_status call_event(const sl_classifier *self, size_t index, bool *calle
         bool *here = called + cell * self->on->segments.count + event->segments.from;
         sl_call call = {.event = index, .cell = cell};
         double weights[SL_VARIANTS];
+        bool refuted = false;
         memcpy(weights, priors, sizeof weights);
         for (size_t k = event->segments.from; k < event->segments.to; k++) {
+            const float *logs = sl_classifier_logs(self, k, cell);
+            refuted |= logs[SL_REFERENCE] - logs[event->variant] > REFUTING_ODDS;
             for (size_t variant = 0; variant < SL_VARIANTS; variant++) {
-                weights[variant] += sl_classifier_logs(self, k, cell)[variant];
+                weights[variant] += logs[variant];
             }
         }
-        if (weights[event->variant] > weights[SL_REFERENCE] && !memchr(here, true, length) &&
+        if (!refuted && weights[event->variant] > weights[SL_REFERENCE] &&
+            !memchr(here, true, length) &&
             sl_call_from_weights(weights, &call) >= SL_CALL_PROBABILITY &&
             call.variant == event->variant) {
             memset(here, true, length);

@@ -27,7 +27,7 @@ sl_status sl_changes_init(sl_changes *changes, size_t bins, size_t cells, sl_err
 {
     sl_status status = SL_OK;
 
-    *changes = (sl_changes){.bins = bins, .cells = cells};
+    *changes = (sl_changes){.bins = bins, .cells = cells, .amplified = INFINITY};
     SL_ALLOC(changes->sums, (bins + 1) * SL_CHANNELS * cells);
     SL_ALLOC(changes->wave_variances, cells);
     SL_ALLOC(changes->pooled, bins + 1);
@@ -178,6 +178,14 @@ sl_range sl_changes_best(const sl_changes *changes, sl_range region, double *gai
     return best;
 }
 
+static double penalty_in(const sl_changes *self, sl_range region, double penalty)
+{
+    double length = (double)sl_range_length(region);
+    bool amplified = self->pooled[region.to] - self->pooled[region.from] > self->amplified * length;
+
+    return amplified ? fmin(penalty, log(length) / 2) : penalty;
+}
+
 static sl_status insert_cut(sl_cuts *cuts, size_t index, size_t at, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -189,8 +197,9 @@ out:
     return status;
 }
 
-/* Moves the cut to its best place between its neighbours, and returns its gain there. */
-static double settle_cut(const sl_changes *self, size_t *cut)
+/* Moves the cut to its best place between its neighbours, and returns what it gains there beyond
+ * its penalty. */
+static double settle_cut(const sl_changes *self, size_t *cut, double penalty)
 {
     sl_range region = {cut[-1], cut[1]};
     sl_range best = {region.from, *cut};
@@ -204,7 +213,7 @@ static double settle_cut(const sl_changes *self, size_t *cut)
         }
     }
     *cut = best.to;
-    return gain;
+    return gain - CUT_PENALTY_SHARE * penalty_in(self, region, penalty);
 }
 
 static sl_status prune(const sl_changes *self, double penalty, sl_cuts *cuts, sl_error *error)
@@ -214,21 +223,21 @@ static sl_status prune(const sl_changes *self, double penalty, sl_cuts *cuts, sl
 
     SL_ALLOC(gains, cuts->count);
     for (size_t i = 1; i + 1 < cuts->count; i++) {
-        gains[i] = settle_cut(self, &cuts->items[i]);
+        gains[i] = settle_cut(self, &cuts->items[i], penalty);
     }
     while (cuts->count > 2) {
         size_t weakest = 1;
         for (size_t i = 2; i + 1 < cuts->count; i++) {
             weakest = gains[i] < gains[weakest] ? i : weakest;
         }
-        if (gains[weakest] >= penalty) {
+        if (gains[weakest] >= 0) {
             break;
         }
         size_t after = --cuts->count - weakest;
         memmove(cuts->items + weakest, cuts->items + weakest + 1, after * sizeof *cuts->items);
         memmove(gains + weakest, gains + weakest + 1, after * sizeof *gains);
         for (size_t i = SL_MAX(weakest - 1, 1); i <= weakest && i + 1 < cuts->count; i++) {
-            gains[i] = settle_cut(self, &cuts->items[i]);
+            gains[i] = settle_cut(self, &cuts->items[i], penalty);
         }
     }
 out:
@@ -250,14 +259,14 @@ sl_status sl_changes_find(const sl_changes *changes, double penalty,
         double gain = 0;
         SL_TRY(poll ? poll(context, error) : SL_OK);
         sl_range best = sl_changes_best(changes, region, &gain);
-        if (gain < penalty) {
+        if (gain < penalty_in(changes, region, penalty)) {
             i++;
             continue;
         }
         SL_TRY(best.to < region.to ? insert_cut(cuts, i + 1, best.to, error) : SL_OK);
         SL_TRY(best.from > region.from ? insert_cut(cuts, i + 1, best.from, error) : SL_OK);
     }
-    SL_TRY(prune(changes, CUT_PENALTY_SHARE * penalty, cuts, error));
+    SL_TRY(prune(changes, penalty, cuts, error));
 out:
     return status;
 }

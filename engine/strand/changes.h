@@ -15,11 +15,15 @@ typedef enum { SL_WATSON_SEEN, SL_CRICK_SEEN, SL_WATSON_DUE, SL_CRICK_DUE, SL_CH
 
 typedef struct {
     size_t bins, cells;
-    /* The caller fills in these four. */
+    /* The caller fills in these. */
     float *sums;           /* [boundary][channel][cell]: reads before it, divided by the noise */
     float *wave_variances; /* [cell] */
     double *pooled;        /* [boundary]: log depth of all cells together, summed before it */
     double *spreads;       /* [length]: the standard deviation of its mean over so many bins */
+
+    /* A region whose mean pooled log depth passes this is an amplicon. Steps are expected there, so
+     * a cut pays little. */
+    double amplified;
 
     float *scratch;
     float gains[SL_CHANGE_STEPS][SL_CHANGE_MODELS];

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/strand/coverage.h"
+#include "engine/strand/mask.h"
 #include "engine/strand/population.h"
 #include "engine/strand/segment.h"
 
@@ -30,6 +31,7 @@ static sl_population gather(const sl_classifier *self, size_t index, sl_evidence
                            .length = (bins - 1) * (double)sample->bin_size,
                            .foreseen = sl_strand_sum(sample->foreseen, self->on, range),
                            .spread = sl_strand_bias_spread(sample, bins),
+                           .least_bias = SL_EMPTY_DEPTH,
                            .penalty = self->penalty};
 }
 

@@ -36,7 +36,7 @@ sl_status sl_strand_join_events(const sl_classifier *classifier, sl_error *error
 /* Calls the cells, drops the events that no cell is called with, and sorts the rest by position. */
 sl_status sl_strand_call_cells(const sl_classifier *classifier, sl_error *error);
 
-/* Drops the short events that are only the blurred end of a longer one, or of a switch. */
+/* Drops the events that only a breakpoint inside a bin has made. */
 void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on);
 
 /* A cell's most probable variant and the next. `weights[variant id]` are its unnormalised log
@@ -45,6 +45,9 @@ double sl_call_from_weights(const double weights[SL_VARIANTS], sl_call *call);
 
 /* The log prior, in one of `cells`, of a variant that the population as a whole does not show. */
 double sl_unseen_log_prior(sl_variant_id variant, size_t cells);
+
+/* The log odds by which a variant must fit one homolog better than the other to be phased. */
+#define SL_PHASED_ODDS 4.6
 
 /* The probability that a call is made at. */
 #define SL_CALL_PROBABILITY 0.8

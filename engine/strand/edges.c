@@ -3,6 +3,7 @@
  * duplication. */
 #include "engine/strand/classify.h"
 
+static const double CLONAL_SHARE = 0.8;
 enum { EDGE_BASES = 250000, LONGER_BY = 3 };
 
 static bool is_next_to(sl_range edge, size_t at)
@@ -29,6 +30,18 @@ static bool borders_on_more(const sl_findings *on, const sl_event *edge, size_t 
     return false;
 }
 
+/* The strands of a bin that is partly deleted have the ratio of a duplication, and the reverse.
+ * Where all cells agree, only the bias is left to take up the difference. */
+static bool contradicts_depth(const sl_strand_sample *sample, const sl_findings *on,
+                              const sl_event *event)
+{
+    int change = sl_variant_copy_change(event->variant);
+    double copies = sample->ploidy * sl_strand_sum(sample->pooled, on, event->range) /
+                    sl_strand_sum(sample->foreseen, on, event->range);
+
+    return event->share > CLONAL_SHARE && change * (copies - on->ploidy) < 0;
+}
+
 void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on)
 {
     size_t most_bins = (size_t)SL_MAX(1, EDGE_BASES / sample->bin_size);
@@ -41,6 +54,8 @@ void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on)
         }
         if (2 * bordering > event->calls) {
             event->filter = "edge of a longer variant or of a switch";
+        } else if (contradicts_depth(sample, on, event)) {
+            event->filter = "the depth goes the other way";
         }
     }
 }

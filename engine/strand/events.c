@@ -8,8 +8,6 @@
 #include "engine/stats/mixture.h"
 #include "engine/strand/population.h"
 
-/* The log odds by which an event must fit one homolog better than the other to be phased. */
-static const double PHASED_ODDS = 4.6;
 /* An event may be carried over this many segments that say little. */
 enum { LOOK_AHEAD = 3 };
 
@@ -130,7 +128,7 @@ static bool is_phased(const joiner *self, const sl_event *event)
     for (size_t k = event->segments.from; k < event->segments.to; k++) {
         add_ratios(self, k, event->variant, mirror, self->trial);
     }
-    return event->gain - gain_of(self, self->trial, &share) > PHASED_ODDS;
+    return event->gain - gain_of(self, self->trial, &share) > SL_PHASED_ODDS;
 }
 
 static sl_status grow_event(const joiner *self, seed from, sl_error *error)

@@ -4,9 +4,9 @@
 
 #include "engine/stats/order.h"
 
-/* Depths, as shares of the usual one. Under EMPTY a bin is always masked. Under SPARSE it is masked
+/* Depths, as shares of the usual one. Under SPARSE a bin is masked
  * unless some cells are at full depth, as they are where a subclone has lost both homologs. */
-static const double EMPTY = 0.1;
+
 static const double SPARSE = 0.3;
 static const double FULL = 0.75;
 static const double SOME_CELLS = 0.1;
@@ -86,7 +86,7 @@ static sl_mask judge_bin(const masker *self, sl_range chromosome, size_t bin)
     size_t reach = (size_t)(JUDGED_READS / fmax(self->usual, 1) / 2);
     double depth = depth_around(self, chromosome, bin, reach);
 
-    if (!(depth >= EMPTY) ||
+    if (!(depth >= SL_EMPTY_DEPTH) ||
         (depth < SPARSE && share_of_cells_above(self, bin, FULL) < SOME_CELLS)) {
         return SL_MASK_EMPTY;
     }

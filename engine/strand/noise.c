@@ -56,40 +56,58 @@ double sl_strand_measure_noise(const sl_strand_sample *sample, const sl_cell *ce
     return fmax(dispersion(sample, cell, OUTLIER_VARIANCES * rough) / (1 - own_share), LEAST_NOISE);
 }
 
+static sl_strand_reads reads_in(const sl_strand_sample *sample, const sl_cell *cell, size_t window)
+{
+    const sl_window *at = &sample->windows.items[window];
+    return sl_strand_sum_reads(cell, &sample->findings[at->chromosome], at->range);
+}
+
+/* Nearer to no copy on the minor strand than to one. */
+static bool is_pure(sl_strand_reads reads, int ploidy)
+{
+    return 2.0F * (float)SL_MAX(ploidy, 2) * fminf(reads.watson, reads.crick) <
+           reads.watson + reads.crick;
+}
+
+/* Over the pure windows that lie between pure ones, since any other may hold part of a variant or
+ * of a mixed stretch; and that the last estimate, if there is one, explains. */
+static double estimate_background(const sl_strand_sample *sample, const sl_cell *cell, double last)
+{
+    const sl_window *windows = sample->windows.items;
+    sl_strand_reads reads = {0};
+    size_t pure_run = 0;
+    double wrong = 0;
+    double all = 0;
+
+    for (size_t k = 0; k < sample->windows.count; k++) {
+        double total = reads.watson + reads.crick; /* of the window before */
+        double minor = fminf(reads.watson, reads.crick);
+        reads = reads_in(sample, cell, k);
+        pure_run = k > 0 && windows[k - 1].chromosome == windows[k].chromosome ? pure_run : 0;
+        pure_run = is_pure(reads, windows[k].ploidy) ? pure_run + 1 : 0;
+        if (pure_run >= 3 &&
+            !(minor > last * total + OUTLIER_DEVIATIONS * sqrt(cell->noise * (last * total + 1)))) {
+            wrong += minor;
+            all += total;
+        }
+    }
+    return all < BACKGROUND_READS ? last : fmax(wrong / all, LEAST_BACKGROUND);
+}
+
 void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
 {
+    double mixed = 0;
+    double covered = 0;
+
+    for (size_t k = 0; k < sample->windows.count; k++) {
+        sl_strand_reads reads = reads_in(sample, cell, k);
+        covered += reads.watson + reads.crick > 0;
+        mixed += reads.watson + reads.crick > 0 && !is_pure(reads, sample->windows.items[k].ploidy);
+    }
+    cell->wc_fraction = mixed / covered;
     cell->background = NAN;
     for (int round = 0; round < TRIMMING_ROUNDS; round++) {
-        double wrong = 0;
-        double pure_reads = 0;
-        double mixed = 0;
-        double covered = 0;
-        for (size_t k = 0; k < sample->windows.count; k++) {
-            const sl_window *window = &sample->windows.items[k];
-            sl_strand_reads reads =
-                sl_strand_sum_reads(cell, &sample->findings[window->chromosome], window->range);
-            double total = reads.watson + reads.crick;
-            double minor = fminf(reads.watson, reads.crick);
-            double expected = cell->background * total;
-            /* Nearer to no copy on the minor strand than to one. */
-            bool pure = minor < total / (2 * SL_MAX(window->ploidy, 2));
-            covered += total > 0;
-            mixed += total > 0 && !pure;
-            if (pure &&
-                !(minor > expected + OUTLIER_DEVIATIONS * sqrt(cell->noise * (expected + 1)))) {
-                wrong += minor;
-                pure_reads += total;
-            }
-        }
-        cell->wc_fraction = mixed / covered;
-        if (pure_reads < BACKGROUND_READS) {
-            return;
-        }
-        cell->background = fmax(wrong / pure_reads, LEAST_BACKGROUND);
-    }
-    /* Among mixed windows, the few that look pure are variants or chance. */
-    if (cell->wc_fraction > 0.95) {
-        cell->background = NAN;
+        cell->background = estimate_background(sample, cell, cell->background);
     }
 }
 
@@ -125,7 +143,7 @@ static size_t collect_residuals(const sl_strand_sample *sample, const sl_cell *c
     for (size_t k = 0; k < sample->windows.count; k++) {
         const sl_window *window = &sample->windows.items[k];
         const sl_findings *on = &sample->findings[window->chromosome];
-        sl_strand_reads reads = sl_strand_sum_reads(cell, on, window->range);
+        sl_strand_reads reads = reads_in(sample, cell, k);
         double expected = cell->depth * sl_strand_sum(sample->pooled, on, window->range);
         double total = reads.watson + reads.crick;
         double lean = (reads.watson - reads.crick) / total;

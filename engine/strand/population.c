@@ -12,7 +12,7 @@ static const double BIAS_DEGREES = 4;
 static const double MOST_LOG_BIAS = 0.4;
 static const double BEYOND_DEVIATION = 0.1;
 static const double SUSTAINED_BASES = 1e6;
-static const double LEAST_BIAS = 0.001; /* of what is foreseen */
+
 /* With no variant and a bias within this many deviations, no other start is tried. */
 static const double PLAIN_DEVIATIONS = 3;
 static const double SETTLED = 0.01; /* change in log bias */
@@ -122,7 +122,7 @@ static double next_log_bias(const fitter *self, const solution *now)
             (BIAS_DEGREES * population->spread * population->spread + estimate * estimate);
         estimate = measured * seen / (seen + precision);
     }
-    return fmax(estimate, log(LEAST_BIAS));
+    return fmax(estimate, log(population->least_bias));
 }
 
 static solution climb(const fitter *self, double log_bias)
@@ -132,7 +132,7 @@ static solution climb(const fitter *self, double log_bias)
                                   population->cell_count, SL_MIXTURE_SIZE, self->scratch};
     solution best = {.score = -INFINITY};
 
-    log_bias = fmin(log_bias, self->most_log_bias);
+    log_bias = fmin(fmax(log_bias, log(population->least_bias)), self->most_log_bias);
     for (int round = 0; round < MOST_ROUNDS; round++) {
         solution now = {.log_bias = log_bias, .score = score_cells(self, log_bias)};
         now.mixture = sl_mixture_choose(&problem);
@@ -156,7 +156,7 @@ static double plain_log_bias(const sl_population *population)
         reads += population->cells[cell].reads;
         per_copy += population->cells[cell].per_copy * population->foreseen;
     }
-    return log(fmax(reads / (per_copy * population->model->ploidy), LEAST_BIAS));
+    return log(fmax(reads / (per_copy * population->model->ploidy), population->least_bias));
 }
 
 /* The score of a collapsed repeat, to set against a solution's. */
@@ -184,6 +184,22 @@ static double scrambled_score(const sl_population *population, double log_bias)
            bias_log_prior(population, log_bias, SCRAMBLED_SPREAD * population->spread);
 }
 
+/* Whether the strands alone, which bias does not touch, speak for a variant in all cells. */
+static bool strands_disagree(const sl_population *population)
+{
+    for (size_t k = 1; k < population->model->count; k++) {
+        double sum = 0;
+        for (size_t cell = 0; cell < population->cell_count; cell++) {
+            const double *split = population->cells[cell].split;
+            sum += split[population->model->variants[k]] - split[SL_REFERENCE];
+        }
+        if (sum > population->penalty) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Starts from the plain bias, from the foreseen one, and from those that would hold if all cells
  * had lost a copy or gained one or two. */
 static solution search(const fitter *self, double plain)
@@ -194,7 +210,8 @@ static solution search(const fitter *self, double plain)
                              plain + log(ploidy / (ploidy + 1)),
                              plain + log(ploidy / (ploidy + 2))};
     solution best = climb(self, plain);
-    if (best.mixture.count == 1 && fabs(best.log_bias) < PLAIN_DEVIATIONS * population->spread) {
+    if (best.mixture.count == 1 && fabs(best.log_bias) < PLAIN_DEVIATIONS * population->spread &&
+        !strands_disagree(population)) {
         return best;
     }
     for (size_t i = 0; i < SL_COUNT_OF(starts); i++) {

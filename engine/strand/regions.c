@@ -17,7 +17,7 @@ static const double SMALL_BINS = 0.1;
 /* Regions that people genotype lie in repeats, so their mappability is never known better than
  * this. */
 static const double LEAST_SPREAD = 0.1;
-static const double PHASED_ODDS = 4.6;
+static const double LEAST_BIAS = 0.001;
 
 typedef struct {
     const sl_strand_sample *sample;
@@ -125,6 +125,7 @@ static sl_status fit(const genotyper *self, const region *at, const sl_variant_m
                                 fmax(at->bins - 1, 0) * (double)self->sample->bin_size,
                                 at->foreseen,
                                 spread + smallness * fmax(SMALL_SPREAD - spread, 0),
+                                LEAST_BIAS,
                                 PENALTY};
 
     for (size_t cell = 0; cell < self->sample->used_count; cell++) {
@@ -204,7 +205,7 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
     sl_put_number(self->for_sample, segment->scrambled ? NAN : changed, SL_STRAND_DIGITS);
     sl_put_integer(self->for_sample,
                    at->on->phased && (mirror == call.variant ||
-                                      weights[call.variant] - weights[mirror] > PHASED_ODDS));
+                                      weights[call.variant] - weights[mirror] > SL_PHASED_ODDS));
     sl_put_text(self->for_sample, segment->scrambled                  ? "collapsed repeat"
                                   : mosaic                            ? "mosaic"
                                   : probability < SL_CALL_PROBABILITY ? "too few reads"

@@ -52,6 +52,7 @@ static void add_cell(const sl_strand_sample *sample, const sl_findings *on, size
 
 static void describe(const sl_strand_sample *sample, const sl_findings *on, sl_changes *changes)
 {
+    changes->amplified = log((on->ploidy + SL_MAX_COPIES - 1.5) / sample->ploidy);
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         add_cell(sample, on, cell, changes);
     }

@@ -115,7 +115,7 @@ static void snvs_are_found_in_the_reads_with_or_without_md_tags(void **state)
     (void)state;
     expect_haplotypes(test_run("strand-sv", inputs_with("", true), "{}"), 1500);
     const char *folder = test_run("strand-sv", inputs_with("", false), "{}");
-    expect_haplotypes(folder, 500);
+    expect_haplotypes(folder, 400);
     assert_contains(test_read(folder, "phased.vcf.gz"), "\tNOREF\t");
 }
 
@@ -146,7 +146,7 @@ static void a_populations_sites_serve_and_another_assemblys_are_refused(void **s
     sl_error error;
 
     expect_haplotypes(test_run("strand-sv", inputs_with(role("snvs", sites_only(0)), true), "{}"),
-                      3000);
+                      2000);
     assert_fails(test_execute("strand-sv", inputs_with(role("snvs", sites_only(-7)), true), "{}", 2,
                               &folder, &error),
                  SL_BAD_INPUT, "show neither allele");

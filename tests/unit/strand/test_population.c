@@ -41,7 +41,7 @@ static sl_segment fitted(scenario truth)
         cells[cell] = (sl_evidence){.per_copy = 40, .noise = piece.noise, .wave = 0.03};
         sl_evidence_add(&cells[cell], &model, &piece);
     }
-    sl_population population = {&model, cells, CELLS, truth.length, 1, 0.1, 11};
+    sl_population population = {&model, cells, CELLS, truth.length, 1, 0.1, 0.1, 11};
     assert_ok(sl_population_fit(&population, &segment, logs, &error));
     return segment;
 }
