@@ -76,8 +76,8 @@ static void fill_states(const sl_findings *on, size_t cell, float *values)
 {
     for (size_t i = 0; on->ground && i < on->ground[cell].count; i++) {
         const sl_ground_run *run = &on->ground[cell].items[i];
-        bool h2_is_watson =
-            on->ploidy == 2 && run->watson == 1 && run->h1_watson <= 1 - SL_PHASED_PROBABILITY;
+        bool h2_is_watson = on->phased && on->ploidy == 2 && run->watson == 1 &&
+                            run->h1_watson <= 1 - SL_PHASED_PROBABILITY;
         paint(on, run->range, h2_is_watson ? STATE_CW : state_code(on->ploidy, run->watson),
               values);
     }

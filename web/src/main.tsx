@@ -1,10 +1,5 @@
 import { render } from "preact";
+import { App } from "./pages/App";
 import "./styles/index.css";
 
-render(
-  <main>
-    <h1>strandlab</h1>
-    <a href="api/v1/analyses">Analyses</a>
-  </main>,
-  document.body,
-);
+render(<App />, document.body.appendChild(document.createElement("div")));

@@ -1,0 +1,130 @@
+// The shapes of schema/openapi.json and schema/analyses, as far as the viewer uses them.
+
+export type Value = string | number | boolean | null;
+export type Row = Record<string, Value>;
+
+export interface Page<T> {
+  items: T[];
+  total: number;
+}
+
+export interface Role {
+  name: string;
+  title: string;
+  help: string;
+  formats: string[];
+  multiple?: boolean;
+}
+
+export interface Parameter {
+  name: string;
+  title: string;
+  help: string;
+  type: "integer" | "number" | "boolean" | "string";
+  default?: Value;
+  minimum?: number;
+  maximum?: number;
+  choices?: string[];
+  unit?: string;
+  advanced?: boolean;
+}
+
+export interface Analysis {
+  name: string;
+  title: string;
+  description: string;
+  needs: string;
+  method: string;
+  inputs: Role[];
+  requires: string[][];
+  parameters: Parameter[];
+  summary: { name: string; title: string }[];
+}
+
+export interface StoredFile {
+  id: string;
+  name: string;
+  size: number;
+  format: string;
+  created_at: string;
+}
+
+export type JobState = "queued" | "running" | "succeeded" | "failed" | "cancelled";
+
+export interface JobStatus {
+  id: string;
+  name: string;
+  analysis: string;
+  state: JobState;
+  stage: string | null;
+  progress: number;
+  queue_position: number | null;
+  error: { message: string; cure: string | null; field: string | null } | null;
+  created_at: string;
+  started_at: string | null;
+  finished_at: string | null;
+}
+
+export interface JobInput {
+  /** A file's id or JOB/FILE; null once the file is deleted. */
+  id: string | null;
+  name: string;
+  size: number;
+}
+
+export interface Job extends JobStatus {
+  inputs: Record<string, JobInput[]>;
+  params: Row;
+}
+
+export interface JobRequest {
+  analysis: string;
+  name?: string;
+  inputs: Record<string, string[]>;
+  params: Row;
+}
+
+export interface TableColumn {
+  name: string;
+  type: "string" | "integer" | "number";
+  help?: string;
+}
+
+export interface Output {
+  file: string;
+  size: number;
+  title?: string;
+  help?: string;
+  table?: string;
+  rows?: number;
+  columns?: TableColumn[];
+  region?: Record<string, string>;
+}
+
+export interface Result {
+  analysis: string;
+  version: string;
+  summary: Row;
+  warnings: string[];
+  inputs: Record<string, { name: string; size: number; sha256: string }[]>;
+  params: Row;
+  timings: Record<string, number>;
+  outputs: Output[];
+}
+
+export interface TablePage<T = Row> {
+  total: number;
+  rows: T[];
+}
+
+export interface SliceReply {
+  chromosomes: { name: string; length: number; bins: number }[];
+  rows: string[];
+  channels: {
+    name: string;
+    categories?: string[];
+    values?: (number | null)[][];
+    runs?: number[][];
+  }[];
+  columns?: Record<"chromosome" | "start" | "end" | "bins" | "masked", number[]>;
+}

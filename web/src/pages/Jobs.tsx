@@ -1,0 +1,88 @@
+import type { VNode } from "preact";
+import { api, hasEnded } from "../api/client";
+import type { JobStatus } from "../api/types";
+import { formatMoment } from "../base/format";
+import { useLoad, usePolling, useTitle } from "../base/hooks";
+import { adjust, link, useChoice, useCount, useRoute } from "../base/router";
+import { Search, Select } from "../parts/controls";
+import { JobProgress, runningTime, STATE_NAMES, StateBadge } from "../parts/JobProgress";
+import { Await, Empty } from "../parts/states";
+import { Table, type Column } from "../parts/Table";
+import { JobActions } from "./job/JobActions";
+
+const PAGE = 25;
+const POLL_MS = { active: 1000, idle: 10_000 };
+
+function columns(reload: () => void): Column<JobStatus>[] {
+  return [
+    {
+      name: "name",
+      title: "Name",
+      show: ({ id, name }) => <a href={link(`jobs/${id}`)}>{name}</a>,
+    },
+    { name: "analysis", title: "Analysis", show: ({ analysis }) => <code>{analysis}</code> },
+    {
+      name: "state",
+      title: "State",
+      show: (job) => (hasEnded(job) ? <StateBadge state={job.state} /> : <JobProgress job={job} />),
+    },
+    { name: "created", title: "Submitted", show: (job) => formatMoment(job.created_at) },
+    { name: "time", title: "Took", numeric: true, show: runningTime },
+    {
+      name: "actions",
+      title: "Actions",
+      unseen: true,
+      numeric: true,
+      show: (job) => <JobActions job={job} onChange={reload} onDeleted={reload} />,
+    },
+  ];
+}
+
+export function Jobs(): VNode {
+  const q = useRoute().query.get("q") ?? "";
+  const state = useChoice("state", ["", ...Object.keys(STATE_NAMES)]);
+  const offset = useCount("offset");
+  const query = { q, state, offset, limit: PAGE };
+  const jobs = useLoad(query, (signal) => api.jobs(query, signal));
+  usePolling(jobs, jobs.value?.items.every(hasEnded) ? POLL_MS.idle : POLL_MS.active);
+  useTitle("Jobs");
+
+  const none = (
+    <Empty title="No jobs yet">
+      <a href={link("")}>Choose an analysis</a>, and try its example.
+    </Empty>
+  );
+  return (
+    <div class="stack narrow">
+      <div class="page-head">
+        <h1>Jobs</h1>
+        <a class="button primary push" href={link("")}>
+          New job
+        </a>
+      </div>
+      <div class="card">
+        <div class="card-head">
+          <Search label="Search jobs" value={q} onChange={(q) => adjust({ q, offset: "" })} />
+          <Select
+            label="State"
+            options={[["", "Any"], ...Object.entries(STATE_NAMES)]}
+            value={state}
+            onChange={(state) => adjust({ state, offset: "" })}
+          />
+        </div>
+        <Await loaded={jobs}>
+          {({ items, total }) => (
+            <Table
+              label="Jobs"
+              columns={columns(jobs.reload)}
+              rows={items}
+              rowKey={({ id }) => id}
+              empty={q || state || offset ? <Empty title="No job matches" /> : none}
+              paging={{ offset, limit: PAGE, total, onOffset: (offset) => adjust({ offset }) }}
+            />
+          )}
+        </Await>
+      </div>
+    </div>
+  );
+}

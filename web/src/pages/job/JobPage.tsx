@@ -1,0 +1,101 @@
+import type { VNode } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { api, hasEnded, Problem } from "../../api/client";
+import type { Analysis, Job, JobStatus } from "../../api/types";
+import { formatMoment } from "../../base/format";
+import { useLoad, usePolling, useTitle } from "../../base/hooks";
+import { go, link } from "../../base/router";
+import { Icon } from "../../parts/Icon";
+import { JobProgress, runningTime, StateBadge } from "../../parts/JobProgress";
+import { Await, Empty, Failure } from "../../parts/states";
+import { JobActions } from "./JobActions";
+import { Log } from "./Log";
+import { ResultTabs } from "./ResultTabs";
+
+/** In case a proxy holds the stream of events back. */
+const FALLBACK_POLL_MS = 5000;
+
+/** The job as last heard of, by request or by event. */
+function useLive(loaded: Job): Job {
+  const [heard, setHeard] = useState<{ since: Job; status: JobStatus }>();
+  useEffect(
+    () =>
+      hasEnded(loaded)
+        ? undefined
+        : api.watchJob(loaded.id, (status) => setHeard({ since: loaded, status })),
+    [loaded],
+  );
+  const newer = heard && (heard.since === loaded || hasEnded(heard.status));
+  return newer ? { ...loaded, ...heard.status } : loaded;
+}
+
+function Unfinished({ job }: { job: Job }): VNode {
+  const { error } = job;
+  return (
+    <>
+      {job.state === "failed" && error && (
+        <Failure error={new Problem(error.message, error.cure ?? undefined)} />
+      )}
+      {job.state === "cancelled" && (
+        <div class="card">
+          <Empty title="This job was cancelled">It left no results.</Empty>
+        </div>
+      )}
+      {!hasEnded(job) && (
+        <div class="card card-body stack">
+          <JobProgress job={job} />
+          <p class="muted">The result will appear here. The job goes on if you close this page.</p>
+        </div>
+      )}
+      {job.started_at && <Log job={job} />}
+    </>
+  );
+}
+
+interface LoadedJobProps {
+  loaded: Job;
+  analysis: Analysis | undefined;
+  reload: () => void;
+}
+
+function LoadedJob({ loaded, analysis, reload }: LoadedJobProps): VNode {
+  const job = useLive(loaded);
+  const succeeded = job.state === "succeeded";
+  const facts = [analysis?.title ?? job.analysis, formatMoment(job.created_at), runningTime(job)];
+  useTitle(job.name);
+  return (
+    <div class={succeeded ? "stack" : "stack narrow"}>
+      <div class="page-head">
+        <h1>{job.name}</h1>
+        {!succeeded && <StateBadge state={job.state} />}
+        <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
+        <div class="inline push">
+          {succeeded && (
+            <a class="button" href={api.archiveUrl(job.id)} download>
+              <Icon name="download" />
+              Download all
+            </a>
+          )}
+          <JobActions worded job={job} onChange={reload} onDeleted={() => go(link("jobs"))} />
+        </div>
+      </div>
+      {succeeded ? <ResultTabs job={job} analysis={analysis} /> : <Unfinished job={job} />}
+    </div>
+  );
+}
+
+export function JobPage({ id, analyses }: { id: string; analyses: Analysis[] }): VNode {
+  const job = useLoad(id, (signal) => api.job(id, signal));
+  usePolling(job, job.value && !hasEnded(job.value) ? FALLBACK_POLL_MS : undefined);
+  return (
+    <Await loaded={job}>
+      {(loaded) => (
+        <LoadedJob
+          loaded={loaded}
+          analysis={analyses.find(({ name }) => name === loaded.analysis)}
+          reload={job.reload}
+        />
+      )}
+    </Await>
+  );
+}

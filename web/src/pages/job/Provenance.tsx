@@ -1,0 +1,88 @@
+import type { ComponentChildren, VNode } from "preact";
+import { formatBytes, formatMoment, formatSeconds, formatValue } from "../../base/format";
+import { Facts } from "../../parts/controls";
+import { List, type Column } from "../../parts/Table";
+import type { Finished } from "../../views/view";
+import { Log } from "./Log";
+
+interface Input {
+  role: string;
+  name: string;
+  size: number;
+  sha256: string;
+}
+
+const INPUT_COLUMNS: Column<Input>[] = [
+  { name: "role", title: "Role", value: ({ role }) => role },
+  { name: "name", title: "File", value: ({ name }) => name },
+  {
+    name: "size",
+    title: "Size",
+    numeric: true,
+    value: ({ size }) => size,
+    show: ({ size }) => formatBytes(size),
+  },
+  { name: "sha256", title: "SHA-256", show: ({ sha256 }) => <code>{sha256}</code> },
+];
+
+function FactCard({
+  title,
+  facts,
+}: {
+  title: string;
+  facts: [string, ComponentChildren][];
+}): VNode {
+  return (
+    <section class="card">
+      <div class="card-head">
+        <h2>{title}</h2>
+      </div>
+      <div class="card-body">
+        <Facts facts={facts} />
+      </div>
+    </section>
+  );
+}
+
+/** What a methods section needs. */
+export function Provenance({ job, result, analysis }: Finished): VNode {
+  const inputs = Object.entries(result.inputs).flatMap(([role, files]) =>
+    files.map((file) => ({ role, ...file })),
+  );
+  const parameters = Object.entries(result.params).map(([name, value]): [string, string] => {
+    const about = analysis?.parameters.find((parameter) => parameter.name === name);
+    const unit = value !== null && about?.unit ? ` ${about.unit}` : "";
+    return [about?.title ?? name, formatValue(value) + unit];
+  });
+  return (
+    <>
+      <div class="grid">
+        <FactCard
+          title="Run"
+          facts={[
+            ["Program", `strandlab ${result.version}`],
+            ["Analysis", result.analysis],
+            ["Method", analysis?.method],
+            ["Job", <code key="id">{job.id}</code>],
+            ["Finished", job.finished_at && formatMoment(job.finished_at)],
+          ]}
+        />
+        <FactCard title="Parameters" facts={parameters} />
+        <FactCard
+          title="Time"
+          facts={Object.entries(result.timings).map(([stage, seconds]) => [
+            stage === "total" ? "In all" : stage,
+            formatSeconds(seconds),
+          ])}
+        />
+      </div>
+      <section class="card">
+        <div class="card-head">
+          <h2>Inputs</h2>
+        </div>
+        <List label="Inputs" columns={INPUT_COLUMNS} rows={inputs} limit={12} />
+      </section>
+      <Log job={job} />
+    </>
+  );
+}

@@ -1,0 +1,85 @@
+import type { VNode } from "preact";
+import { useLayoutEffect } from "preact/hooks";
+import { api } from "../../api/client";
+import type { Analysis, Job } from "../../api/types";
+import { plural } from "../../base/format";
+import { useLoad } from "../../base/hooks";
+import { linkHere, useRoute } from "../../base/router";
+import { Icon } from "../../parts/Icon";
+import { Await } from "../../parts/states";
+import { VIEWS } from "../../views/registry";
+import type { Finished, View } from "../../views/view";
+import { Downloads, Summary, Tables } from "./outputs";
+import { Provenance } from "./Provenance";
+
+const COMMON_VIEWS: View[] = [
+  { name: "summary", title: "Summary", Component: Summary },
+  {
+    name: "tables",
+    title: "Tables",
+    Component: Tables,
+    offered: (result) => result.outputs.some(({ table }) => table),
+  },
+  { name: "downloads", title: "Downloads", Component: Downloads },
+  { name: "provenance", title: "Provenance", Component: Provenance },
+];
+
+/** The first warning is always in sight, since it must be read before the result is trusted. */
+function Warnings({ warnings }: { warnings: string[] }): VNode {
+  const [first, ...others] = warnings;
+  return (
+    <section class="notice warning" aria-label="Warnings">
+      <Icon name="warning" />
+      {others.length === 0 ? (
+        <p>{first}</p>
+      ) : (
+        <details>
+          <summary>
+            {first} <strong>{plural(others.length, "more warning")}</strong>
+          </summary>
+          {others.map((warning) => (
+            <p key={warning}>{warning}</p>
+          ))}
+        </details>
+      )}
+    </section>
+  );
+}
+
+function Tabs(finished: Finished): VNode {
+  const { result } = finished;
+  const wanted = useRoute().query.get("view");
+  const views = [...(VIEWS[result.analysis] ?? []), ...COMMON_VIEWS].filter(
+    ({ offered }) => offered?.(result) ?? true,
+  );
+  const current = views.find(({ name }) => name === wanted) ?? views[0];
+  useLayoutEffect(() => void scrollTo(0, 0), [current]);
+  return (
+    <>
+      {result.warnings.length > 0 && current.name !== "summary" && (
+        <Warnings warnings={result.warnings} />
+      )}
+      <nav class="tabs views" aria-label="Views">
+        {views.map(({ name, title }) => (
+          <a
+            key={name}
+            href={linkHere({ view: name })}
+            aria-current={name === current.name && "page"}
+          >
+            {title}
+          </a>
+        ))}
+      </nav>
+      <current.Component {...finished} />
+    </>
+  );
+}
+
+export function ResultTabs({ job, analysis }: { job: Job; analysis: Analysis | undefined }): VNode {
+  const result = useLoad(job.id, (signal) => api.result(job.id, signal));
+  return (
+    <Await loaded={result}>
+      {(value) => <Tabs job={job} analysis={analysis} result={value} />}
+    </Await>
+  );
+}

@@ -1,0 +1,80 @@
+import { sum } from "d3-array";
+import type { VNode } from "preact";
+import { useId, useState } from "preact/hooks";
+import type { Role } from "../../api/types";
+import type { Upload } from "../../api/uploads";
+import { formatBytes, plural } from "../../base/format";
+import { DropZone } from "../../parts/DropZone";
+import { IconButton } from "../../parts/Icon";
+import { UploadProgress } from "../../parts/UploadProgress";
+import type { Chosen } from "./draft";
+import { FilePicker } from "./FilePicker";
+
+const NAMES_SHOWN = 3;
+
+interface RoleFieldProps {
+  role: Role;
+  chosen: Chosen[];
+  /** The uploads that were begun in this field. */
+  batch: Upload[];
+  fault?: string;
+  onChoose: (chosen: Chosen[]) => void;
+  onUpload: (files: File[]) => void;
+}
+
+function someNames(files: { name: string }[]): string {
+  const names = files.slice(0, NAMES_SHOWN).map(({ name }) => name);
+  return names.join(", ") + (files.length > NAMES_SHOWN ? ", …" : "");
+}
+
+export function RoleField(props: RoleFieldProps): VNode {
+  const { role, chosen, batch, fault, onChoose } = props;
+  const id = useId();
+  const [picking, setPicking] = useState(false);
+  const unfit = batch
+    .flatMap(({ stored }) => stored ?? [])
+    .filter(({ format }) => !role.formats.includes(format));
+  return (
+    <div class="field" role="group" aria-labelledby={id} data-invalid={fault && true} tabIndex={-1}>
+      <span id={id}>{role.title}</span>
+      <div class="stack tight">
+        {chosen.length > 0 && (
+          <div class="chosen">
+            <strong>{chosen.length > 1 ? plural(chosen.length, "file") : chosen[0].name}</strong>
+            <span class="muted grow">
+              {formatBytes(sum(chosen, ({ size }) => size))}
+              {chosen.length > 1 && ` · ${someNames(chosen)}`}
+            </span>
+            <IconButton class="quiet" name="close" label="Clear" onClick={() => onChoose([])} />
+          </div>
+        )}
+        <DropZone multiple={role.multiple} onFiles={props.onUpload}>
+          <button type="button" onClick={() => setPicking(true)}>
+            Choose…
+          </button>
+        </DropZone>
+        <UploadProgress batch={batch} />
+        {unfit.length > 0 && (
+          <p class="notice warning" role="status">
+            Left out {plural(unfit.length, "file")} that {unfit.length > 1 ? "are" : "is"} not{" "}
+            {role.formats.join(" or ")}: {someNames(unfit)}
+          </p>
+        )}
+        {fault && (
+          <p class="fault" role="alert">
+            {fault}
+          </p>
+        )}
+        <p class="help">{role.help}</p>
+      </div>
+      {picking && (
+        <FilePicker
+          role={role}
+          before={chosen}
+          onChoose={onChoose}
+          onClose={() => setPicking(false)}
+        />
+      )}
+    </div>
+  );
+}

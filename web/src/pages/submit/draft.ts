@@ -1,0 +1,110 @@
+// A job as it is being filled in, and the request that it becomes.
+import { apiUrl } from "../../api/client";
+import type { Analysis, Job, JobRequest, Parameter, Row, Value } from "../../api/types";
+import { formatNumber } from "../../base/format";
+
+export interface Chosen {
+  id: string;
+  name: string;
+  size: number;
+}
+
+export interface Draft {
+  name: string;
+  /** Which of the analysis's required sets of roles is given. */
+  set: number;
+  inputs: Record<string, Chosen[] | undefined>;
+  /** As typed. */
+  params: Record<string, string>;
+}
+
+/** By the API's name for the field, such as "params.bin_size". */
+export type Faults = Record<string, string | undefined>;
+
+/** Starts from an earlier job, if any, and takes parameters that the address names. */
+export function firstDraft(
+  analysis: Analysis,
+  from: Job | undefined,
+  query: URLSearchParams,
+): Draft {
+  const inputs: Draft["inputs"] = {};
+  for (const { name: role } of analysis.inputs) {
+    inputs[role] = from?.inputs[role]?.flatMap(({ id, ...rest }) => (id ? { id, ...rest } : []));
+  }
+  const params = analysis.parameters.map(({ name, default: usual }): [string, string] => [
+    name,
+    query.get(`params.${name}`) ?? String(from?.params[name] ?? usual ?? ""),
+  ]);
+  const set = analysis.requires.findIndex((roles) => roles.every((role) => inputs[role]));
+  return {
+    name: from?.name ?? "",
+    set: Math.max(set, 0),
+    inputs,
+    params: Object.fromEntries(params),
+  };
+}
+
+/** The roles that the draft can give: its required set, then those in no set. */
+export function rolesOf({ requires, inputs }: Analysis, draft: Draft): string[] {
+  const optional = inputs.map(({ name }) => name).filter((name) => !requires.flat().includes(name));
+  return [...(requires[draft.set] ?? []), ...optional];
+}
+
+function valueOf({ type }: Parameter, text: string): Value {
+  if (text.trim() === "") return null;
+  if (type === "string") return text.trim();
+  if (type === "boolean") return text === "true";
+  // Commas group thousands in whole numbers; in others a comma is the decimal sign.
+  return Number(type === "integer" ? text.replace(/[, ](?=\d{3}\b)/g, "") : text.replace(",", "."));
+}
+
+export function isChanged(parameter: Parameter, text: string): boolean {
+  const value = valueOf(parameter, text);
+  return value !== null && value !== parameter.default;
+}
+
+export function parameterFault(parameter: Parameter, text: string): string | undefined {
+  const value = valueOf(parameter, text);
+  const { type, minimum = -Infinity, maximum = Infinity } = parameter;
+  if (typeof value !== "number") return undefined;
+  if (!Number.isFinite(value)) return "Enter a number.";
+  if (type === "integer" && !Number.isInteger(value)) return "Enter a whole number.";
+  if (value < minimum) return `The least allowed is ${formatNumber(minimum)}.`;
+  return value > maximum ? `The most allowed is ${formatNumber(maximum)}.` : undefined;
+}
+
+export function findFaults(analysis: Analysis, draft: Draft): Faults {
+  const faults: Faults = {};
+  for (const role of analysis.requires[draft.set] ?? []) {
+    if (!draft.inputs[role]?.length) faults[`inputs.${role}`] = "Upload or choose a file.";
+  }
+  for (const parameter of analysis.parameters) {
+    faults[`params.${parameter.name}`] = parameterFault(parameter, draft.params[parameter.name]);
+  }
+  return faults;
+}
+
+export function requestOf(analysis: Analysis, draft: Draft): JobRequest {
+  const inputs: JobRequest["inputs"] = {};
+  const params: Row = {};
+  for (const role of rolesOf(analysis, draft)) {
+    if (draft.inputs[role]?.length) inputs[role] = draft.inputs[role].map(({ id }) => id);
+  }
+  for (const parameter of analysis.parameters) {
+    const text = draft.params[parameter.name];
+    if (isChanged(parameter, text)) params[parameter.name] = valueOf(parameter, text);
+  }
+  return { analysis: analysis.name, name: draft.name.trim() || undefined, inputs, params };
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}
+
+export function curlCommand(request: JobRequest): string {
+  return [
+    `curl ${quoted(apiUrl(["jobs"]))}`,
+    "-H 'Content-Type: application/json'",
+    `-d ${quoted(JSON.stringify(request))}`,
+  ].join(" \\\n  ");
+}

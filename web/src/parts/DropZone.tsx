@@ -1,0 +1,106 @@
+import type { ComponentChildren, VNode } from "preact";
+import { useRef, useState } from "preact/hooks";
+import { compareNames } from "../base/format";
+import { useAction } from "../base/hooks";
+import { Icon } from "./Icon";
+import { Failure } from "./states";
+
+async function filesIn(entry: FileSystemEntry): Promise<File[]> {
+  if (entry.name.startsWith(".")) return [];
+  if (entry.isFile) {
+    return [await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends))];
+  }
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const files: File[][] = [];
+  // A reader gives a hundred entries at a time.
+  for (;;) {
+    const batch = await new Promise<FileSystemEntry[]>((...ends) => reader.readEntries(...ends));
+    if (batch.length === 0) return files.flat();
+    files.push(...(await Promise.all(batch.map(filesIn))));
+  }
+}
+
+async function droppedFiles({ items }: DataTransfer): Promise<File[]> {
+  const found = [...items].map(async (item) => {
+    const entry = item.webkitGetAsEntry();
+    return entry ? filesIn(entry) : (item.getAsFile() ?? []);
+  });
+  return (await Promise.all(found)).flat();
+}
+
+interface DropZoneProps {
+  /** Takes many files, and folders. */
+  multiple?: boolean;
+  onFiles: (files: File[]) => void;
+  /** Further buttons. */
+  children?: ComponentChildren;
+}
+
+/** Hidden files, such as those that a file manager leaves in folders, are passed over. */
+export function DropZone({ multiple, onFiles, children }: DropZoneProps): VNode {
+  const input = useRef<HTMLInputElement>(null);
+  const [over, setOver] = useState(false);
+  const reading = useAction();
+
+  const take = (pending: Promise<File[]>): void =>
+    reading.run(async () => {
+      const files = (await pending).filter(({ name }) => !name.startsWith("."));
+      if (files.length === 0) throw new Error("There were no files in that");
+      if (files.length > 1 && !multiple) throw new Error("Only one file goes here");
+      onFiles(files.sort((a, b) => compareNames(a.name, b.name)));
+    });
+  const browse = (folder: boolean): void => {
+    if (!input.current) return;
+    input.current.webkitdirectory = folder;
+    input.current.click();
+  };
+
+  return (
+    <>
+      <div
+        class={over ? "drop over" : "drop"}
+        onDragOver={(event) => {
+          event.preventDefault();
+          setOver(true);
+        }}
+        onDragLeave={() => setOver(false)}
+        onDrop={(event) => {
+          event.preventDefault();
+          setOver(false);
+          if (event.dataTransfer) take(droppedFiles(event.dataTransfer));
+        }}
+      >
+        <span class="inline muted">
+          <Icon name="upload" />
+          {multiple ? "Drop files or a folder here" : "Drop a file here"}
+        </span>
+        <div class="inline">
+          <button type="button" onClick={() => browse(false)}>
+            {multiple ? "Upload files" : "Upload a file"}
+          </button>
+          {multiple && (
+            <button type="button" onClick={() => browse(true)}>
+              Upload a folder
+            </button>
+          )}
+          {children}
+        </div>
+        <input
+          ref={input}
+          type="file"
+          multiple={multiple}
+          hidden
+          onChange={({ currentTarget }) => {
+            take(Promise.resolve([...(currentTarget.files ?? [])]));
+            currentTarget.value = "";
+          }}
+        />
+      </div>
+      <Failure error={reading.error} />
+    </>
+  );
+}
+
+// A file dropped beside a zone would otherwise replace the page, and end its uploads.
+addEventListener("dragover", (event) => event.preventDefault());
+addEventListener("drop", (event) => event.dataTransfer?.files.length && event.preventDefault());

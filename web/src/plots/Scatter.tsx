@@ -1,0 +1,118 @@
+import { extent, least } from "d3-array";
+import { scaleLinear, scaleLog } from "d3-scale";
+import type { JSX, VNode } from "preact";
+import { hideTip, showTip, type Tip } from "../parts/Tooltip";
+import { Axis, AXIS_ROOM, type Scale } from "./Axis";
+import { Plot, pointIn } from "./Figure";
+import { Legend, legendHeight, mark, type Paint, type Shape } from "./Legend";
+import { usePalette } from "./palette";
+
+export interface Dimension<T> {
+  title: string;
+  /** An item whose value is not finite, or on a log axis not positive, is not drawn. */
+  value: (item: T) => number;
+  log?: boolean;
+  /** Values that the axis covers whatever the data. */
+  include?: number[];
+  format?: (value: number) => string;
+}
+
+export interface Group<T> {
+  label: string;
+  paint: Paint;
+  shape?: Shape;
+  items: T[];
+}
+
+interface ScatterProps<T> {
+  width: number;
+  height: number;
+  x: Dimension<T>;
+  y: Dimension<T>;
+  /** Later groups lie on top. */
+  groups: Group<T>[];
+  /** Gets a ring. */
+  selected?: T;
+  describe: (item: T) => Tip;
+  onPick?: (item: T) => void;
+  /** Drawn beneath the points. */
+  guides?: (x: Scale, y: Scale) => VNode;
+}
+
+const MARGIN = 14;
+/** How far from a point, in pixels, the pointer still means it. */
+const REACH = 14;
+
+export function isDrawn<T>({ value, log }: Dimension<T>, item: T): boolean {
+  return Number.isFinite(value(item)) && (!log || value(item) > 0);
+}
+
+function scaleFor<T>(dimension: Dimension<T>, items: T[], range: [number, number]): Scale {
+  const [low = 1, high = 1] = extent([...items.map(dimension.value), ...(dimension.include ?? [])]);
+  if (dimension.log) return scaleLog([low / 1.3, high * 1.3], range);
+  const margin = (high - low || Math.abs(high) || 1) * 0.05;
+  return scaleLinear([low - margin, high + margin], range);
+}
+
+/** A whole Plot. Each group is one path, so that tens of thousands of points stay quick. */
+export function Scatter<T>(props: ScatterProps<T>): VNode {
+  const { width, height, selected, describe, onPick, guides } = props;
+  const palette = usePalette();
+  const drawn = (item: T): boolean => isDrawn(props.x, item) && isDrawn(props.y, item);
+  const groups = props.groups
+    .map((group) => ({ shape: "circle" as const, ...group, items: group.items.filter(drawn) }))
+    .filter((group) => group.items.length > 0);
+  const items = groups.flatMap((group) => group.items);
+  const [left, right] = [AXIS_ROOM.left, width - MARGIN];
+  const bottom = height - AXIS_ROOM.bottom - legendHeight(groups, right - left);
+  const x = scaleFor(props.x, items, [left, right]);
+  const y = scaleFor(props.y, items, [bottom, MARGIN]);
+  const place = (item: T): [number, number] => [x(props.x.value(item)), y(props.y.value(item))];
+  const radius = items.length > 2000 ? 1.5 : items.length > 300 ? 2.5 : 3.8;
+
+  const itemAt = (event: JSX.TargetedMouseEvent<SVGSVGElement>): T | undefined => {
+    const pointer = pointIn(event);
+    const distance = (item: T): number => {
+      const [itemX, itemY] = place(item);
+      return Math.hypot(itemX - pointer.x, itemY - pointer.y);
+    };
+    const nearest = least(items, distance);
+    return nearest !== undefined && distance(nearest) <= REACH ? nearest : undefined;
+  };
+
+  return (
+    <Plot
+      width={width}
+      height={height}
+      label={`Scatter plot of ${props.y.title} against ${props.x.title}`}
+      onPointerMove={(event) => {
+        const item = itemAt(event);
+        event.currentTarget.style.cursor = item !== undefined && onPick ? "pointer" : "";
+        showTip(event, item === undefined ? undefined : describe(item));
+      }}
+      onClick={(event) => {
+        const item = itemAt(event);
+        hideTip();
+        if (item !== undefined) onPick?.(item);
+      }}
+    >
+      <Axis side="left" scale={y} at={left} grid={right - left} {...props.y} />
+      <Axis side="bottom" scale={x} at={bottom} grid={bottom - MARGIN} {...props.x} />
+      {guides?.(x, y)}
+      {groups.map(({ label, paint, shape, items }) => (
+        <path
+          key={label}
+          d={items.map((item) => mark(shape, ...place(item), radius)).join("")}
+          fill={paint(palette)}
+          fill-opacity={0.85}
+          stroke={palette.paper}
+          stroke-width={radius / 8}
+        />
+      ))}
+      {selected !== undefined && drawn(selected) && (
+        <path d={mark("circle", ...place(selected), radius + 4)} fill="none" stroke={palette.ink} />
+      )}
+      <Legend keys={groups} x={left} y={bottom + AXIS_ROOM.bottom} width={right - left} />
+    </Plot>
+  );
+}

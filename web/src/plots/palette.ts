@@ -1,0 +1,76 @@
+// Plots take their colours from here and not from the style sheet, so that a saved figure stands
+// alone. The hues are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart.
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import { useStore } from "../base/store";
+import { theme } from "../base/theme";
+
+const light = {
+  paper: "#ffffff",
+  ink: "#1b2230",
+  muted: "#5b6575",
+  rule: "#b4bcc8",
+  grid: "#e4e8ed",
+  band: "#f5f7f9",
+  masked: "#d5dae1",
+  watson: "#f28e1c",
+  crick: "#0f8b8d",
+  /** Between the two ends of a diverging scale. */
+  neutral: "#f1f1ee",
+  mixed: "#e6dfc3",
+  deepMixed: "#8d8a7c",
+  loss: "#2474c2",
+  gain: "#d23f3f",
+  deepLoss: "#0d3566",
+  deepGain: "#7a1420",
+  inversion: "#6dbb8a",
+  deepInversion: "#1c6638",
+  invertedGain: "#e6b422",
+  complex: "#8a4fa8",
+  h1: "#cc5599",
+  h2: "#4a9bdc",
+  /** For groups without a meaning of their own, such as clones. */
+  series: ["#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#888888", "#332288"],
+};
+
+export type Palette = typeof light;
+/** The names of single colours. */
+export type Hue = Exclude<keyof Palette, "series">;
+
+const dark: Palette = {
+  paper: "#161b22",
+  ink: "#e6eaf0",
+  muted: "#9ba6b5",
+  rule: "#556070",
+  grid: "#2a323d",
+  band: "#1c222b",
+  masked: "#39424f",
+  watson: "#f5a03c",
+  crick: "#27a9ab",
+  neutral: "#30363f",
+  mixed: "#4a4a42",
+  deepMixed: "#c9c5b2",
+  loss: "#3f8fe0",
+  gain: "#e25555",
+  deepLoss: "#b3d6ff",
+  deepGain: "#ffb8b8",
+  inversion: "#5fb981",
+  deepInversion: "#c4f0d2",
+  invertedGain: "#ecc23e",
+  complex: "#b07fcc",
+  h1: "#dd6fad",
+  h2: "#5aa9e8",
+  series: ["#5b93cf", "#ee6677", "#44aa66", "#ccbb44", "#88ddf5", "#cc66aa", "#aaaaaa", "#9988ee"],
+};
+
+/** True while a figure is drawn to be saved: on white paper, and with no cursor or canvas. */
+export const Saving = createContext(false);
+
+export function usePalette(): Palette {
+  const shown = useStore(theme);
+  return useContext(Saving) || shown === "light" ? light : dark;
+}
+
+export function seriesColor(palette: Palette, index: number): string {
+  return palette.series[index % palette.series.length];
+}

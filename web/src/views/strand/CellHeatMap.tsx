@@ -1,0 +1,143 @@
+import type { VNode } from "preact";
+import { useContext, useMemo } from "preact/hooks";
+import { api } from "../../api/client";
+import { regionQuery, type Slice } from "../../api/tracks";
+import { go } from "../../base/router";
+import { Frame } from "../../plots/frame";
+import { ChromosomeBorders, GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
+import { GenomePlot, type Target } from "../../plots/GenomePlot";
+import { HeatMap } from "../../plots/HeatMap";
+import { Legend, legendHeight, type Key } from "../../plots/Legend";
+import type { Locus } from "../../plots/LocusBar";
+import { Saving, usePalette } from "../../plots/palette";
+import { rectangle } from "../../plots/text";
+import { callTitle, key } from "./calls";
+import type { Coloring } from "./colorings";
+import { cellLink, evidenceLink } from "./links";
+import { marginWidth, RowMargin } from "./RowMargin";
+import { cloneOf, type Call, type Cell, type Sample } from "./sample";
+import { complexTrack, ploidyTrack, REACH, translocationTrack, variantTrack } from "./sampleTracks";
+import type { Track } from "./sampleTracks";
+import { categoryAt, describeReads } from "./strands";
+
+const TRACK_GAP = 4;
+
+interface CellHeatMapProps {
+  sample: Sample;
+  slice: Slice;
+  coloring: Coloring;
+  locus: Locus;
+  cells: Cell[];
+  rowHeight: number;
+  /** The name of a cell to outline. */
+  selected: string | null;
+  width: number;
+}
+
+/** A call may be a pixel wide, so one just beside the pointer counts. */
+function columnUnder(slice: Slice, frame: Frame, cell: string, x: number): number | undefined {
+  const calls = slice.values("call", cell);
+  for (let step = 0; calls && step <= 2 * REACH; step++) {
+    const column = slice.columnAt(frame.position(x + (step % 2 ? -step : step) / 2));
+    if (column !== undefined && calls[column]) return column;
+  }
+  return slice.columnAt(frame.position(x));
+}
+
+function targetInRow(sample: Sample, slice: Slice, frame: Frame, row: Cell, x: number): Target {
+  const { cell } = row;
+  const about = [cloneOf(row) && `Clone ${cloneOf(row)}`, !row.pass && `Failed: ${row.reason}`];
+  const openCell = (): void => go(cellLink(cell));
+  const column = x < frame.left ? undefined : columnUnder(slice, frame, cell, x);
+  if (column === undefined) return { tip: { title: cell, lines: about }, open: openCell };
+
+  const call = categoryAt(sample.tracks, slice, "call", cell, column);
+  const lines = [call && callTitle(call), ...describeReads(sample.tracks, slice, cell, column)];
+  const openCall = (): void => {
+    const region = regionQuery(frame.genome.intervals(slice.columns[column])[0]);
+    api.rows<Call>(sample.job.id, "sv_calls", { cell, region }).then((calls) => {
+      const kind = call?.split("_")[0];
+      const found = calls.find(({ sv_call_name }) => sv_call_name.split("_")[0] === kind);
+      go(found ? evidenceLink(found.event, cell) : cellLink(cell));
+    }, openCell);
+  };
+  return { tip: { title: cell, lines: [...lines, ...about] }, open: call ? openCall : openCell };
+}
+
+function tracksOf(sample: Sample, frame: Frame): Track[] {
+  return [
+    sample.ploidy.length > 0 && ploidyTrack,
+    sample.complex.length > 0 && complexTrack,
+    sample.variants.length + sample.breakpoints.length > 0 && variantTrack,
+  ].flatMap((make) => (make ? make(sample, frame) : []));
+}
+
+export function CellHeatMap(props: CellHeatMapProps): VNode {
+  const { sample, slice, coloring, locus, cells, rowHeight, selected, width } = props;
+  const palette = usePalette();
+  const saving = useContext(Saving);
+  const frame = new Frame(locus.genome, locus.span, marginWidth(sample, props), width - 1);
+  const codes = useMemo(
+    () => cells.map((cell) => coloring.codes(slice, cell)),
+    [cells, coloring, slice],
+  );
+
+  const arcs = sample.translocations.length > 0 ? translocationTrack(sample, frame) : undefined;
+  // The arcs come down between the axis's positions, on to its chromosomes.
+  const axisY = arcs ? arcs.height - GENOME_AXIS_HEIGHT / 2 : 0;
+  const placed = arcs ? [{ track: arcs, y: 0 }] : [];
+  let top = axisY + GENOME_AXIS_HEIGHT + 2;
+  for (const track of tracksOf(sample, frame)) {
+    placed.push({ track, y: top });
+    top += track.height + TRACK_GAP;
+  }
+  const height = Math.round(cells.length * rowHeight);
+  const switches: Key = { ...key("Recurrent switch", "ink"), shape: "triangle" };
+  const keys = sample.breakpoints.length > 0 ? [...coloring.keys, switches] : coloring.keys;
+  const outlined = saving ? -1 : cells.findIndex(({ cell }) => cell === selected);
+
+  const targetAt = (x: number, y: number): Target | undefined => {
+    const row = cells[Math.floor((y - top) / rowHeight)] as Cell | undefined;
+    if (row) return targetInRow(sample, slice, frame, row, x);
+    return placed.find((at) => y >= at.y && y < at.y + at.track.height)?.track.targetAt(x);
+  };
+
+  return (
+    <GenomePlot
+      frame={frame}
+      onSpan={locus.show}
+      width={width}
+      height={top + height + 8 + legendHeight(keys, frame.width)}
+      axisY={axisY}
+      label={`Heat map of ${coloring.name} in ${cells.length} cells along the genome`}
+      targetAt={targetAt}
+    >
+      {placed.map(({ track, y }) => track.draw(y, palette))}
+      <HeatMap
+        x={frame.left}
+        y={top}
+        width={frame.width}
+        height={height}
+        columns={slice.columns.map((column) => frame.box(column))}
+        rows={codes}
+        colors={coloring.colors(palette)}
+      />
+      <ChromosomeBorders frame={frame} y={top} height={height} />
+      <RowMargin
+        sample={sample}
+        rows={{ cells, top, rowHeight }}
+        left={frame.left}
+        right={frame.right}
+      />
+      {outlined >= 0 && (
+        <path
+          d={rectangle(frame.left, top + outlined * rowHeight, frame.width, rowHeight)}
+          fill="none"
+          stroke={palette.ink}
+          stroke-width={0.75}
+        />
+      )}
+      <Legend keys={keys} x={frame.left} y={top + height + 8} width={frame.width} />
+    </GenomePlot>
+  );
+}

@@ -1,0 +1,169 @@
+import { max, median } from "d3-array";
+import type { VNode } from "preact";
+import { useContext } from "preact/hooks";
+import type { Slice } from "../../api/tracks";
+import { formatNumber } from "../../base/format";
+import { go } from "../../base/router";
+import { Frame } from "../../plots/frame";
+import { GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
+import { GenomePlot, type Target } from "../../plots/GenomePlot";
+import { Label } from "../../plots/Label";
+import { Legend, legendHeight } from "../../plots/Legend";
+import { locusQuery, type Locus } from "../../plots/LocusBar";
+import { Saving, usePalette } from "../../plots/palette";
+import { fitText, rectangle, textWidth } from "../../plots/text";
+import { callHue, callKeys, callName, callTitle } from "./calls";
+import type { Witness } from "./evidence";
+import { cellLink } from "./links";
+import { readsPerCopy, type Sample, type Variant } from "./sample";
+import { describeReads, PHASE_HEIGHT, PhaseLanes, STRAND_KEYS, StrandBars } from "./strands";
+
+export interface Stack {
+  title: string;
+  witnesses: Witness[];
+}
+
+interface EvidencePlotProps {
+  sample: Sample;
+  variant: Variant;
+  stacks: Stack[];
+  slice: Slice;
+  locus: Locus;
+  phased: boolean;
+  selected: string | null;
+  width: number;
+}
+
+const REACH = 22;
+const ROW_GAP = 5;
+const TITLE_HEIGHT = 22;
+const WIDEST_NAME = 150;
+const AXIS_WIDTH = 40;
+/** Room for a duplication on one strand, with its noise. */
+const LEAST_COPIES = 4;
+
+export function describeWitness({ call, state, watson, crick }: Witness): string[] {
+  return [
+    call ? callTitle(callName(call)) : "Not called",
+    ...(call ? [`Log odds against the reference: ${formatNumber(call.llr_to_ref)}`] : []),
+    `Ground state ${state}`,
+    `Copies: Watson ${watson.toFixed(1)}, Crick ${crick.toFixed(1)}`,
+  ];
+}
+
+interface RowProps extends EvidencePlotProps {
+  witness: Witness;
+  frame: Frame;
+  y: number;
+  copies: number;
+}
+
+function Row({ witness, frame, slice, y, copies, phased, selected }: RowProps): VNode {
+  const palette = usePalette();
+  const saving = useContext(Saving);
+  const { cell, call, state } = witness;
+  const middle = y + REACH;
+  const guide = copies / 2;
+  return (
+    <g>
+      <Label x={0} y={middle - 7} bold={!saving && cell.cell === selected}>
+        {fitText(cell.cell, WIDEST_NAME)}
+      </Label>
+      <Label x={0} y={middle + 7} hue="muted">
+        {call ? `${state} · log odds ${formatNumber(Math.round(call.llr_to_ref))}` : state}
+      </Label>
+      {[-REACH / 2, REACH / 2].map((offset) => (
+        <g key={offset}>
+          <path d={`M${frame.left} ${middle + offset}H${frame.right + 3}`} stroke={palette.grid} />
+          <Label x={frame.right + 6} y={middle + offset} hue="muted">
+            {formatNumber(guide)}
+          </Label>
+        </g>
+      ))}
+      <StrandBars
+        {...{ frame, slice }}
+        cell={cell.cell}
+        y={middle}
+        reach={REACH}
+        limit={copies * readsPerCopy(cell)}
+      />
+      {phased && <PhaseLanes {...{ frame, slice }} cell={cell.cell} y={y + 2 * REACH} />}
+    </g>
+  );
+}
+
+/** Cells one above another around a variant, all on one scale of copies. */
+export function EvidencePlot(props: EvidencePlotProps): VNode {
+  const { sample, variant, stacks, slice, locus, phased, width } = props;
+  const palette = usePalette();
+  const shown = stacks.flatMap(({ witnesses }) => witnesses);
+  const names = Math.min(max(shown, ({ cell }) => textWidth(cell.cell)) ?? 0, WIDEST_NAME);
+  const left = Math.ceil(Math.max(names, 104)) + (phased ? 26 : 10);
+  const frame = new Frame(locus.genome, locus.span, left, width - AXIS_WIDTH);
+  const typical = median(stacks[0].witnesses, ({ watson, crick }) => Math.max(watson, crick)) ?? 0;
+  const copies = Math.max(LEAST_COPIES, 2 * Math.ceil(typical * 0.6));
+  const rowHeight = 2 * REACH + (phased ? PHASE_HEIGHT : 0) + ROW_GAP;
+
+  let bottom = GENOME_AXIS_HEIGHT + 8;
+  const titles: { title: string; y: number }[] = [];
+  const rows = stacks.flatMap(({ title, witnesses }) => {
+    const top = bottom + TITLE_HEIGHT;
+    titles.push({ title, y: bottom + TITLE_HEIGHT / 2 });
+    bottom = top + witnesses.length * rowHeight;
+    return witnesses.map((witness, index) => ({ witness, y: top + index * rowHeight }));
+  });
+  const box = frame.box(locus.genome.span(variant), 2);
+  const color = palette[callHue(variant.sv_call_name)];
+  const keys = [...STRAND_KEYS, ...callKeys([variant])];
+
+  const targetAt = (x: number, y: number): Target | undefined => {
+    const witness = rows.find((row) => y >= row.y && y < row.y + rowHeight)?.witness;
+    if (!witness) return undefined;
+    const { cell } = witness.cell;
+    const column = x < frame.left ? undefined : slice.columnAt(frame.position(x));
+    const lines =
+      column === undefined
+        ? describeWitness(witness)
+        : describeReads(sample.tracks, slice, cell, column);
+    const open = (): void => go(cellLink(cell, locusQuery(locus.genome, locus.span)));
+    return { tip: { title: cell, lines }, open };
+  };
+
+  return (
+    <GenomePlot
+      frame={frame}
+      onSpan={locus.show}
+      width={width}
+      height={bottom + 4 + legendHeight(keys, frame.width)}
+      label={`Watson and Crick reads of ${shown.length} cells around ${variant.event}`}
+      targetAt={targetAt}
+    >
+      {box && (
+        <g fill={color}>
+          <path d={rectangle(box.x, GENOME_AXIS_HEIGHT + 1, box.width, 6)} />
+          <path
+            d={rectangle(box.x, GENOME_AXIS_HEIGHT + 1, box.width, bottom - GENOME_AXIS_HEIGHT - 3)}
+            opacity={0.14}
+          />
+        </g>
+      )}
+      {titles.map(({ title, y }, index) => (
+        <g key={title}>
+          {index > 0 && (
+            <path d={`M0 ${y - TITLE_HEIGHT / 2 + 0.5}H${frame.right}`} stroke={palette.rule} />
+          )}
+          <Label x={0} y={y + 1} bold>
+            {title}
+          </Label>
+        </g>
+      ))}
+      {rows.map((row) => (
+        <Row key={row.witness.cell.cell} {...props} {...row} frame={frame} copies={copies} />
+      ))}
+      <Label x={width - 7} y={(GENOME_AXIS_HEIGHT + bottom) / 2} anchor="middle" upright>
+        Copies on each strand
+      </Label>
+      <Legend keys={keys} x={frame.left} y={bottom + 4} width={frame.width} />
+    </GenomePlot>
+  );
+}

@@ -1,0 +1,215 @@
+import type { VNode } from "preact";
+import { useSlice } from "../../api/tracks";
+import { formatBases, formatNumber, formatPercent } from "../../base/format";
+import { formatInterval, type Span } from "../../base/genome";
+import { useLoad } from "../../base/hooks";
+import { adjust, go, linkHere, useCount, useRoute } from "../../base/router";
+import { Facts, Pager, Stepper } from "../../parts/controls";
+import { Await } from "../../parts/states";
+import { Figure } from "../../plots/Figure";
+import { LocusBar, locusQuery, useLocus } from "../../plots/LocusBar";
+import { Scatter } from "../../plots/Scatter";
+import { callHue, CallLabel, callName, callTitle } from "./calls";
+import { byState, loadWitnesses, takeTurns, type Witness } from "./evidence";
+import { describeWitness, EvidencePlot, type Stack } from "./EvidencePlot";
+import { evidenceLink } from "./links";
+import type { Sample, Variant } from "./sample";
+import { PHASE_CHANNELS } from "./strands";
+
+const CELLS_A_PAGE = 12;
+const LEAST_FLANK_BINS = 30;
+const COLUMNS = 260;
+
+interface EvidenceProps {
+  sample: Sample;
+  variant: Variant;
+  witnesses: Witness[];
+}
+
+function surroundings({ tracks }: Sample, variant: Variant): Span {
+  const flank = Math.max(1.5 * (variant.end - variant.start), LEAST_FLANK_BINS * tracks.binSize);
+  return tracks.genome.around(tracks.genome.span(variant), flank);
+}
+
+/** Half a page for each kind of cell, unless the other has too few to fill its half. */
+function usePage(witnesses: Witness[]): { stacks: Stack[]; page: number; pages: number } {
+  const first = useRoute().query.get("cell");
+  const carriers = takeTurns(
+    witnesses.filter(({ call }) => call),
+    first,
+  );
+  const others = takeTurns(
+    witnesses.filter(({ call }) => !call),
+    first,
+  );
+  const room = (rival: Witness[]): number =>
+    CELLS_A_PAGE - Math.min(rival.length, CELLS_A_PAGE / 2);
+  const kinds = [
+    { title: "Carriers", all: carriers, size: room(others) },
+    { title: "Non-carriers", all: others, size: room(carriers) },
+  ].filter(({ all }) => all.length > 0);
+  const pages = Math.max(...kinds.map(({ all, size }) => Math.ceil(all.length / size)));
+  const page = useCount("page") % pages;
+  const stacks = kinds.map(({ title, all, size }) => {
+    // The shorter list starts again, so that there is always something to compare with.
+    const from = (page % Math.ceil(all.length / size)) * size;
+    const shown = all.slice(from, from + size).sort(byState);
+    const count = shown.length < all.length ? `${shown.length} of ${all.length}` : all.length;
+    return { title: `${title} (${count})`, witnesses: shown };
+  });
+  return { stacks, page, pages };
+}
+
+function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
+  const { query } = useRoute();
+  const locus = useLocus(sample.tracks.genome, surroundings(sample, variant), "around");
+  const { stacks, page, pages } = usePage(witnesses);
+  const raw = query.has("raw");
+  const canPhase = sample.tracks.channels.has(PHASE_CHANNELS[0]);
+  const phased = canPhase && (query.get("phase") ?? String(variant.phased)) === "1";
+  const slice = useSlice(sample.tracks, {
+    span: locus.span,
+    channels: ["watson", "crick", "state", ...(phased ? PHASE_CHANNELS : [])],
+    rows: stacks.flatMap((stack) => stack.witnesses.map(({ cell }) => cell.cell)),
+    width: COLUMNS,
+    raw,
+  });
+  const tools = (
+    <>
+      <LocusBar locus={locus} />
+      <div class="inline">
+        <button
+          aria-pressed={raw}
+          title="Without normalisation"
+          onClick={() => adjust({ raw: raw ? "" : 1 })}
+        >
+          Raw
+        </button>
+        {canPhase && (
+          <button aria-pressed={phased} onClick={() => adjust({ phase: phased ? 0 : 1 })}>
+            Phase
+          </button>
+        )}
+      </div>
+      <Pager offset={page} limit={1} total={pages} onOffset={(page) => adjust({ page })} />
+    </>
+  );
+  const caption = [
+    `${raw ? "Raw" : "Normalised"} reads, Crick up and Watson down.`,
+    phased && "Dots are reads with an allele of H1 or H2, coloured by strand.",
+    pages > 1 && "Cells are taken from each ground state in turn, not by how well they fit.",
+  ];
+  return (
+    <Figure
+      title="Reads"
+      name={`${sample.job.name} ${variant.event} reads`}
+      source={slice}
+      tools={tools}
+      caption={caption.filter(Boolean).join(" ")}
+    >
+      {(width) =>
+        slice.value && (
+          <EvidencePlot
+            {...{ sample, variant, stacks, locus, phased, width }}
+            slice={slice.value}
+            selected={query.get("cell")}
+          />
+        )
+      }
+    </Figure>
+  );
+}
+
+function CopiesFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
+  const selected = useRoute().query.get("cell");
+  const hue = callHue(variant.sv_call_name);
+  return (
+    <Figure
+      title="All cells"
+      name={`${sample.job.name} ${variant.event} copies`}
+      caption="Each cell's copies over the variant. A diploid cell without it lies at (2, 0), (1, 1) or (0, 2). Click a cell to see its reads."
+    >
+      {(width) => (
+        <Scatter<Witness>
+          width={width}
+          height={Math.min(width, 440)}
+          x={{ title: "Watson copies", value: ({ watson }) => watson, include: [0, 2.2] }}
+          y={{ title: "Crick copies", value: ({ crick }) => crick, include: [0, 2.2] }}
+          groups={[
+            {
+              label: "Non-carriers",
+              paint: ({ rule }) => rule,
+              items: witnesses.filter(({ call }) => !call),
+            },
+            {
+              label: "Carriers",
+              paint: (palette) => palette[hue],
+              items: witnesses.filter(({ call }) => call),
+            },
+          ]}
+          selected={witnesses.find(({ cell }) => cell.cell === selected)}
+          describe={(witness) => ({ title: witness.cell.cell, lines: describeWitness(witness) })}
+          onPick={({ cell }) => adjust({ cell: cell.cell, page: undefined })}
+        />
+      )}
+    </Figure>
+  );
+}
+
+function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode {
+  const loaded = useLoad(variant.event, (signal) => loadWitnesses(sample, variant, signal));
+  const locus = locusQuery(sample.tracks.genome, surroundings(sample, variant));
+  return (
+    <Await loaded={loaded}>
+      {(witnesses) => (
+        <div class="with-aside">
+          <ReadsFigure {...{ sample, variant, witnesses }} />
+          <div class="stack">
+            <section class="card card-body stack" aria-label="Variant">
+              <h2>
+                <CallLabel call={variant} />
+              </h2>
+              <Facts
+                facts={[
+                  [
+                    "Locus",
+                    <a key="locus" href={linkHere({ view: "genome", locus })}>
+                      {formatInterval(variant)}
+                    </a>,
+                  ],
+                  ["Size", formatBases(variant.end - variant.start)],
+                  [
+                    "Called in",
+                    `${variant.cells} of ${witnesses.length} cells (${formatPercent(variant.af)})`,
+                  ],
+                  ["Estimated in", `${formatPercent(variant.cell_fraction)} of cells`],
+                  ["Log likelihood ratio", formatNumber(variant.llr)],
+                ]}
+              />
+            </section>
+            <CopiesFigure {...{ sample, variant, witnesses }} />
+          </div>
+        </div>
+      )}
+    </Await>
+  );
+}
+
+export function EvidenceView({ sample }: { sample: Sample }): VNode {
+  const wanted = useRoute().query.get("event");
+  const variant = sample.variants.find(({ event }) => event === wanted) ?? sample.variants[0];
+  return (
+    <>
+      <Stepper
+        label="Variant"
+        options={sample.variants.map((item) => [
+          item.event,
+          `${item.event} · ${callTitle(callName(item))} · ${formatInterval(item)}`,
+        ])}
+        value={variant.event}
+        onChange={(event) => go(evidenceLink(event))}
+      />
+      <Evidence key={variant.event} sample={sample} variant={variant} />
+    </>
+  );
+}

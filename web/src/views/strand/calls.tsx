@@ -1,0 +1,62 @@
+// How calls are named and coloured. A name is the table's, but ends in "_het" where the phase does
+// not say which homolog it is on: "h1" would there suggest knowledge that we lack.
+import type { VNode } from "preact";
+import type { Key } from "../../plots/Legend";
+import { usePalette, type Hue } from "../../plots/palette";
+
+const KINDS: Record<string, { title: string; one: Hue; both?: Hue } | undefined> = {
+  del: { title: "Deletion", one: "loss", both: "deepLoss" },
+  dup: { title: "Duplication", one: "gain", both: "deepGain" },
+  inv: { title: "Inversion", one: "inversion", both: "deepInversion" },
+  idup: { title: "Inverted duplication", one: "invertedGain" },
+  complex: { title: "Complex", one: "complex" },
+};
+
+const HOMOLOGS: Record<string, string | undefined> = {
+  h1: "H1",
+  h2: "H2",
+  het: "one homolog",
+  hom: "homozygous",
+};
+
+export interface Named {
+  sv_call_name: string;
+  phased: number;
+}
+
+export function callName({ sv_call_name, phased }: Named): string {
+  return phased ? sv_call_name : sv_call_name.replace(/_h[12]$/, "_het");
+}
+
+export function callTitle(name: string): string {
+  const [kind, homolog] = name.split("_");
+  return [KINDS[kind]?.title ?? name, HOMOLOGS[homolog]].filter(Boolean).join(", ");
+}
+
+export function callHue(name: string): Hue {
+  const [kind, homolog] = name.split("_");
+  return (homolog === "hom" ? KINDS[kind]?.both : undefined) ?? KINDS[kind]?.one ?? "complex";
+}
+
+export function key(label: string, hue: Hue): Key {
+  return { label, paint: (palette) => palette[hue] };
+}
+
+/** A key for each colour among these calls. */
+export function callKeys(calls: Named[]): Key[] {
+  const hues = new Set(calls.map(({ sv_call_name }) => callHue(sv_call_name)));
+  return Object.values(KINDS).flatMap((kind) => [
+    ...(kind && hues.has(kind.one) ? [key(kind.title, kind.one)] : []),
+    ...(kind?.both && hues.has(kind.both) ? [key(`${kind.title}, homozygous`, kind.both)] : []),
+  ]);
+}
+
+export function CallLabel({ call }: { call: Named }): VNode {
+  const palette = usePalette();
+  return (
+    <span>
+      <span class="swatch" style={{ background: palette[callHue(call.sv_call_name)] }} />
+      {callTitle(callName(call))}
+    </span>
+  );
+}

@@ -1,0 +1,72 @@
+// What each cell shows at a variant, and which cells to draw.
+import { groups, range, max } from "d3-array";
+import { api } from "../../api/client";
+import { loadSlice, type Slice } from "../../api/tracks";
+import { compareNames } from "../../base/format";
+import { middle } from "../../base/genome";
+import { readsPerCopy, type Call, type Cell, type Sample, type Variant } from "./sample";
+import { categoryAt } from "./strands";
+
+export interface Witness {
+  cell: Cell;
+  call: Call | undefined;
+  /** The ground state at the variant. */
+  state: string;
+  /** Copies on each strand, over the variant. */
+  watson: number;
+  crick: number;
+}
+
+/** A longer variant is averaged in groups of bins, which overshoot its ends by at most one. */
+const SUMMARY_COLUMNS = 200;
+
+function meanReads(slice: Slice, channel: string, cell: string): number {
+  let [reads, bins] = [0, 0];
+  slice.values(channel, cell)?.forEach((value, index) => {
+    const { usable } = slice.columns[index];
+    reads += value * usable;
+    bins += usable;
+  });
+  return reads / bins;
+}
+
+export async function loadWitnesses(
+  { job, tracks, ordered }: Sample,
+  variant: Variant,
+  signal: AbortSignal,
+): Promise<Witness[]> {
+  const span = tracks.genome.span(variant);
+  const channels = ["watson", "crick", "state"];
+  const [calls, slice] = await Promise.all([
+    api.rows<Call>(job.id, "sv_calls", { event: variant.event }, signal),
+    loadSlice(tracks, { span, channels, width: SUMMARY_COLUMNS }, signal),
+  ]);
+  const callOf = new Map(calls.map((call) => [call.cell, call]));
+  const centre = slice.columnAt(middle(span)) ?? 0;
+  return ordered
+    .toSorted((a, b) => compareNames(a.cell, b.cell))
+    .map((cell) => ({
+      cell,
+      call: callOf.get(cell.cell),
+      state: categoryAt(tracks, slice, "state", cell.cell, centre) ?? "",
+      watson: meanReads(slice, "watson", cell.cell) / readsPerCopy(cell),
+      crick: meanReads(slice, "crick", cell.cell) / readsPerCopy(cell),
+    }));
+}
+
+/** From WW to CC. */
+export function byState(a: Witness, b: Witness): number {
+  return b.state.localeCompare(a.state, "en");
+}
+
+/**
+ * Takes the ground states in turn, since a variant looks different in each. Within a state cells
+ * come by name and not by how well they fit, so that a page is a fair sample.
+ */
+export function takeTurns(witnesses: Witness[], first: string | null): Witness[] {
+  const states = groups(witnesses.toSorted(byState), ({ state }) => state).map(([, all]) => all);
+  const turns = range(max(states, ({ length }) => length) ?? 0).flatMap((turn) =>
+    states.flatMap((members) => members[turn] ?? []),
+  );
+  return turns.sort((a, b) => Number(b.cell.cell === first) - Number(a.cell.cell === first));
+}

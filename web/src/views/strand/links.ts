@@ -1,0 +1,10 @@
+import { linkHere } from "../../base/router";
+
+/** The evidence opens around its variant, so the last one's place and page are forgotten. */
+export function evidenceLink(event: string, cell?: string): string {
+  return linkHere({ view: "evidence", event, cell, around: undefined, page: undefined });
+}
+
+export function cellLink(cell: string, locus?: string): string {
+  return linkHere({ view: "cell", cell, ...(locus === undefined ? {} : { locus }) });
+}

@@ -1,0 +1,133 @@
+// What all views of a Strand-seq result share.
+import type { VNode } from "preact";
+import { api } from "../../api/client";
+import { loadTracks, type Tracks } from "../../api/tracks";
+import type { Row } from "../../api/types";
+import { compareNames } from "../../base/format";
+import type { Interval } from "../../base/genome";
+import { useLoad } from "../../base/hooks";
+import { descendants, parseNewick, type TreeNode } from "../../base/newick";
+import { Await } from "../../parts/states";
+import { countRows, hasOutput, type Finished } from "../view";
+
+export type Cell = Row & {
+  cell: string;
+  pass: number;
+  reason: string | null;
+  reads: number;
+  reads_per_bin: number | null;
+  background: number | null;
+  clone?: string | number | null;
+};
+
+export interface Variant extends Interval {
+  event: string;
+  sv_call_name: string;
+  cells: number;
+  af: number;
+  cell_fraction: number;
+  llr: number;
+  phased: number;
+}
+
+export interface Call extends Interval {
+  event: string;
+  cell: string;
+  class: string;
+  sv_call_name: string;
+  sv_call_haplotype: string | null;
+  llr_to_ref: number;
+  phased: number;
+}
+
+export interface Translocation {
+  chrom1: string;
+  pos1: number;
+  chrom2: string;
+  pos2: number;
+}
+
+export interface Sample extends Finished {
+  tracks: Tracks;
+  /** Whether it has ground states and calls, as a result of strand-sv does. */
+  called: boolean;
+  /** By name. */
+  cells: Map<string, Cell>;
+  /** The heat map's rows: by clone, then by similarity. */
+  ordered: Cell[];
+  variants: Variant[];
+  breakpoints: (Interval & { position: number; cells: number })[];
+  ploidy: (Interval & { ploidy: number; baseline: number })[];
+  translocations: Translocation[];
+  complex: (Interval & { kind: string })[];
+  tree: TreeNode | undefined;
+  /** In the tree's order; empty unless there are several. */
+  clones: string[];
+}
+
+export function cloneOf({ clone }: Cell): string | undefined {
+  return clone === null || clone === undefined ? undefined : String(clone);
+}
+
+/** The reads in a bin that one copy gives. */
+export function readsPerCopy(cell: Cell): number {
+  return Math.max(cell.reads_per_bin ?? 0, 0.1) / 2;
+}
+
+function orderClones(cells: Cell[], tree: TreeNode | undefined): string[] {
+  const present = new Set(cells.flatMap((cell) => cloneOf(cell) ?? []));
+  const inTree = (tree ? descendants(tree) : []).map(({ name }) => name);
+  const clones = new Set([...inTree.filter((name) => present.has(name)), ...present]);
+  return clones.size > 1 ? [...clones] : [];
+}
+
+async function loadSample(finished: Finished, signal: AbortSignal): Promise<Sample> {
+  const { job, result } = finished;
+  const table = async <T,>(name: string): Promise<T[]> =>
+    countRows(result, name) > 0 ? api.rows<T>(job.id, name, {}, signal) : [];
+  const [tracks, rows, variants, breakpoints, ploidy, translocations, complex, tree] =
+    await Promise.all([
+      loadTracks(job.id, "cells", signal),
+      table<Cell>("cells"),
+      table<Variant>("events"),
+      table<Sample["breakpoints"][number]>("breakpoints"),
+      table<Sample["ploidy"][number]>("ploidy"),
+      table<Translocation>("translocations"),
+      table<Sample["complex"][number]>("complex_events"),
+      hasOutput(result, "clones.nwk")
+        ? api.outputText(job.id, "clones.nwk", signal).then(parseNewick)
+        : undefined,
+    ]);
+
+  const called = tracks.channels.has("call");
+  rows.sort((a, b) => compareNames(a.cell, b.cell));
+  const cells = new Map(rows.map((row) => [row.cell, row]));
+  const shown = tracks.rows
+    .flatMap((name) => cells.get(name) ?? [])
+    .filter(({ pass }) => pass || !called);
+  const clones = orderClones(shown, tree);
+  const rank = (cell: Cell): number => clones.indexOf(cloneOf(cell) ?? "") + 1 || clones.length + 1;
+  const ordered = shown.sort((a, b) => rank(a) - rank(b));
+  const findings = { variants, breakpoints, ploidy, translocations, complex, tree, clones };
+  return { ...finished, tracks, called, cells, ordered, ...findings };
+}
+
+/** Results never change, so moving between a job's tabs need not load again. */
+let lastLoaded: Sample | undefined;
+
+export function withSample(
+  Component: (props: { sample: Sample }) => VNode,
+): (finished: Finished) => VNode {
+  return function WithSample(finished) {
+    const known = lastLoaded?.job.id === finished.job.id ? lastLoaded : undefined;
+    const loaded = useLoad(
+      finished.job.id,
+      async (signal) => known ?? (lastLoaded = await loadSample(finished, signal)),
+    );
+    return (
+      <Await loaded={{ ...loaded, value: loaded.value ?? known }}>
+        {(sample) => <Component sample={sample} />}
+      </Await>
+    );
+  };
+}

@@ -1,0 +1,34 @@
+import type { Result } from "../../api/types";
+import { countRows, hasOutput, type View } from "../view";
+import { CellView } from "./CellView";
+import { EvidenceView } from "./EvidenceView";
+import { GenomeView } from "./GenomeView";
+import { QualityView } from "./QualityView";
+import { withSample } from "./sample";
+
+function offered(result: Result): boolean {
+  return hasOutput(result, "cells.tracks");
+}
+
+const GENOME: View = {
+  name: "genome",
+  title: "Genome",
+  Component: withSample(GenomeView),
+  offered,
+};
+const CELL: View = { name: "cell", title: "Cell", Component: withSample(CellView), offered };
+const QUALITY: View = {
+  name: "quality",
+  title: "Cell quality",
+  Component: withSample(QualityView),
+  offered,
+};
+const EVIDENCE: View = {
+  name: "evidence",
+  title: "Evidence",
+  Component: withSample(EvidenceView),
+  offered: (result) => offered(result) && countRows(result, "events") > 0,
+};
+
+export const STRAND_COUNT_VIEWS: View[] = [QUALITY, CELL, GENOME];
+export const STRAND_SV_VIEWS: View[] = [GENOME, EVIDENCE, CELL, QUALITY];
