@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Among several files, one with up to this many read groups is taken for one cell's lanes. */
-enum { MOST_LANES = 8, RECORDS_BETWEEN_REPORTS = 1 << 16 };
+enum { MOST_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
                            sl_alignments_options options, sl_error *error)
@@ -21,6 +21,7 @@ sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl
     SL_TRY(sl_alignments_open(scan->file, options, &scan->reader, error));
     size_t groups = sl_alignments_group_count(scan->reader);
     scan->by_barcode = automatic || strcmp(cells_by, "barcode") == 0;
+    scan->doubts_barcodes = automatic;
     scan->by_group = strcmp(cells_by, "read_group") == 0 ||
                      (automatic && groups > (scan->alone ? 1 : MOST_LANES));
 
@@ -48,6 +49,10 @@ sl_status sl_bam_scan_next(sl_bam_scan *scan, sl_error *error)
         bool placed = record->contig >= 0 && record->position >= 0;
         scan->chromosome = placed ? scan->chromosome_of[record->contig] : SL_NONE;
         scan->watson = !(record->flag & SL_FLAG_REVERSE) != !(record->flag & SL_FLAG_SECOND);
+    }
+    if (scan->record && scan->doubts_barcodes) {
+        scan->by_barcode = sl_alignments_tag(scan->reader, "CB") != NULL;
+        scan->doubts_barcodes = !scan->by_barcode && scan->records < RECORDS_TO_FIND_BARCODE;
     }
 out:
     return status;

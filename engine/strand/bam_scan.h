@@ -14,7 +14,8 @@ typedef struct {
     size_t *chromosome_of; /* [contig]; SL_NONE where the genome leaves it out */
     int min_mapq;
     bool by_barcode, by_group;
-    bool alone; /* it is the job's only file, and reports the stage's progress */
+    bool doubts_barcodes; /* they are looked for only if one of the first records has one */
+    bool alone;           /* it is the job's only file, and reports the stage's progress */
     size_t records;
     sl_buffer tag;
 

@@ -78,7 +78,8 @@ static void count_record(const counter *self, const sl_bam_scan *scan, tally *in
     }
     const sl_chromosome *chromosome = &self->sample->genome.chromosomes.items[scan->chromosome];
     if (position >= chromosome->length ||
-        sl_intervals_covered(self->exclude, scan->chromosome, (sl_span){position, position + 1})) {
+        (self->exclude->list.count && sl_intervals_covered(self->exclude, scan->chromosome,
+                                                           (sl_span){position, position + 1}))) {
         into->skipped[SL_SKIPPED_OUTSIDE]++;
         return;
     }
@@ -104,7 +105,8 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     }
     while ((status = sl_bam_scan_next(&scan, error)) == SL_OK && scan.record) {
         const char *tag = sl_bam_scan_tag(&scan);
-        if (!current || strcmp(tag, file->tags.items[current - file->tallies.items]) != 0) {
+        const char *last = current ? file->tags.items[current - file->tallies.items] : NULL;
+        if (!last || ((*tag || *last) && strcmp(tag, last) != 0)) {
             SL_TRY(find_tally(self, &scan, file, tag, &current, error));
         }
         count_record(self, &scan, current);
