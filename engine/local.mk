@@ -1,5 +1,5 @@
 noinst_LIBRARIES += libengine.a
-ENGINE = libengine.a $(ENGINE_LIBS) -lm
+ENGINE = libengine.a $(MINIMAP2_LIBS) $(ENGINE_LIBS) -lm
 
 libengine_a_SOURCES = \
 	engine/analysis.h \
@@ -9,8 +9,11 @@ libengine_a_SOURCES = \
 	engine/spec.c engine/spec.h
 analysis_schemas =
 
+include engine/align/local.mk
 include engine/base/local.mk
+include engine/cluster/local.mk
 include engine/formats/local.mk
+include engine/graph/local.mk
 include engine/stats/local.mk
 include engine/strand/local.mk
 

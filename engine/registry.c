@@ -5,6 +5,8 @@
 #include "engine/base/array.h"
 #include "engine/base/buffer.h"
 #include "engine/base/embedded.h"
+#include "engine/cluster/cluster.h"
+#include "engine/graph/graph.h"
 #include "engine/strand/strand.h"
 
 extern const sl_embedded sl_embedded_schemas[];
@@ -13,6 +15,8 @@ static const sl_analysis analyses[] = {
     {"strand-sv", sl_strand_sv, sl_strand_simulate},
     {"strand-count", sl_strand_count, sl_strand_simulate},
     {"strand-normalize", sl_strand_normalize, sl_strand_simulate},
+    {"chrom-cluster", sl_chrom_cluster, sl_chrom_cluster_simulate},
+    {"graph-phase", sl_graph_phase, sl_graph_phase_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

@@ -7,7 +7,10 @@ libtestsupport_a_SOURCES = \
 LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)
 AM_DEFAULT_SOURCE_EXT = .c
 
+include tests/unit/align/local.mk
 include tests/unit/base/local.mk
+include tests/unit/cluster/local.mk
 include tests/unit/formats/local.mk
+include tests/unit/graph/local.mk
 include tests/unit/stats/local.mk
 include tests/unit/strand/local.mk

@@ -2,8 +2,11 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "engine/base/array.h"
 
 sl_status sl_file_open(const sl_file *file, int *descriptor, sl_error *error)
 {
@@ -29,4 +32,22 @@ out:
         *descriptor = -1;
     }
     return status;
+}
+
+void sl_file_add_stem(const char *file_name, sl_buffer *stem)
+{
+    /* In the order in which they come off. */
+    static const char *const endings[] = {
+        ".gz", ".bgz", ".bam",      ".sam",  ".cram",  ".paf",     ".fastq", ".fq",    ".fasta",
+        ".fa", ".txt", "_sequence", ".mdup", ".dedup", ".markdup", ".sort",  ".sorted"};
+    const char *name = basename(file_name);
+    size_t length = strlen(name);
+
+    for (size_t i = 0; i < SL_COUNT_OF(endings); i++) {
+        size_t size = strlen(endings[i]);
+        if (length > size && strncasecmp(name + length - size, endings[i], size) == 0) {
+            length -= size;
+        }
+    }
+    sl_buffer_add(stem, name, length);
 }

@@ -2,7 +2,7 @@
 #ifndef SL_FORMATS_FILE_H
 #define SL_FORMATS_FILE_H
 
-#include "engine/base/error.h"
+#include "engine/base/buffer.h"
 
 /* What a file holds, under any gzip compression. */
 typedef enum {
@@ -34,6 +34,9 @@ typedef struct {
 /* Opens a regular file for reading. The caller closes the descriptor. Libraries get descriptors
  * and never paths, because they take some paths for URLs. */
 sl_status sl_file_open(const sl_file *file, int *descriptor, sl_error *error);
+
+/* Adds to `stem` the file's name without its folder and the endings that pipelines add. */
+void sl_file_add_stem(const char *file_name, sl_buffer *stem);
 
 /* Sets SL_BAD_INPUT for a file that ends early or does not decompress. `place` may be "". */
 #define sl_fail_damaged(error, file, place)                                                        \

@@ -1,6 +1,7 @@
 libengine_a_SOURCES += \
 	engine/stats/distributions.c engine/stats/distributions.h \
 	engine/stats/hmm.c engine/stats/hmm.h \
+	engine/stats/kmeans.c engine/stats/kmeans.h \
 	engine/stats/mixture.c engine/stats/mixture.h \
 	engine/stats/order.c engine/stats/order.h \
 	engine/stats/seriation.c engine/stats/seriation.h

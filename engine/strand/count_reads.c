@@ -122,23 +122,6 @@ out:
     return status;
 }
 
-/* The file's name without its folder and the endings that pipelines add. */
-static void add_stem(sl_buffer *stem, const char *file_name)
-{
-    static const char *const endings[] = {".gz",    ".bam",     ".sam",  ".cram",  ".mdup",
-                                          ".dedup", ".markdup", ".sort", ".sorted"};
-    const char *name = basename(file_name);
-    size_t length = strlen(name);
-
-    for (size_t i = 0; i < SL_COUNT_OF(endings); i++) {
-        size_t size = strlen(endings[i]);
-        if (length > size && strncasecmp(name + length - size, endings[i], size) == 0) {
-            length -= size;
-        }
-    }
-    sl_buffer_add(stem, name, length);
-}
-
 /* Barcodes tell cells apart if the file has any, and else read groups. */
 static const char *cell_prefix(const file_tallies *file)
 {
@@ -180,7 +163,7 @@ static sl_status add_cells(counter *self, size_t index, sl_error *error)
     sl_buffer stem = {0};
     int64_t unassigned = 0;
 
-    add_stem(&stem, file_name);
+    sl_file_add_stem(file_name, &stem);
     bool named_by_group = file->only_group && strcmp(cells_by, "file") != 0;
     bool one_cell = !*prefix || (file->tags.count == 1 && strcmp(cells_by, "auto") == 0);
     if (!*prefix && (strcmp(cells_by, "barcode") == 0 || strcmp(cells_by, "read_group") == 0)) {

@@ -1,7 +1,9 @@
 check_PROGRAMS += \
 	tests/unit/formats/test_detect \
+	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
 	tests/unit/formats/test_number \
+	tests/unit/formats/test_sequences \
 	tests/unit/formats/test_table \
 	tests/unit/formats/test_text \
 	tests/unit/formats/test_tracks \

@@ -1,6 +1,7 @@
 check_PROGRAMS += \
 	tests/unit/stats/test_distributions \
 	tests/unit/stats/test_hmm \
+	tests/unit/stats/test_kmeans \
 	tests/unit/stats/test_mixture \
 	tests/unit/stats/test_order \
 	tests/unit/stats/test_seriation

@@ -1,0 +1,138 @@
+/* Chromosomes and directions: from each unitig's own reads, and then, where those leave doubt, from
+ * its settled neighbours, in waves. Nothing flows back, so no evidence is counted twice. */
+#include "engine/graph/sample.h"
+
+#include <math.h>
+
+#include "engine/cluster/report.h"
+
+/* The chance that a link joins two chromosomes, or the two directions of one. */
+static const double FALSE_LINKS = 0.005;
+static const double SETTLED = 0.99;
+static const double SURE_REPEAT = 0.9;
+static const double LIKELY = 0.5;
+
+enum { UNSETTLED = 0, OWN_WAVE = 1 };
+
+typedef struct {
+    sl_graph_sample *sample;
+    sl_weighing weighing;
+    sl_origin origin;
+    uint32_t *waves;  /* [unitig]: in which it was settled */
+    uint32_t *queued; /* [unitig]: the last wave for which it was */
+    SL_ARRAY(size_t) queue;
+} spreader;
+
+/* Weighs the origin by what the neighbours settled before this wave imply, if there are any. */
+static void heed_neighbours(spreader *self, size_t unitig, uint32_t wave)
+{
+    const sl_gfa *gfa = &self->sample->gfa;
+    size_t labels = 2 * self->sample->clustering.chromosomes;
+    bool implied[SL_MAX_LABELS] = {0};
+    double rest = 1;
+    double sum = 0;
+
+    for (size_t i = gfa->first_links[2 * unitig]; i < gfa->first_links[2 * unitig + 2]; i++) {
+        const sl_link *link = &gfa->links.items[i];
+        if (self->waves[link->to / 2] != UNSETTLED && self->waves[link->to / 2] < wave) {
+            implied[self->sample->unitigs[link->to / 2].label ^ ((link->from ^ link->to) & 1)] =
+                true;
+        }
+    }
+    for (size_t label = 0; label < labels; label++) {
+        rest -= self->origin.labels[label];
+        self->origin.labels[label] *= FALSE_LINKS + (implied[label] ? (double)labels : 0);
+        sum += self->origin.labels[label];
+    }
+    for (size_t label = 0; label < labels; label++) {
+        self->origin.labels[label] /= sum + FALSE_LINKS * fmax(rest, 0);
+    }
+}
+
+static void place(spreader *self, size_t index, uint32_t wave)
+{
+    const sl_clustering *clustering = &self->sample->clustering;
+    sl_unitig *unitig = &self->sample->unitigs[index];
+
+    sl_clustering_find_origin(clustering, index, &self->weighing, &self->origin);
+    if (wave > OWN_WAVE) {
+        heed_neighbours(self, index, wave);
+    }
+    size_t best = sl_likeliest_label(clustering, &self->origin, SL_NONE);
+    bool has_evidence = wave > OWN_WAVE || self->weighing.cells_seen > 0;
+    unitig->probability = self->origin.labels[best];
+    unitig->is_repeat = self->origin.repeat > SURE_REPEAT;
+    /* A unitig inverted on one homolog has a chromosome, though no direction. */
+    bool is_likely = unitig->probability + self->origin.labels[best ^ 1] > LIKELY;
+    unitig->label = has_evidence && is_likely && !unitig->is_repeat ? best : SL_NONE;
+    unitig->by_links = wave > OWN_WAVE && unitig->label != SL_NONE;
+    self->waves[index] =
+        unitig->label != SL_NONE && unitig->probability >= SETTLED ? wave : UNSETTLED;
+}
+
+static sl_status queue_neighbours(spreader *self, size_t unitig, uint32_t wave, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_gfa *gfa = &self->sample->gfa;
+
+    for (size_t i = gfa->first_links[2 * unitig]; i < gfa->first_links[2 * unitig + 2]; i++) {
+        size_t next = gfa->links.items[i].to / 2;
+        if (self->waves[next] == UNSETTLED && self->queued[next] < wave &&
+            !self->sample->unitigs[next].is_repeat) {
+            self->queued[next] = wave;
+            SL_PUSH(self->queue, next);
+        }
+    }
+out:
+    return status;
+}
+
+static sl_status spread(sl_run *run, spreader *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t from = 0;
+
+    for (size_t i = 0; i < self->sample->gfa.segments.count; i++) {
+        SL_PUSH(self->queue, i);
+    }
+    for (uint32_t wave = OWN_WAVE; from < self->queue.count; wave++) {
+        size_t to = self->queue.count;
+        for (size_t i = from; i < to; i++) {
+            SL_TRY(sl_run_advance(run, 0, error));
+            place(self, self->queue.items[i], wave);
+        }
+        for (; from < to; from++) {
+            size_t unitig = self->queue.items[from];
+            SL_TRY(self->waves[unitig] ? queue_neighbours(self, unitig, wave + 1, error) : SL_OK);
+        }
+    }
+out:
+    return status;
+}
+
+sl_status sl_graph_cluster(sl_run *run, sl_graph_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t unitigs = sample->gfa.segments.count;
+    spreader self = {.sample = sample};
+    uint32_t *lengths = NULL;
+
+    SL_ALLOC(lengths, unitigs);
+    SL_ALLOC(self.waves, unitigs);
+    SL_ALLOC(self.queued, unitigs);
+    for (size_t i = 0; i < unitigs; i++) {
+        lengths[i] = (uint32_t)SL_MAX(sample->gfa.segments.items[i].length, 1);
+    }
+    sl_clustering_options options = {.grouping.join_homologs = true, .lengths = lengths};
+    SL_TRY(sl_cluster_in_run(run, &sample->counts, &sample->libraries.cells, options,
+                             &sample->clustering, error));
+    SL_TRY(sl_weighing_init(&self.weighing, sample->counts.cells, error));
+    SL_TRY(spread(run, &self, error));
+out:
+    sl_weighing_free(&self.weighing);
+    free(self.waves);
+    free(self.queued);
+    free(self.queue.items);
+    free(lengths);
+    return status;
+}

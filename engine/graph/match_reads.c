@@ -1,0 +1,288 @@
+/* Matching each read to the unitigs. For clustering it counts wherever it fits about as well as at
+ * its best, and so on both arms of a bubble. For phasing it counts only where it is unique. */
+#include "engine/graph/sample.h"
+
+#include <string.h>
+
+#include "engine/align/bases.h"
+#include "engine/align/exact_index.h"
+
+enum {
+    READS_BETWEEN_POLLS = 1 << 13,
+    /* The other haplotype may differ from a read in this many more bases. */
+    ALLELE_MISMATCHES = 4,
+    /* Both haplotypes and their overlapping neighbours; a read with more places is a repeat's. */
+    MOST_PLACES = 8,
+    MOST_FORCED_STEPS = 4,
+};
+
+/* Compressing homopolymers leaves about this share of the bases. */
+static const double COMPRESSED_SHARE = 0.72;
+
+typedef struct {
+    sl_run *run;
+    sl_graph_sample *sample;
+    size_t min_match;
+    sl_exact_index *index;
+    sl_read_places *unique; /* [library] */
+    pthread_mutex_t lock;   /* guards the sample */
+} matcher;
+
+static uint32_t run_of(const sl_exact_hit *hit)
+{
+    return hit->run_to - hit->run_from;
+}
+
+static bool shares_run(const sl_exact_hit *hit, const sl_exact_hit *best)
+{
+    return SL_MIN(hit->to, best->run_to) >= SL_MAX(hit->from, best->run_from) + SL_EXACT_SEED;
+}
+
+/* A match that is cut short by its unitig's end might have gone on as well as the best. */
+static bool is_rival(const sl_exact_hit *hit, const sl_exact_hit *best)
+{
+    return run_of(hit) >= run_of(best) ||
+           (hit->mismatches <= best->mismatches && shares_run(hit, best));
+}
+
+/* Whether the read lies where its unitig overlaps `target`, and every walk from it that way leads
+ * there. Then the two matches are one place of one haplotype. Where the walk forks, the read may be
+ * the other branch's. */
+static bool leads_only_to(const sl_gfa *gfa, const sl_exact_hit *hit, size_t length, size_t target)
+{
+    for (sl_node backwards = 0; backwards < 2; backwards++) {
+        sl_node node = 2 * hit->target + backwards;
+        int64_t to_end = backwards ? hit->start
+                                   : (int64_t)gfa->segments.items[hit->target].length - hit->start -
+                                         (int64_t)length;
+        for (size_t step = 0; step < MOST_FORCED_STEPS && sl_gfa_degree(gfa, node) == 1; step++) {
+            const sl_link *link = sl_gfa_links(gfa, node);
+            if (to_end > link->from_overlap) {
+                break;
+            }
+            node = link->to;
+            if (node / 2 == target) {
+                return true;
+            }
+            to_end += (int64_t)gfa->segments.items[node / 2].length - link->to_overlap;
+        }
+    }
+    return false;
+}
+
+static bool is_unique(const matcher *self, const sl_exact_hits *hits, const sl_exact_hit *hit,
+                      const sl_exact_hit *best, size_t length)
+{
+    const sl_exact_hit *all = hits->found.items;
+
+    for (const sl_exact_hit *other = all; other < all + hits->found.count; other++) {
+        bool same_place = other->target == hit->target
+                              ? other->reverse == hit->reverse
+                              : leads_only_to(&self->sample->gfa, other, length, hit->target);
+        if (!same_place && is_rival(other, best)) {
+            return false;
+        }
+    }
+    return run_of(hit) >= self->min_match && is_rival(hit, best);
+}
+
+static sl_read_place place_of(const sl_exact_hit *hit, size_t length)
+{
+    int64_t first_base = hit->reverse ? hit->start + (int64_t)length - 1 : hit->start;
+
+    return (sl_read_place){hit->target, (uint32_t)SL_MAX(first_base, 0), hit->reverse, 0};
+}
+
+static bool has_row(const sl_read_places *places, size_t from, size_t row)
+{
+    while (from < places->count && places->items[from].row != row) {
+        from++;
+    }
+    return from < places->count;
+}
+
+static sl_status place_read(const matcher *self, const sl_exact_hits *hits, size_t length,
+                            sl_read_places *good, sl_read_places *unique, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_exact_hit *all = hits->found.items;
+    const sl_exact_hit *best = all;
+    size_t first_good = good->count;
+    size_t first_unique = unique->count;
+
+    for (size_t i = 1; i < hits->found.count; i++) {
+        best = run_of(&all[i]) > run_of(best) ? &all[i] : best;
+    }
+    for (size_t i = 0; i < hits->found.count && run_of(best) >= self->min_match; i++) {
+        const sl_exact_hit *hit = &all[i];
+        if ((hit->mismatches <= best->mismatches + ALLELE_MISMATCHES ||
+             run_of(hit) >= self->min_match) &&
+            !has_row(good, first_good, hit->target)) {
+            SL_PUSH(*good, place_of(hit, length));
+        }
+        if (!has_row(unique, first_unique, hit->target) &&
+            is_unique(self, hits, hit, best, length)) {
+            SL_PUSH(*unique, place_of(hit, length));
+        }
+    }
+    good->count = good->count - first_good > MOST_PLACES ? first_good : good->count;
+out:
+    return status;
+}
+
+static sl_status add_library(matcher *self, size_t cell, sl_graph_cell seen, sl_read_places *good,
+                             sl_error *error)
+{
+    size_t duplicates = sl_read_places_drop_duplicates(good);
+    sl_graph_cell *sum = &self->sample->cells[cell];
+
+    pthread_mutex_lock(&self->lock);
+    sum->fragments += seen.fragments;
+    sum->matched += seen.matched;
+    sum->unique += seen.unique;
+    sum->duplicates += (int64_t)duplicates;
+    sl_status status = sl_cluster_counts_add_places(&self->sample->counts, cell, good, error);
+    pthread_mutex_unlock(&self->lock);
+    return status;
+}
+
+static sl_status match_library(void *context, size_t index, int thread, sl_error *error)
+{
+    matcher *self = context;
+    sl_status status = SL_OK;
+    const sl_library *library = &self->sample->libraries.list.items[index];
+    sl_read_places *unique = &self->unique[index];
+    sl_read_places good = {0};
+    sl_fragments fragments = {0};
+    sl_exact_hits hits = {0};
+    sl_graph_cell seen = {0};
+
+    (void)thread;
+    SL_TRY(sl_fragments_open(library, &fragments, error));
+    while ((status = sl_fragments_next(&fragments, error)) == SL_OK && fragments.bases) {
+        size_t before[] = {good.count, unique->count};
+        size_t length = self->sample->compressed
+                            ? sl_compress_homopolymers(fragments.bases, fragments.length)
+                            : fragments.length;
+        SL_TRY(++seen.fragments % READS_BETWEEN_POLLS ? SL_OK
+                                                      : sl_run_advance(self->run, 0, error));
+        SL_TRY(sl_exact_index_find(self->index, fragments.bases, length, &hits, error));
+        SL_TRY(place_read(self, &hits, length, &good, unique, error));
+        seen.matched += good.count > before[0];
+        seen.unique += unique->count > before[1];
+    }
+    SL_TRY(status);
+    sl_read_places_drop_duplicates(unique);
+    SL_TRY(add_library(self, library->cell, seen, &good, error));
+out:
+    free(good.items);
+    sl_fragments_close(&fragments);
+    sl_exact_hits_free(&hits);
+    return status;
+}
+
+static int compare_matches(const void *first, const void *second)
+{
+    const sl_unique_match *a = first;
+    const sl_unique_match *b = second;
+
+    return a->position != b->position
+               ? SL_COMPARE(a->position, b->position)
+               : SL_COMPARE(2 * a->cell + a->watson, 2 * b->cell + b->watson);
+}
+
+static sl_status gather_unique(const matcher *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_graph_sample *sample = self->sample;
+    size_t unitigs = sample->gfa.segments.count;
+
+    SL_ALLOC(sample->first_matches, unitigs + 1);
+    size_t *firsts = sample->first_matches;
+    for (size_t i = 0; i < sample->libraries.list.count; i++) {
+        for (size_t k = 0; k < self->unique[i].count; k++) {
+            firsts[self->unique[i].items[k].row]++;
+        }
+    }
+    for (size_t unitig = 0; unitig < unitigs; unitig++) {
+        firsts[unitig + 1] += firsts[unitig];
+    }
+    SL_ALLOC(sample->matches, firsts[unitigs]);
+    for (size_t i = 0; i < sample->libraries.list.count; i++) {
+        uint16_t cell = (uint16_t)sample->libraries.list.items[i].cell;
+        for (size_t k = 0; k < self->unique[i].count; k++) {
+            sl_read_place place = self->unique[i].items[k];
+            sample->matches[--firsts[place.row]] =
+                (sl_unique_match){place.position, cell, place.watson};
+        }
+    }
+    for (size_t unitig = 0; unitig < unitigs; unitig++) {
+        SL_TRY(sl_run_advance(self->run, 0, error));
+        sl_sort(sample->matches + firsts[unitig], firsts[unitig + 1] - firsts[unitig],
+                sizeof *sample->matches, compare_matches);
+    }
+out:
+    return status;
+}
+
+static sl_status check_matched(const matcher *self, sl_error *error)
+{
+    sl_graph_cell sum = {0};
+
+    for (size_t cell = 0; cell < self->sample->libraries.cells.count; cell++) {
+        sum.fragments += self->sample->cells[cell].fragments;
+        sum.matched += self->sample->cells[cell].matched;
+    }
+    if (sum.matched == 0) {
+        return sl_fail(error, SL_BAD_INPUT,
+                       "no Strand-seq read matches a unitig over %zu bases\nCheck that graph and "
+                       "reads are of one individual. If the reads are short, lower min_match.",
+                       self->min_match);
+    }
+    if (2 * sum.matched < sum.fragments) {
+        sl_run_warn(self->run,
+                    "Only %.1f%% of the reads match the graph. Unless it holds just a part of the "
+                    "genome, trim the reads' adapters or lower min_match.",
+                    100 * (double)sum.matched / (double)sum.fragments);
+    }
+    return SL_OK;
+}
+
+static sl_status poll_run(void *run, sl_error *error)
+{
+    return sl_run_advance(run, 0, error);
+}
+
+sl_status sl_graph_match_reads(sl_run *run, sl_graph_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t unitigs = sample->gfa.segments.count;
+    size_t libraries = sample->libraries.list.count;
+    double min_match =
+        sl_run_number(run, "min_match") * (sample->compressed ? COMPRESSED_SHARE : 1);
+    matcher self = {run, sample, (size_t)min_match, .lock = PTHREAD_MUTEX_INITIALIZER};
+    sl_exact_target *targets = NULL;
+
+    SL_ALLOC(targets, unitigs);
+    SL_ALLOC(self.unique, libraries);
+    for (size_t i = 0; i < unitigs; i++) {
+        const sl_segment *segment = &sample->gfa.segments.items[i];
+        targets[i] = (sl_exact_target){segment->bases, segment->length};
+    }
+    SL_TRY(sl_exact_index_open(targets, unitigs, self.min_match, run->host.threads, poll_run, run,
+                               &self.index, error));
+    SL_TRY(sl_run_parallel(run, libraries, match_library, &self, error));
+    SL_TRY(check_matched(&self, error));
+    SL_TRY(
+        sl_cluster_counts_finish(&sample->counts, unitigs, sample->libraries.cells.count, error));
+    SL_TRY(gather_unique(&self, error));
+out:
+    for (size_t i = 0; self.unique && i < libraries; i++) {
+        free(self.unique[i].items);
+    }
+    free(self.unique);
+    free(targets);
+    sl_exact_index_close(self.index);
+    pthread_mutex_destroy(&self.lock);
+    return status;
+}

@@ -1,0 +1,138 @@
+#include "engine/graph/sample.h"
+
+#include <string.h>
+
+#include "engine/align/bases.h"
+#include "engine/align/exact_index.h"
+
+/* A quarter of all bases repeat the one before, unless homopolymers are compressed. */
+static const double COMPRESSED_REPEATS = 0.02;
+enum { LEAST_PROBED_BASES = 200, PROBED_BASES_EACH = 10000 };
+
+const char *sl_haplotype_name(sl_haplotype haplotype)
+{
+    static const char *const names[] = {"H1", "H2", "both", NULL};
+
+    return names[haplotype];
+}
+
+static sl_status advance(void *run, double done, sl_error *error)
+{
+    return sl_run_advance(run, done, error);
+}
+
+sl_gfa_poll sl_graph_poll(sl_run *run)
+{
+    return (sl_gfa_poll){advance, run};
+}
+
+static sl_status take_bases(const sl_file *file, const sl_sequence *sequence, sl_segment *segment,
+                            sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    if (segment->length && segment->length != sequence->length) {
+        SL_FAIL(SL_BAD_INPUT, "%s, line %zu: %.80s has %zu bases, but %zu in the graph\n%s",
+                file->name, sequence->line, sequence->name, sequence->length, segment->length,
+                "Give the sequences of this very graph, compressed if the graph is.");
+    }
+    SL_ALLOC(segment->bases, sequence->length + 1);
+    memcpy(segment->bases, sequence->bases, sequence->length);
+    sl_upper_case(segment->bases, sequence->length);
+    segment->length = sequence->length;
+out:
+    return status;
+}
+
+static sl_status read_sequences(sl_run *run, const sl_file *file, sl_gfa *gfa, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_sequences *reader = NULL;
+    sl_sequence *sequence = NULL;
+
+    SL_TRY(sl_sequences_open(file, &reader, error));
+    while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
+        size_t segment = sl_names_find(&gfa->names, sequence->name);
+        SL_TRY(sl_run_advance(run, sl_sequences_progress(reader), error));
+        if (segment != SL_NONE && !gfa->segments.items[segment].bases) {
+            SL_TRY(take_bases(file, sequence, &gfa->segments.items[segment], error));
+        }
+    }
+out:
+    sl_sequences_close(reader);
+    return status;
+}
+
+static sl_status check_bases(sl_run *run, sl_graph_sample *sample, sl_error *error)
+{
+    const sl_file *sequences = sl_run_file(run, "sequences");
+    double bases = 0;
+    double probed = 0;
+    double repeats = 0;
+
+    for (size_t i = 0; i < sample->gfa.segments.count; i++) {
+        const sl_segment *segment = &sample->gfa.segments.items[i];
+        if (!segment->bases) {
+            return sl_fail(
+                error, SL_BAD_INPUT,
+                "%s, line %zu: the segment %.80s has * for its sequence%s%s\n"
+                "Give a FASTA file of all unitigs as sequences, or the graph with bases.",
+                sl_run_file(run, "graph")->name, segment->line, sample->gfa.names.items[i],
+                sequences ? ", and is not in " : "", sequences ? sequences->name : "");
+        }
+        bases += (double)segment->length;
+        for (size_t k = 1; k < SL_MIN(segment->length, PROBED_BASES_EACH); k++) {
+            probed++;
+            repeats += segment->bases[k] == segment->bases[k - 1] && segment->bases[k] != 'N';
+        }
+    }
+    sample->compressed = probed >= LEAST_PROBED_BASES && repeats < COMPRESSED_REPEATS * probed;
+    if (sample->compressed) {
+        sl_run_warn(run, "The graph is homopolymer-compressed, so the reads were compressed too. "
+                         "Lengths and contigs are in compressed bases: take the paths back to the "
+                         "assembler for the full sequence.");
+    }
+    sl_run_summary_integer(run, "unitigs", (int64_t)sample->gfa.segments.count);
+    sl_run_summary_integer(run, "bases", (int64_t)bases);
+    size_t min_match = (size_t)sl_run_integer(run, "min_match");
+    return sl_run_check_memory(run, bases + sl_exact_index_bytes(bases, min_match),
+                               "the graph and its index", "Use a larger min_match.", error);
+}
+
+sl_status sl_graph_load(sl_run *run, sl_graph_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_input reads = sl_run_input(run, "reads");
+    const sl_file *sequences = sl_run_file(run, "sequences");
+
+    SL_TRY(sl_libraries_find(reads.files, reads.count, &sample->libraries, error));
+    SL_TRY(sl_gfa_read_file(sl_run_file(run, "graph"), sl_graph_poll(run), &sample->gfa, error));
+    SL_TRY(sequences ? read_sequences(run, sequences, &sample->gfa, error) : SL_OK);
+    SL_TRY(check_bases(run, sample, error));
+    SL_TRY(sl_check_enough_cells(sample->libraries.cells.count, error));
+    SL_TRY(sl_find_bubbles(&sample->gfa, &sample->bubbles, error));
+    SL_ALLOC(sample->unitigs, sample->gfa.segments.count);
+    SL_ALLOC(sample->cells, sample->libraries.cells.count);
+    sl_run_summary_integer(run, "bubbles", (int64_t)sample->bubbles.count);
+    if (sample->bubbles.count == 0) {
+        sl_run_warn(run, "The graph has no bubbles. If it holds primary contigs, in which the "
+                         "haplotypes are collapsed, give the raw unitig graph instead.");
+    }
+out:
+    return status;
+}
+
+void sl_graph_sample_free(sl_graph_sample *sample)
+{
+    sl_gfa_free(&sample->gfa);
+    sl_libraries_free(&sample->libraries);
+    sl_cluster_counts_free(&sample->counts);
+    sl_clustering_free(&sample->clustering);
+    free(sample->bubbles.items);
+    free(sample->unitigs);
+    free(sample->cells);
+    free(sample->matches);
+    free(sample->first_matches);
+    free(sample->watson_odds);
+    *sample = (sl_graph_sample){0};
+}

@@ -1,0 +1,49 @@
+#include "tests/support/support.h"
+
+#include "engine/align/bases.h"
+#include "engine/align/mapper.h"
+
+enum { LOCUS = 20000, COPIES = 6, READS = 100, READ = 100 };
+
+static void short_reads_find_most_copies_with_15_percent_errors(void **state)
+{
+    (void)state;
+    static char locus[LOCUS];
+    static char copies[COPIES][2 * LOCUS];
+    sl_error error;
+    sl_random random = sl_random_stream(1, 0);
+    const char *targets[COPIES];
+    sl_mapper *mapper = NULL;
+    sl_mappings mappings = {0};
+    size_t found = 0;
+
+    sl_random_bases(&random, locus, LOCUS);
+    for (size_t i = 0; i < COPIES; i++) {
+        size_t length = sl_mutate_bases(&random, locus, LOCUS, 0.03, 0.12, copies[i]);
+        sl_reverse_complement(copies[i], i % 2 ? length : 0);
+        targets[i] = copies[i];
+    }
+    assert_ok(sl_mapper_open(SL_MAP_SHORT_TO_NOISY, targets, COPIES, &mapper, &error));
+    for (size_t i = 0; i < READS; i++) {
+        char foreign[READ];
+        assert_ok(sl_mapper_map(mapper, locus + i * (LOCUS / READS), READ, &mappings, &error));
+        for (size_t k = 0; k < mappings.found.count; k++) {
+            assert_int_equal(mappings.found.items[k].reverse, mappings.found.items[k].target % 2);
+        }
+        found += mappings.found.count;
+        sl_random_bases(&random, foreign, READ);
+        assert_ok(sl_mapper_map(mapper, foreign, READ, &mappings, &error));
+        assert_int_equal(mappings.found.count, 0);
+    }
+    assert_in_range(found, READS * COPIES * 2 / 3, READS * COPIES);
+    sl_mappings_free(&mappings);
+    sl_mapper_close(mapper);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(short_reads_find_most_copies_with_15_percent_errors),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,3 @@
+check_PROGRAMS += \
+	tests/unit/graph/test_bubbles \
+	tests/unit/graph/test_graph_phase
