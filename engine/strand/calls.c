@@ -65,10 +65,8 @@ static bool is_h1_watson(const sl_classifier *self, const sl_event *event, size_
 {
     const sl_ground_run *run =
         sl_ground_at(&self->on->ground[cell], (event->range.from + event->range.to) / 2);
-    sl_range range = sl_range_overlap(run->range, event->range);
-    sl_piece piece = sl_strand_piece(self->sample, self->on, cell, run,
-                                     sl_strand_sum_reads(self->sample->used[cell], self->on, range),
-                                     sl_strand_span(self->sample, self->on, range));
+    sl_piece piece = sl_strand_piece_of_bins(self->sample, self->on, cell, run,
+                                             sl_range_overlap(run->range, event->range));
 
     return sl_piece_is_h1_watson(&self->model, &piece, event->variant);
 }

@@ -3,7 +3,6 @@
  * duplication. */
 #include "engine/strand/classify.h"
 
-static const double CLONAL_SHARE = 0.8;
 enum { EDGE_BASES = 250000, LONGER_BY = 3 };
 
 static bool is_next_to(sl_range edge, size_t at)
@@ -39,7 +38,7 @@ static bool contradicts_depth(const sl_strand_sample *sample, const sl_findings 
     double copies = sample->ploidy * sl_strand_sum(sample->pooled, on, event->range) /
                     sl_strand_sum(sample->foreseen, on, event->range);
 
-    return event->share > CLONAL_SHARE && change * (copies - on->ploidy) < 0;
+    return event->share > SL_CLONAL_SHARE && change * (copies - on->ploidy) < 0;
 }
 
 void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on)

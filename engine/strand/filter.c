@@ -9,7 +9,7 @@ static const double BIASED_CHANCE = 0.05;
 static const double MOST_IN_SEGDUPS = 0.5;
 /* In a small sample one cell is 5%. What only it shows needs this log likelihood ratio. */
 static const double LONE_CELL_GAIN = 20;
-enum { LEAST_INVERTED_CELLS = 3 };
+enum { LEAST_INVERTED_CELLS = 3, PILEUP_BASES = 1000000 };
 
 static bool is_mixed(const sl_findings *on, const sl_event *event, size_t cell)
 {
@@ -62,6 +62,11 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     if (kind == SL_KIND_INVERSION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
         on->ploidy == 2 && mixed_carriers_of(on, event) == event->calls) {
         return "seen in the phase alone";
+    }
+    if (kind == SL_KIND_DUPLICATION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
+        event->share > SL_CLONAL_SHARE &&
+        (span.end - span.start < PILEUP_BASES || sl_range_length(event->range) == 1)) {
+        return "short, and seen in the pooled depth alone";
     }
     if (event->calls == 1 && event->gain < LONE_CELL_GAIN) {
         return "weak, and in one cell";

@@ -11,6 +11,9 @@
 
 enum { SL_MAX_PLOIDY = 6, SL_MIXTURE_SIZE = 6 };
 
+/* An event in more than this share of the cells leaves too few to compare with. */
+#define SL_CLONAL_SHARE 0.8
+
 /* A run counts as phased from this probability on. */
 #define SL_PHASED_PROBABILITY 0.9
 
@@ -50,7 +53,7 @@ typedef struct {
     double bias; /* summed over its bins */
     sl_mixture mixture;
     double score;   /* the penalised log-likelihood of these two */
-    bool scrambled; /* a collapsed repeat, in which nothing is called */
+    bool scrambled; /* a collapsed repeat or a partly inverted bin, in which nothing is called */
 } sl_segment;
 
 /* One variant over neighbouring segments, with the same carriers throughout. */

@@ -13,6 +13,8 @@ static const double VARIANTS_IN_A_CHROMOSOME_LENGTH = 50;
 /* Subtelomeric repeats map to both strands, so a switch within this share of an end is not
  * believed. */
 static const double MARGIN_SHARE = 0.002;
+/* A bin's bias is known no better than this, which matters where bins are deep. */
+static const double BIAS_DOUBT = 0.07;
 /* Wrong-strand reads come in patches, so a cell's background is not trusted to be below this. */
 static const double LEAST_BACKGROUND = 0.01;
 
@@ -110,7 +112,7 @@ static sl_status decode_cell(void *context, size_t index, int thread, sl_error *
     SL_ARRAY(sl_ground_bin) bins = {0};
 
     (void)thread;
-    model.noise = cell->noise;
+    model.noise = cell->noise + (pow(cell->wave, 2) + pow(BIAS_DOUBT, 2)) * cell->depth;
     model.background = fmax(sl_cell_background(sample, cell), LEAST_BACKGROUND);
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];

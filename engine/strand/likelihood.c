@@ -4,8 +4,13 @@
 
 #include "engine/stats/distributions.h"
 
-/* Reads that map to a place without a copy, as a share of one copy's. */
-static const double STRAY_COPIES = 0.04;
+/* Reads that map to a place without a copy, as a share of one copy's: a gamma of this mean and
+ * shape. */
+static const double STRAY_COPIES = 0.02;
+static const double STRAY_SHAPE = 0.5;
+/* Waves have heavy tails: this share of the segments have so many times their variance. */
+static const double ROUGH_SHARE = 0.05;
+static const double ROUGH_VARIANCE = 6;
 /* Wrong-strand reads come in patches: their share is no surer than a gamma of this shape. */
 static const double BACKGROUND_SHAPE = 2;
 static const double MOST_PURE_CONCENTRATION = 200;
@@ -13,7 +18,7 @@ static const double TAG_ERROR = 0.05;
 /* An amplification takes whichever copy number fits, and pays for the choice. */
 static const double AMPLIFIED_PENALTY = 2;
 static const double AMPLIFIED_CONCENTRATION = 100;
-static const double SCRAMBLED_SHARES[SL_SCRAMBLES] = {0.1, 0.25, 0.45};
+static const double SCRAMBLED_SHARES[SL_SCRAMBLES] = {0.1, 0.25, 0.45, 0.08, 0.18, 0.32};
 static const double SCRAMBLED_CONCENTRATION = 40;
 enum { MOST_ON_STRAND = SL_AMPLIFIED_COPIES };
 
@@ -39,16 +44,18 @@ void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, dou
 }
 
 /* What makes one copy's reads uneven may act on further copies alike, so the variance beyond
- * Poisson's is taken to grow with the square of a gain. That is the cautious choice. */
-static double gained_noise(double noise, double copies, int ploidy)
+ * Poisson's is taken to grow with the square of a gain. It goes by reads and not by copies, so that
+ * more copies at a lower bias fit no better. */
+static double gained_noise(double noise, double reads, double usual)
 {
-    return 1 + (noise - 1) * fmax(copies / ploidy, 1);
+    return 1 + (noise - 1) * fmax(reads / usual, 1);
 }
 
 /* Scores one piece, and remembers the split's likelihood for each pair of copy numbers. */
 typedef struct {
     const sl_variant_model *model;
     const sl_piece *piece;
+    double concentration;
     bool tagged;
     bool known[MOST_ON_STRAND][MOST_ON_STRAND];
     double logs[MOST_ON_STRAND][MOST_ON_STRAND];
@@ -56,20 +63,20 @@ typedef struct {
 
 static void start_splitter(splitter *self, const sl_variant_model *model, const sl_piece *piece)
 {
-    *self = (splitter){.model = model, .piece = piece};
+    double reads = fmaxf(piece->reads.watson + piece->reads.crick, 1);
+    double noise = gained_noise(piece->noise, reads, piece->usual);
+
+    *self = (splitter){.model = model,
+                       .piece = piece,
+                       .concentration = 1 / ((noise - 1) / reads + model->strand_wave)};
     self->tagged =
         piece->tags[0][0] + piece->tags[0][1] + piece->tags[1][0] + piece->tags[1][1] > 0;
 }
 
-static double share_log(const splitter *self, double share, int copies, double most_concentration)
+static double share_log(const splitter *self, double share, double most_concentration)
 {
-    sl_strand_reads reads = self->piece->reads;
-    double noise = gained_noise(self->piece->noise, copies, self->model->ploidy);
-    double concentration =
-        1 / ((noise - 1) / fmaxf(reads.watson + reads.crick, 1) + self->model->strand_wave);
-
-    return sl_beta_binomial_log(reads.watson, reads.crick, share,
-                                fmin(concentration, most_concentration));
+    return sl_beta_binomial_log(self->piece->reads.watson, self->piece->reads.crick, share,
+                                fmin(self->concentration, most_concentration));
 }
 
 static double split_log(splitter *self, int watson, int crick)
@@ -84,7 +91,7 @@ static double split_log(splitter *self, int watson, int crick)
                           : 2; /* any share is as likely as any other */
         self->known[watson][crick] = true;
         self->logs[watson][crick] =
-            share_log(self, background + (1 - 2 * background) * share, watson + crick, most);
+            share_log(self, background + (1 - 2 * background) * share, most);
     }
     return self->logs[watson][crick];
 }
@@ -131,10 +138,23 @@ static double any_tags_log(const splitter *self)
 static double amplified_log(splitter *self)
 {
     double pure = sl_log_add(split_log(self, 1, 0), split_log(self, 0, 1));
-    double mixed = sl_log_add(share_log(self, 0.5, SL_AMPLIFIED_COPIES, AMPLIFIED_CONCENTRATION),
-                              split_log(self, 0, 0));
+    double mixed = sl_log_add(share_log(self, 0.5, AMPLIFIED_CONCENTRATION), split_log(self, 0, 0));
 
     return sl_log_add(pure, mixed) - log(4) + any_tags_log(self);
+}
+
+/* Part of an inversion on one homolog moves a mixed cell's reads to either strand. */
+static double scrambled_log(const splitter *self, size_t kind)
+{
+    double moved = SCRAMBLED_SHARES[kind];
+    double share = (double)self->piece->watson / self->model->ploidy;
+
+    if (kind < SL_REPEAT_SCRAMBLES || share != 0.5) {
+        return share_log(self, moved + (1 - 2 * moved) * share, SCRAMBLED_CONCENTRATION);
+    }
+    return sl_log_add(share_log(self, 0.5 - moved, SCRAMBLED_CONCENTRATION),
+                      share_log(self, 0.5 + moved, SCRAMBLED_CONCENTRATION)) -
+           log(2);
 }
 
 static double variant_log(splitter *self, sl_variant_id variant, int h1_watson)
@@ -166,27 +186,30 @@ bool sl_piece_is_h1_watson(const sl_variant_model *model, const sl_piece *piece,
     return log(chance / (1 - chance)) >= against - 1e-9;
 }
 
-static double total_log(const sl_evidence *evidence, double per_copy, double copies, int ploidy)
+static double total_log(const sl_evidence *evidence, double mean)
 {
-    double mean = per_copy * copies;
-    double noise = gained_noise(evidence->noise, copies, ploidy);
+    double noise = gained_noise(evidence->noise, mean, evidence->usual);
+    double waves = evidence->wave * evidence->wave * mean;
 
-    return sl_negbin_logpmf(evidence->reads, mean,
-                            1 / (noise + evidence->wave * evidence->wave * mean));
+    return sl_log_add(
+        log1p(-ROUGH_SHARE) + sl_negbin_logpmf(evidence->reads, mean, 1 / (noise + waves)),
+        log(ROUGH_SHARE) +
+            sl_negbin_logpmf(evidence->reads, mean, 1 / (noise + ROUGH_VARIANCE * waves)));
 }
 
 void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,
                        double logs[SL_COPY_NUMBERS])
 {
     double per_copy = evidence->per_copy * bias;
+    double stray = STRAY_COPIES * evidence->usual / model->ploidy;
     int most = sl_most_copies(model);
 
-    for (int copies = 0; copies <= most; copies++) {
-        logs[copies] = total_log(evidence, per_copy, fmax(copies, STRAY_COPIES), model->ploidy);
+    logs[0] = sl_negbin_logpmf(evidence->reads, stray, 1 / (evidence->noise + stray / STRAY_SHAPE));
+    for (int copies = 1; copies <= most; copies++) {
+        logs[copies] = total_log(evidence, per_copy * copies);
     }
     logs[SL_AMPLIFIED_COPIES] =
-        total_log(evidence, per_copy, fmax(evidence->reads / per_copy, most + 1), model->ploidy) -
-        AMPLIFIED_PENALTY;
+        total_log(evidence, fmax(evidence->reads, per_copy * (most + 1))) - AMPLIFIED_PENALTY;
 }
 
 /* The index of the cell's first allele at or after the position. */
@@ -206,11 +229,13 @@ static size_t first_allele(const sl_findings *on, const sl_alleles *alleles, int
 }
 
 sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
-                         const sl_ground_run *run, sl_strand_reads reads, sl_span span)
+                         const sl_ground_run *run, sl_strand_reads reads, sl_span span,
+                         double foreseen)
 {
     sl_piece piece = {.reads = reads,
                       .watson = run->watson,
                       .h1_watson = run->h1_watson,
+                      .usual = sample->used[cell]->depth / sample->ploidy * on->ploidy * foreseen,
                       .noise = sample->used[cell]->noise,
                       .background = sl_cell_background(sample, sample->used[cell])};
 
@@ -224,6 +249,14 @@ sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, 
         }
     }
     return piece;
+}
+
+sl_piece sl_strand_piece_of_bins(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
+                                 const sl_ground_run *run, sl_range range)
+{
+    return sl_strand_piece(
+        sample, on, cell, run, sl_strand_sum_reads(sample->used[cell], on, range),
+        sl_strand_span(sample, on, range), sl_strand_sum(sample->foreseen, on, range));
 }
 
 sl_evidence sl_evidence_empty(const sl_strand_sample *sample, size_t cell)
@@ -248,11 +281,9 @@ void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const
                                         : sl_log_add(priors[0] + variant_log(&self, variant, 0),
                                                      priors[1] + variant_log(&self, variant, 1));
     }
+    evidence->usual += piece->usual;
     for (size_t k = 0; k < SL_SCRAMBLES; k++) {
-        double share =
-            SCRAMBLED_SHARES[k] + (1 - 2 * SCRAMBLED_SHARES[k]) * piece->watson / model->ploidy;
-        evidence->scrambled[k] +=
-            share_log(&self, share, model->ploidy, SCRAMBLED_CONCENTRATION) + any_tags_log(&self);
+        evidence->scrambled[k] += scrambled_log(&self, k) + any_tags_log(&self);
     }
 }
 
@@ -265,9 +296,7 @@ sl_evidence sl_strand_evidence(const sl_strand_sample *sample, const sl_findings
         const sl_ground_run *run = &on->ground[cell].items[k];
         sl_range shared = sl_range_overlap(run->range, range);
         if (sl_range_length(shared)) {
-            sl_piece piece = sl_strand_piece(sample, on, cell, run,
-                                             sl_strand_sum_reads(sample->used[cell], on, shared),
-                                             sl_strand_span(sample, on, shared));
+            sl_piece piece = sl_strand_piece_of_bins(sample, on, cell, run, shared);
             sl_evidence_add(&evidence, model, &piece);
         }
     }

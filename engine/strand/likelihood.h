@@ -38,32 +38,41 @@ typedef struct {
     int watson;
     double h1_watson;
     double noise, background;
+    double usual; /* the reads foreseen without a variant */
 } sl_piece;
 
 /* Whether H1's template is the Watson one, if the cell carries the variant; yes, in a tie. */
 bool sl_piece_is_h1_watson(const sl_variant_model *model, const sl_piece *piece,
                            sl_variant_id variant);
 
-/* In a collapsed repeat, reads from elsewhere fall on both strands in every cell: at so many rates.
- */
-enum { SL_SCRAMBLES = 3 };
+/* Ways in which every cell's strands can be mixed without a variant that could be called. In the
+ * first few, a collapsed repeat adds reads to both strands, at several rates. In the rest, an
+ * inversion covers only part of a bin. */
+enum { SL_REPEAT_SCRAMBLES = 3, SL_SCRAMBLES = 6 };
 
 /* All that a cell shows in a segment. */
 typedef struct {
     double reads;
     double per_copy; /* the reads expected of one copy where the summed bias is 1 */
+    double usual;    /* the reads foreseen without a variant */
     double noise, wave;
     double split[SL_VARIANTS]; /* log-likelihoods of how the reads divide among strands and tags */
-    double scrambled[SL_SCRAMBLES]; /* as `split`, for the reference with those rates */
+    double scrambled[SL_SCRAMBLES]; /* as `split`, for each of those */
 } sl_evidence;
 
 /* The log-likelihood of the total under each copy number that the model has. */
 void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,
                        double logs[SL_COPY_NUMBERS]);
 
-/* The piece of a used cell that lies within one of its runs. Its tags are those within `span`. */
+/* The piece of a used cell that lies within one of its runs. Its tags are those within `span`, over
+ * which `foreseen` is the summed bias. */
 sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
-                         const sl_ground_run *run, sl_strand_reads reads, sl_span span);
+                         const sl_ground_run *run, sl_strand_reads reads, sl_span span,
+                         double foreseen);
+
+/* The same, for a range within the run. */
+sl_piece sl_strand_piece_of_bins(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
+                                 const sl_ground_run *run, sl_range range);
 
 /* Evidence without reads, to which pieces are added. */
 sl_evidence sl_evidence_empty(const sl_strand_sample *sample, size_t cell);

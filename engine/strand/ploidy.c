@@ -15,6 +15,8 @@ static const double ANEUPLOIDY_PENALTY = 4.6;
 /* Pooled depth supports a ploidy by a Student's t on their log ratio. */
 static const double DEPTH_DEVIATION = 0.12;
 static const double DEPTH_DEGREES = 4;
+/* Repeats mix the strands of a haploid Y as if it had many copies. Its depth rules that out. */
+static const double MOST_COPIES_PER_SEEN = 1.6;
 /* A window's say is capped, and a change of ploidy costs more than that: shorter changes than about
  * four windows are left to the variant caller. */
 static const double WINDOW_CAP = 10;
@@ -143,7 +145,9 @@ static void weigh_window(const scorer *self, size_t index, double posterior[SL_M
     double best = -INFINITY;
 
     for (int i = 0; i < SL_MAX_PLOIDY; i++) {
-        double prior = i == usual ? 0 : -ANEUPLOIDY_PENALTY;
+        double prior = i == usual                                       ? 0
+                       : i + 1 > MOST_COPIES_PER_SEEN * copies && i > 0 ? -INFINITY
+                                                                        : -ANEUPLOIDY_PENALTY;
         double in_all = log(copies / (i + 1)) / DEPTH_DEVIATION;
         double in_half = log(2 * copies / (i + usual + 2)) / DEPTH_DEVIATION;
         posterior[i] = self->scores[index][i][i] + prior + sl_student_log(in_all, DEPTH_DEGREES);

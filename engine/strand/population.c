@@ -177,7 +177,7 @@ static double scrambled_score(const sl_population *population, double log_bias)
             sums[k] += evidence->scrambled[k] + depth[population->model->ploidy];
         }
     }
-    for (size_t k = 0; k < SL_SCRAMBLES; k++) {
+    for (size_t k = 0; k < (population->length > 0 ? SL_REPEAT_SCRAMBLES : SL_SCRAMBLES); k++) {
         best = fmax(best, sums[k]);
     }
     return best - SCRAMBLED_PENALTY +

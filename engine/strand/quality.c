@@ -154,7 +154,7 @@ static bool is_doublet(const sl_strand_sample *sample, const sl_cell *cell)
         double each[SL_MAX_PLOIDY];
         if (2 * window->ploidy <= SL_MAX_PLOIDY) {
             sl_ploidy_likelihoods(sl_strand_sum_reads(cell, on, window->range), cell->noise,
-                                  sl_cell_background(sample, cell), each);
+                                  sample->background, each);
             evidence += log(each[2 * window->ploidy - 1] / each[window->ploidy - 1]) *
                         (double)sl_range_length(window->range) / (double)on->bin_count;
         }
@@ -177,7 +177,7 @@ static void judge_strands(sl_strand_sample *sample, double *scratch)
         sl_strand_measure_strands(sample, cell);
         blame(cell, cell->wc_fraction > UNSELECTED_SHARE && all_mixed < UNSELECTED_CHANCE,
               "no strand selection");
-        blame(cell, !cell->fault && is_doublet(sample, cell), "strand ratios of two cells");
+        blame(cell, !cell->fault && is_doublet(sample, cell), "two cells, or a high background");
         blame(cell, cell->background > MOST_BACKGROUND, "high background");
         blame(cell, cell->noise > NOISE_FACTOR * noise && spread_of(cell) > NOISE_FACTOR * spread,
               "uneven coverage");

@@ -111,7 +111,7 @@ static sl_piece piece_of(const genotyper *self, const region *at, size_t cell)
 {
     return sl_strand_piece(self->sample, at->on, cell,
                            sl_ground_at(&at->on->ground[cell], at->middle), at->counts[cell],
-                           at->interval->span);
+                           at->interval->span, at->foreseen);
 }
 
 static sl_status fit(const genotyper *self, const region *at, const sl_variant_model *model,
@@ -206,7 +206,7 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
     sl_put_integer(self->for_sample,
                    at->on->phased && (mirror == call.variant ||
                                       weights[call.variant] - weights[mirror] > SL_PHASED_ODDS));
-    sl_put_text(self->for_sample, segment->scrambled                  ? "collapsed repeat"
+    sl_put_text(self->for_sample, segment->scrambled                  ? "mixed strands in all cells"
                                   : mosaic                            ? "mosaic"
                                   : probability < SL_CALL_PROBABILITY ? "too few reads"
                                                                       : NULL);

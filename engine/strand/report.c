@@ -2,7 +2,7 @@
 
 #include "engine/strand/phase.h"
 
-enum { LISTED = 8, FEW_CELLS = 10 };
+enum { LISTED = 8, FEW_CELLS = 10, FEW_BINS = 100, FEW_READS_PER_BIN = 5 };
 
 typedef struct {
     int64_t events, filtered, unphased, calls, sces, segments, breakpoints, complex_events, snvs;
@@ -58,6 +58,29 @@ static void warn_of_aneuploidy(sl_run *run, const sl_strand_sample *sample)
     sl_buffer_free(&list);
 }
 
+static void warn_of_bin_size(sl_run *run, const sl_strand_sample *sample)
+{
+    size_t longest = 0;
+    double depth = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        longest = SL_MAX(longest, sample->findings[i].bin_count);
+    }
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        depth += sample->used[cell]->depth / (double)sample->used_count;
+    }
+    if (longest < FEW_BINS) {
+        sl_run_warn(
+            run,
+            "No chromosome has more than %zu usable bins. With so few, SCEs pass for variants "
+            "and the calls are not to be trusted: use smaller bins.",
+            longest);
+    } else if (depth < FEW_READS_PER_BIN) {
+        sl_run_warn(run, "A cell has only %.1f reads a bin. Larger bins would give steadier calls.",
+                    depth);
+    }
+}
+
 void sl_strand_report_findings(sl_run *run, const sl_strand_sample *sample)
 {
     totals sum = count_findings(sample);
@@ -93,5 +116,6 @@ void sl_strand_report_findings(sl_run *run, const sl_strand_sample *sample)
             "of mapping, and a shared switch from an SCE.",
             sample->used_count);
     }
+    warn_of_bin_size(run, sample);
     warn_of_aneuploidy(run, sample);
 }

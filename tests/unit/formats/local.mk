@@ -4,6 +4,7 @@ check_PROGRAMS += \
 	tests/unit/formats/test_intervals \
 	tests/unit/formats/test_number \
 	tests/unit/formats/test_sequences \
+	tests/unit/formats/test_snv_reader \
 	tests/unit/formats/test_table \
 	tests/unit/formats/test_text \
 	tests/unit/formats/test_tracks \

@@ -17,6 +17,7 @@ static double log_likelihood(sl_piece piece, sl_variant_id variant)
     sl_evidence evidence = {.per_copy = 40, .noise = piece.noise};
     double depth[SL_COPY_NUMBERS];
 
+    piece.usual = 80;
     sl_variant_model_init(&model, 2, true, 0);
     sl_evidence_add(&evidence, &model, &piece);
     sl_evidence_depth(&model, &evidence, 1, depth);

@@ -2,6 +2,9 @@
 #include "tests/support/strand.h"
 
 #include <htslib/vcf.h>
+#include <unistd.h>
+
+#include "engine/formats/alignments.h"
 
 enum { CELLS = 24, MOST_SITES = 20000, SNV_SPACING = 1250 };
 
@@ -152,6 +155,61 @@ static void a_populations_sites_serve_and_another_assemblys_are_refused(void **s
                  SL_BAD_INPUT, "show neither allele");
 }
 
+/* The planted reference, wherever a read shows it. */
+static const char *reference_of_reads(void)
+{
+    enum { LENGTH = 24900000 };
+    char *text = malloc(LENGTH + 8);
+    const char *path = NULL;
+
+    memset(mempcpy(text, ">chr1\n", 6), 'N', LENGTH);
+    for (int cell = 1; cell <= CELLS; cell++) {
+        sl_file file = {.name = "cell", .path = test_format("%s/cell%03d.bam", truth, cell)};
+        sl_alignments *reader = NULL;
+        const sl_alignment *record = NULL;
+        sl_error error;
+        assert_ok(sl_alignments_open(&file, (sl_alignments_options){0}, &reader, &error));
+        while (sl_alignments_next(reader, &record, &error) == SL_OK && record) {
+            char *at = text + 6 + record->position;
+            for (size_t i = 0; i < record->length; i++) {
+                at[i] = SL_BASE_LETTERS[sl_alignment_base(record, i)];
+            }
+            for (char *tag = (char *)sl_alignments_tag(reader, "MD");
+                 at += strtol(tag, &tag, 10), *tag;) {
+                *at++ = *tag++;
+            }
+        }
+        sl_alignments_close(reader);
+    }
+    path = test_file_of_bytes("reference.fa", text, LENGTH + 6).path;
+    free(text);
+    return path;
+}
+
+static void a_reference_stands_in_for_md_tags_and_decodes_cram(void **state)
+{
+    (void)state;
+    const char *reference = reference_of_reads();
+    const char *expected =
+        test_read(test_run("strand-sv", inputs_with("", true), "{}"), "phased.vcf.gz");
+    const char *inputs = inputs_with(role("reference", reference), false);
+    const char *cram =
+        test_convert(test_format("%s/cell001.bam", truth), "a.cram", "wc", reference, false);
+    const char *with_cram =
+        test_format("{'bams': ['%s'%s", cram, strchr(inputs_with("", true), ','));
+    const char *folder = test_run("strand-sv", inputs, "{}");
+
+    assert_string_equal(test_read(folder, "phased.vcf.gz"), expected);
+    assert_contains(test_read(test_run("strand-sv", with_cram, "{}"), "result.json"),
+                    "without its reference");
+    folder = test_run(
+        "strand-sv",
+        test_format("%.*s%s}", (int)strlen(with_cram) - 1, with_cram, role("reference", reference)),
+        "{}");
+    assert_string_equal(test_read(folder, "phased.vcf.gz"), expected);
+    assert_int_not_equal(access(test_format("%s/.reference.fasta", folder), F_OK), 0);
+}
+
 static void with_too_few_snvs_nothing_is_phased_and_a_warning_says_so(void **state)
 {
     (void)state;
@@ -202,6 +260,7 @@ int main(void)
         cmocka_unit_test(given_snvs_are_phased_and_calls_lie_on_the_planted_homolog),
         cmocka_unit_test(snvs_are_found_in_the_reads_with_or_without_md_tags),
         cmocka_unit_test(a_populations_sites_serve_and_another_assemblys_are_refused),
+        cmocka_unit_test(a_reference_stands_in_for_md_tags_and_decodes_cram),
         cmocka_unit_test(with_too_few_snvs_nothing_is_phased_and_a_warning_says_so),
         cmocka_unit_test(regions_smaller_than_a_bin_are_genotyped),
     };

@@ -37,7 +37,8 @@ static sl_segment fitted(scenario truth)
                           .watson = templates[0] + templates[1],
                           .h1_watson = (templates[0] + templates[1]) / 2.0,
                           .noise = 1 / 0.7,
-                          .background = 0.02};
+                          .background = 0.02,
+                          .usual = 80};
         cells[cell] = (sl_evidence){.per_copy = 40, .noise = piece.noise, .wave = 0.03};
         sl_evidence_add(&cells[cell], &model, &piece);
     }
