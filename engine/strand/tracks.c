@@ -1,6 +1,7 @@
 /* cells.tracks: what the viewer draws. */
 #include "engine/strand/write.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -10,8 +11,10 @@
 /* strand-count writes the channels before STATE, and a sample without phase those before PHASE. */
 enum { WATSON, CRICK, STATE, CALL, PHASE, CHANNELS = PHASE + 4 };
 
-/* After "none" and "CW" come the states of each ploidy, by their number of Watson templates. */
-enum { STATE_CW = 1, STATES = 2 + SL_MAX_PLOIDY * (SL_MAX_PLOIDY + 3) / 2 };
+/* After "none" come the two phased states, H1's strand first, and then those of each ploidy by
+ * their number of Watson templates. So "WC" claims no phase. */
+enum { H1_WATSON = 1, H2_WATSON, UNPHASED };
+enum { STATES = UNPHASED + SL_MAX_PLOIDY * (SL_MAX_PLOIDY + 3) / 2 };
 
 /* "het" is one homolog, where the phase does not say which. */
 static const char *const call_names[] = {"none",     "del_h1",  "del_h2",  "del_het", "del_hom",
@@ -31,13 +34,14 @@ typedef struct {
 
 static int state_code(int ploidy, int watson)
 {
-    return 2 + (ploidy - 1) * (ploidy + 2) / 2 + watson;
+    return UNPHASED + (ploidy - 1) * (ploidy + 2) / 2 + watson;
 }
 
 static void name_states(char text[STATES][SL_MAX_PLOIDY + 1], const char *names[STATES])
 {
     names[0] = "none";
-    names[STATE_CW] = "CW";
+    names[H1_WATSON] = "W|C";
+    names[H2_WATSON] = "C|W";
     for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
         for (int watson = 0; watson <= ploidy; watson++) {
             int code = state_code(ploidy, watson);
@@ -72,14 +76,20 @@ static void paint(const sl_findings *on, sl_range range, size_t code, float *val
     }
 }
 
+static int ground_code(const sl_findings *on, const sl_ground_run *run)
+{
+    if (on->phased && on->ploidy == 2 && run->watson == 1 &&
+        fmax(run->h1_watson, 1 - run->h1_watson) >= SL_PHASED_PROBABILITY) {
+        return run->h1_watson > 0.5 ? H1_WATSON : H2_WATSON;
+    }
+    return state_code(on->ploidy, run->watson);
+}
+
 static void fill_states(const sl_findings *on, size_t cell, float *values)
 {
     for (size_t i = 0; on->ground && i < on->ground[cell].count; i++) {
         const sl_ground_run *run = &on->ground[cell].items[i];
-        bool h2_is_watson = on->phased && on->ploidy == 2 && run->watson == 1 &&
-                            run->h1_watson <= 1 - SL_PHASED_PROBABILITY;
-        paint(on, run->range, h2_is_watson ? STATE_CW : state_code(on->ploidy, run->watson),
-              values);
+        paint(on, run->range, ground_code(on, run), values);
     }
 }
 

@@ -8,7 +8,7 @@ import { Search } from "./controls";
 import { Empty, Failure, Loading } from "./states";
 import { Table, type Column } from "./Table";
 
-const PAGE = 50;
+const PAGE = 20;
 /** Begins the address's key for a column's filter. */
 const FILTER = "is.";
 

@@ -106,7 +106,7 @@ export function Pager({ offset, limit, total, onOffset }: Paging): VNode | null 
   return (
     <div class="inline pager">
       <span class="muted">
-        {formatNumber(first)}–{formatNumber(last)} of {formatNumber(total)}
+        {[...new Set([first, last])].map(formatNumber).join("–")} of {formatNumber(total)}
       </span>
       <div class="joined">
         <IconButton
@@ -226,6 +226,17 @@ export function Snippet({ label, text }: { label: string; text: string }): VNode
         {outcome ?? "Copy"}
       </button>
     </div>
+  );
+}
+
+export function Card({ title, children }: { title: string; children: ComponentChildren }): VNode {
+  return (
+    <section class="card">
+      <div class="card-head">
+        <h2>{title}</h2>
+      </div>
+      {children}
+    </section>
   );
 }
 

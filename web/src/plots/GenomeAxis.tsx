@@ -9,13 +9,13 @@ import { rectangle, round, textWidth } from "./text";
 export const GENOME_AXIS_HEIGHT = 36;
 const BAR_HEIGHT = 17;
 const TICK_SPACING = 90;
-/** A chromosome narrower than this gets no positions. */
-const LEAST_TICKED_WIDTH = 200;
+/** With fewer pixels than this for each chromosome in view, none gets positions. */
+const LEAST_TICKED_WIDTH = 150;
 
 function Positions({ frame, on, y }: { frame: Frame; on: Chromosome; y: number }): VNode | null {
   const palette = usePalette();
   const box = frame.box(on);
-  if (!box || box.width < LEAST_TICKED_WIDTH) return null;
+  if (!box || box.width < TICK_SPACING) return null;
   const [start, end] = [box.x, box.x + box.width].map((x) => frame.position(x) - on.from);
   const [unit, size] = end >= 1e6 ? ["Mb", 1e6] : ["kb", 1e3];
   const marks = ticks(start, end, box.width / TICK_SPACING).map((offset) => ({
@@ -41,6 +41,7 @@ export function GenomeAxis({ frame, y }: { frame: Frame; y: number }): VNode {
   const palette = usePalette();
   const top = y + GENOME_AXIS_HEIGHT - BAR_HEIGHT - 1;
   const shown = frame.genome.within(frame.span);
+  const ticked = frame.width / shown.length >= LEAST_TICKED_WIDTH;
   return (
     <g>
       {shown.map((chromosome) => {
@@ -56,7 +57,7 @@ export function GenomeAxis({ frame, y }: { frame: Frame; y: number }): VNode {
                 {name}
               </Label>
             )}
-            <Positions frame={frame} on={chromosome} y={top} />
+            {ticked && <Positions frame={frame} on={chromosome} y={top} />}
           </g>
         );
       })}

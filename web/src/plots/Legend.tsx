@@ -100,15 +100,22 @@ function Entry({ entry, x, y }: { entry: Key; x: number; y: number }): VNode {
 
 interface LegendProps {
   keys: Key[];
+  /** Stands to the left of `x`. */
+  title?: string;
   x: number;
   y: number;
   width: number;
 }
 
 /** Keys from left to right, on as many lines as they need. */
-export function Legend({ keys, x, y, width }: LegendProps): VNode {
+export function Legend({ keys, title, x, y, width }: LegendProps): VNode {
   return (
     <g>
+      {title && (
+        <Label x={x - 8} y={y + LINE_HEIGHT / 2} anchor="end" hue="muted">
+          {title}
+        </Label>
+      )}
       {arrange(keys, width).map((placed) => (
         <Entry key={placed.key.label} entry={placed.key} x={x + placed.x} y={y + placed.y} />
       ))}

@@ -54,6 +54,12 @@ function scaleFor<T>(dimension: Dimension<T>, items: T[], range: [number, number
   return scaleLinear([low - margin, high + margin], range);
 }
 
+/** Over several decades, ticks at 1 and 3 lie evenly and leave room for their labels. */
+function ticksFor<T>({ log }: Dimension<T>, scale: Scale): number[] | undefined {
+  const ticks = log ? scale.ticks().filter((tick) => /^[13]e/.test(tick.toExponential(0))) : [];
+  return ticks.length > 2 ? ticks : undefined;
+}
+
 /** A whole Plot. Each group is one path, so that tens of thousands of points stay quick. */
 export function Scatter<T>(props: ScatterProps<T>): VNode {
   const { width, height, selected, describe, onPick, guides } = props;
@@ -96,8 +102,22 @@ export function Scatter<T>(props: ScatterProps<T>): VNode {
         if (item !== undefined) onPick?.(item);
       }}
     >
-      <Axis side="left" scale={y} at={left} grid={right - left} {...props.y} />
-      <Axis side="bottom" scale={x} at={bottom} grid={bottom - MARGIN} {...props.x} />
+      <Axis
+        side="left"
+        scale={y}
+        at={left}
+        grid={right - left}
+        ticks={ticksFor(props.y, y)}
+        {...props.y}
+      />
+      <Axis
+        side="bottom"
+        scale={x}
+        at={bottom}
+        grid={bottom - MARGIN}
+        ticks={ticksFor(props.x, x)}
+        {...props.x}
+      />
       {guides?.(x, y)}
       {groups.map(({ label, paint, shape, items }) => (
         <path
@@ -106,7 +126,8 @@ export function Scatter<T>(props: ScatterProps<T>): VNode {
           fill={paint(palette)}
           fill-opacity={0.85}
           stroke={palette.paper}
-          stroke-width={radius / 8}
+          stroke-width={radius / 4}
+          paint-order="stroke"
         />
       ))}
       {selected !== undefined && drawn(selected) && (

@@ -18,7 +18,9 @@ const light = {
   /** Between the two ends of a diverging scale. */
   neutral: "#f1f1ee",
   mixed: "#e6dfc3",
-  deepMixed: "#8d8a7c",
+  /** Phased WC regions, by the haplotype that is Watson. */
+  h1Watson: "#c9b6dd",
+  h2Watson: "#6f5a93",
   loss: "#2474c2",
   gain: "#d23f3f",
   deepLoss: "#0d3566",
@@ -49,7 +51,8 @@ const dark: Palette = {
   crick: "#27a9ab",
   neutral: "#30363f",
   mixed: "#4a4a42",
-  deepMixed: "#c9c5b2",
+  h1Watson: "#d5c6e8",
+  h2Watson: "#7d68a6",
   loss: "#3f8fe0",
   gain: "#e25555",
   deepLoss: "#b3d6ff",

@@ -1,6 +1,6 @@
 import type { ComponentChildren, VNode } from "preact";
 import { formatBytes, formatMoment, formatSeconds, formatValue } from "../../base/format";
-import { Facts } from "../../parts/controls";
+import { Card, Facts } from "../../parts/controls";
 import { List, type Column } from "../../parts/Table";
 import type { Finished } from "../../views/view";
 import { Log } from "./Log";
@@ -33,14 +33,12 @@ function FactCard({
   facts: [string, ComponentChildren][];
 }): VNode {
   return (
-    <section class="card">
-      <div class="card-head">
-        <h2>{title}</h2>
-      </div>
+    <Card title={title}>
+      {" "}
       <div class="card-body">
         <Facts facts={facts} />
       </div>
-    </section>
+    </Card>
   );
 }
 
@@ -76,12 +74,10 @@ export function Provenance({ job, result, analysis }: Finished): VNode {
           ])}
         />
       </div>
-      <section class="card">
-        <div class="card-head">
-          <h2>Inputs</h2>
-        </div>
+      <Card title="Inputs">
+        {" "}
         <List label="Inputs" columns={INPUT_COLUMNS} rows={inputs} limit={12} />
-      </section>
+      </Card>
       <Log job={job} />
     </>
   );

@@ -11,16 +11,18 @@ import { Legend, legendHeight, type Key } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { Saving, usePalette } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
-import { callTitle, key } from "./calls";
+import { callKeys, callTitle, key } from "./calls";
 import type { Coloring } from "./colorings";
 import { cellLink, evidenceLink } from "./links";
 import { marginWidth, RowMargin } from "./RowMargin";
-import { cloneOf, type Call, type Cell, type Sample } from "./sample";
+import { type Call, type Cell, type Sample } from "./sample";
 import { complexTrack, ploidyTrack, REACH, translocationTrack, variantTrack } from "./sampleTracks";
 import type { Track } from "./sampleTracks";
 import { categoryAt, describeReads } from "./strands";
 
 const TRACK_GAP = 4;
+/** So that a call of one bin can be seen in the whole genome. */
+const LEAST_CALL_WIDTH = 2;
 
 interface CellHeatMapProps {
   sample: Sample;
@@ -46,7 +48,7 @@ function columnUnder(slice: Slice, frame: Frame, cell: string, x: number): numbe
 
 function targetInRow(sample: Sample, slice: Slice, frame: Frame, row: Cell, x: number): Target {
   const { cell } = row;
-  const about = [cloneOf(row) && `Clone ${cloneOf(row)}`, !row.pass && `Failed: ${row.reason}`];
+  const about = [row.clone ?? undefined, !row.pass && `Failed: ${row.reason}`];
   const openCell = (): void => go(cellLink(cell));
   const column = x < frame.left ? undefined : columnUnder(slice, frame, cell, x);
   if (column === undefined) return { tip: { title: cell, lines: about }, open: openCell };
@@ -72,6 +74,19 @@ function tracksOf(sample: Sample, frame: Frame): Track[] {
   ].flatMap((make) => (make ? make(sample, frame) : []));
 }
 
+/** The rows and the track above them may use like colours for different things. */
+function legendsOf(sample: Sample, coloring: Coloring): { title: string; keys: Key[] }[] {
+  const switches: Key = { ...key("Recurrent switch", "ink"), shape: "triangle" };
+  const above = [
+    ...callKeys(sample.variants),
+    ...(sample.breakpoints.length > 0 ? [switches] : []),
+  ];
+  return [
+    { title: "Cells", keys: coloring.keys },
+    { title: "Variants", keys: above },
+  ].filter(({ keys }) => keys.length > 0);
+}
+
 export function CellHeatMap(props: CellHeatMapProps): VNode {
   const { sample, slice, coloring, locus, cells, rowHeight, selected, width } = props;
   const palette = usePalette();
@@ -92,8 +107,13 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
     top += track.height + TRACK_GAP;
   }
   const height = Math.round(cells.length * rowHeight);
-  const switches: Key = { ...key("Recurrent switch", "ink"), shape: "triangle" };
-  const keys = sample.breakpoints.length > 0 ? [...coloring.keys, switches] : coloring.keys;
+  let bottom = top + height + 8;
+  const legends = legendsOf(sample, coloring).map((legend) => {
+    const y = bottom;
+    bottom += legendHeight(legend.keys, frame.width);
+    return { ...legend, y };
+  });
+  const leastWidth = coloring.channels.includes("call") ? LEAST_CALL_WIDTH : 0;
   const outlined = saving ? -1 : cells.findIndex(({ cell }) => cell === selected);
 
   const targetAt = (x: number, y: number): Target | undefined => {
@@ -107,7 +127,7 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
       frame={frame}
       onSpan={locus.show}
       width={width}
-      height={top + height + 8 + legendHeight(keys, frame.width)}
+      height={bottom}
       axisY={axisY}
       label={`Heat map of ${coloring.name} in ${cells.length} cells along the genome`}
       targetAt={targetAt}
@@ -118,7 +138,7 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
         y={top}
         width={frame.width}
         height={height}
-        columns={slice.columns.map((column) => frame.box(column))}
+        columns={slice.columns.map((column) => frame.box(column, leastWidth))}
         rows={codes}
         colors={coloring.colors(palette)}
       />
@@ -137,7 +157,9 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
           stroke-width={0.75}
         />
       )}
-      <Legend keys={keys} x={frame.left} y={top + height + 8} width={frame.width} />
+      {legends.map((legend) => (
+        <Legend key={legend.title} {...legend} x={frame.left} width={frame.width} />
+      ))}
     </GenomePlot>
   );
 }

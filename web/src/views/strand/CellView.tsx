@@ -5,7 +5,7 @@ import { formatNumber, formatPercent, formatValue, plural } from "../../base/for
 import { formatInterval } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { adjust, useRoute } from "../../base/router";
-import { Stepper } from "../../parts/controls";
+import { Card, Stepper } from "../../parts/controls";
 import { Failure } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
@@ -14,7 +14,7 @@ import { CallLabel, callName } from "./calls";
 import { CellTrack, Karyotype, karyotypeChromosomes, karyotypeColumns } from "./cellPlots";
 import type { CellPlotProps, Sce } from "./cellPlots";
 import { evidenceLink } from "./links";
-import { cloneOf, type Call, type Cell, type Sample } from "./sample";
+import { hasPhase, type Call, type Cell, type Sample } from "./sample";
 import { PHASE_CHANNELS } from "./strands";
 
 type FigureProps = Omit<CellPlotProps, "slice" | "width">;
@@ -73,7 +73,7 @@ function KaryotypeFigure(props: FigureProps): VNode {
 
 function TrackFigure(props: FigureProps): VNode {
   const { sample, cell, locus } = props;
-  const phased = sample.tracks.channels.has(PHASE_CHANNELS[0]);
+  const phased = hasPhase(sample);
   const slice = useSlice(sample.tracks, {
     span: locus.span,
     channels: [...channelsOf(sample), ...(phased ? PHASE_CHANNELS : [])],
@@ -100,12 +100,9 @@ function TrackFigure(props: FigureProps): VNode {
 function Findings<T>(props: { noun: string; columns: Column<T>[]; rows: T[] }): VNode {
   const title = plural(props.rows.length, props.noun);
   return (
-    <section class="card">
-      <div class="card-head">
-        <h2>{title}</h2>
-      </div>
+    <Card title={title}>
       {props.rows.length > 0 && <List label={title} limit={10} {...props} />}
-    </section>
+    </Card>
   );
 }
 
@@ -114,7 +111,7 @@ function describeCell(cell: Cell): string {
     `${formatNumber(Math.round(cell.reads))} reads`,
     `${formatValue(cell.reads_per_bin)} a bin`,
     cell.background !== null && `background ${formatPercent(cell.background)}`,
-    cloneOf(cell) && `clone ${cloneOf(cell)}`,
+    cell.clone,
   ]
     .filter(Boolean)
     .join(" · ");

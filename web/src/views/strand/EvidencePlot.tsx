@@ -1,4 +1,4 @@
-import { max, median } from "d3-array";
+import { max, quantile } from "d3-array";
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Slice } from "../../api/tracks";
@@ -15,8 +15,15 @@ import { fitText, rectangle, textWidth } from "../../plots/text";
 import { callHue, callKeys, callName, callTitle } from "./calls";
 import type { Witness } from "./evidence";
 import { cellLink } from "./links";
-import { readsPerCopy, type Sample, type Variant } from "./sample";
-import { describeReads, PHASE_HEIGHT, PhaseLanes, STRAND_KEYS, StrandBars } from "./strands";
+import { type Sample, type Variant } from "./sample";
+import {
+  describeReads,
+  PHASE_HEIGHT,
+  PhaseLanes,
+  STRAND_KEYS,
+  StrandBars,
+  unmaskedReads,
+} from "./strands";
 
 export interface Stack {
   title: string;
@@ -34,13 +41,14 @@ interface EvidencePlotProps {
   width: number;
 }
 
-const REACH = 22;
+const REACH = 24;
 const ROW_GAP = 5;
 const TITLE_HEIGHT = 22;
 const WIDEST_NAME = 150;
 const AXIS_WIDTH = 40;
-/** Room for a duplication on one strand, with its noise. */
-const LEAST_COPIES = 4;
+/** The guides lie at this many copies or more, and the bars reach half as far again. */
+const LEAST_GUIDE = 2;
+const HEADROOM = 1.5;
 
 export function describeWitness({ call, state, watson, crick }: Witness): string[] {
   return [
@@ -55,15 +63,15 @@ interface RowProps extends EvidencePlotProps {
   witness: Witness;
   frame: Frame;
   y: number;
-  copies: number;
+  /** In copies. */
+  guide: number;
 }
 
-function Row({ witness, frame, slice, y, copies, phased, selected }: RowProps): VNode {
+function Row({ witness, frame, slice, y, guide, phased, selected }: RowProps): VNode {
   const palette = usePalette();
   const saving = useContext(Saving);
   const { cell, call, state } = witness;
   const middle = y + REACH;
-  const guide = copies / 2;
   return (
     <g>
       <Label x={0} y={middle - 7} bold={!saving && cell.cell === selected}>
@@ -72,7 +80,7 @@ function Row({ witness, frame, slice, y, copies, phased, selected }: RowProps): 
       <Label x={0} y={middle + 7} hue="muted">
         {call ? `${state} · log odds ${formatNumber(Math.round(call.llr_to_ref))}` : state}
       </Label>
-      {[-REACH / 2, REACH / 2].map((offset) => (
+      {[-REACH / HEADROOM, REACH / HEADROOM].map((offset) => (
         <g key={offset}>
           <path d={`M${frame.left} ${middle + offset}H${frame.right + 3}`} stroke={palette.grid} />
           <Label x={frame.right + 6} y={middle + offset} hue="muted">
@@ -85,11 +93,19 @@ function Row({ witness, frame, slice, y, copies, phased, selected }: RowProps): 
         cell={cell.cell}
         y={middle}
         reach={REACH}
-        limit={copies * readsPerCopy(cell)}
+        limit={HEADROOM * guide * cell.readsPerCopy}
       />
       {phased && <PhaseLanes {...{ frame, slice }} cell={cell.cell} y={y + 2 * REACH} />}
     </g>
   );
+}
+
+/** High enough for an amplicon in view, but not for a lone pile-up. */
+function guideFor(witnesses: Witness[], slice: Slice): number {
+  const copies = witnesses.flatMap(({ cell }) =>
+    unmaskedReads(slice, cell.cell).map((reads) => reads / cell.readsPerCopy),
+  );
+  return Math.max(LEAST_GUIDE, Math.round((quantile(copies, 0.97) ?? 0) / HEADROOM));
 }
 
 /** Cells one above another around a variant, all on one scale of copies. */
@@ -100,8 +116,7 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
   const names = Math.min(max(shown, ({ cell }) => textWidth(cell.cell)) ?? 0, WIDEST_NAME);
   const left = Math.ceil(Math.max(names, 104)) + (phased ? 26 : 10);
   const frame = new Frame(locus.genome, locus.span, left, width - AXIS_WIDTH);
-  const typical = median(stacks[0].witnesses, ({ watson, crick }) => Math.max(watson, crick)) ?? 0;
-  const copies = Math.max(LEAST_COPIES, 2 * Math.ceil(typical * 0.6));
+  const guide = guideFor(stacks[0].witnesses, slice);
   const rowHeight = 2 * REACH + (phased ? PHASE_HEIGHT : 0) + ROW_GAP;
 
   let bottom = GENOME_AXIS_HEIGHT + 8;
@@ -158,7 +173,7 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
         </g>
       ))}
       {rows.map((row) => (
-        <Row key={row.witness.cell.cell} {...props} {...row} frame={frame} copies={copies} />
+        <Row key={row.witness.cell.cell} {...props} {...row} frame={frame} guide={guide} />
       ))}
       <Label x={width - 7} y={(GENOME_AXIS_HEIGHT + bottom) / 2} anchor="middle" upright>
         Copies on each strand

@@ -1,19 +1,22 @@
 import type { VNode } from "preact";
 import { useSlice } from "../../api/tracks";
-import { formatBases, formatNumber, formatPercent } from "../../base/format";
+import { formatBases, formatNumber, formatPercent, plural } from "../../base/format";
 import { formatInterval, type Span } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { adjust, go, linkHere, useCount, useRoute } from "../../base/router";
 import { Facts, Pager, Stepper } from "../../parts/controls";
 import { Await } from "../../parts/states";
+import type { Scale } from "../../plots/Axis";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, locusQuery, useLocus } from "../../plots/LocusBar";
-import { Scatter } from "../../plots/Scatter";
+import { usePalette } from "../../plots/palette";
+import { Scatter, type Dimension } from "../../plots/Scatter";
 import { callHue, CallLabel, callName, callTitle } from "./calls";
-import { byState, loadWitnesses, takeTurns, type Witness } from "./evidence";
+import { CopyNumberFigure } from "./CopyNumberFigure";
+import { byState, countTemplates, loadWitnesses, takeTurns, type Witness } from "./evidence";
 import { describeWitness, EvidencePlot, type Stack } from "./EvidencePlot";
 import { evidenceLink } from "./links";
-import type { Sample, Variant } from "./sample";
+import { hasPhase, type Sample, type Variant } from "./sample";
 import { PHASE_CHANNELS } from "./strands";
 
 const CELLS_A_PAGE = 12;
@@ -27,7 +30,8 @@ interface EvidenceProps {
 }
 
 function surroundings({ tracks }: Sample, variant: Variant): Span {
-  const flank = Math.max(1.5 * (variant.end - variant.start), LEAST_FLANK_BINS * tracks.binSize);
+  const wanted = Math.max(1.5 * (variant.end - variant.start), LEAST_FLANK_BINS * tracks.binSize);
+  const flank = Number(wanted.toPrecision(2));
   return tracks.genome.around(tracks.genome.span(variant), flank);
 }
 
@@ -39,7 +43,7 @@ function usePage(witnesses: Witness[]): { stacks: Stack[]; page: number; pages: 
     first,
   );
   const others = takeTurns(
-    witnesses.filter(({ call }) => !call),
+    witnesses.filter(({ call, blind }) => !call && !blind),
     first,
   );
   const room = (rival: Witness[]): number =>
@@ -65,7 +69,7 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   const locus = useLocus(sample.tracks.genome, surroundings(sample, variant), "around");
   const { stacks, page, pages } = usePage(witnesses);
   const raw = query.has("raw");
-  const canPhase = sample.tracks.channels.has(PHASE_CHANNELS[0]);
+  const canPhase = hasPhase(sample);
   const phased = canPhase && (query.get("phase") ?? String(variant.phased)) === "1";
   const slice = useSlice(sample.tracks, {
     span: locus.span,
@@ -94,9 +98,12 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
       <Pager offset={page} limit={1} total={pages} onOffset={(page) => adjust({ page })} />
     </>
   );
+  const blind = witnesses.filter(({ blind }) => blind).length;
   const caption = [
     `${raw ? "Raw" : "Normalised"} reads, Crick up and Watson down.`,
     phased && "Dots are reads with an allele of H1 or H2, coloured by strand.",
+    blind > 0 &&
+      `Left out: ${plural(blind, "WC cell")}, in which a homozygous inversion changes no count.`,
     pages > 1 && "Cells are taken from each ground state in turn, not by how well they fit.",
   ];
   return (
@@ -120,6 +127,19 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   );
 }
 
+function change(title: string, strand: "watson" | "crick"): Dimension<Witness> {
+  return {
+    title: `Change in ${title} copies`,
+    value: (witness) => witness[strand] - countTemplates(witness.state, title[0]),
+    include: [-1.2, 1.2],
+  };
+}
+
+function Origin({ x, y }: { x: Scale; y: Scale }): VNode {
+  const lines = `M${x(0)} ${y.range().join("V")}M${x.range()[0]} ${y(0)}H${x.range()[1]}`;
+  return <path d={lines} stroke={usePalette().rule} />;
+}
+
 function CopiesFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   const selected = useRoute().query.get("cell");
   const hue = callHue(variant.sv_call_name);
@@ -127,19 +147,26 @@ function CopiesFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
     <Figure
       title="All cells"
       name={`${sample.job.name} ${variant.event} copies`}
-      caption="Each cell's copies over the variant. A diploid cell without it lies at (2, 0), (1, 1) or (0, 2). Click a cell to see its reads."
+      caption="Each cell's copies over the variant, less those of its ground state. A cell without it lies at the origin. Click a cell to see its reads."
     >
       {(width) => (
         <Scatter<Witness>
           width={width}
           height={Math.min(width, 440)}
-          x={{ title: "Watson copies", value: ({ watson }) => watson, include: [0, 2.2] }}
-          y={{ title: "Crick copies", value: ({ crick }) => crick, include: [0, 2.2] }}
+          x={change("Watson", "watson")}
+          y={change("Crick", "crick")}
+          guides={(x, y) => <Origin x={x} y={y} />}
           groups={[
             {
-              label: "Non-carriers",
+              label: "Cannot tell",
               paint: ({ rule }) => rule,
-              items: witnesses.filter(({ call }) => !call),
+              shape: "cross",
+              items: witnesses.filter(({ blind }) => blind),
+            },
+            {
+              label: "Non-carriers",
+              paint: ({ muted }) => muted,
+              items: witnesses.filter(({ call, blind }) => !call && !blind),
             },
             {
               label: "Carriers",
@@ -163,7 +190,12 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
     <Await loaded={loaded}>
       {(witnesses) => (
         <div class="with-aside">
-          <ReadsFigure {...{ sample, variant, witnesses }} />
+          <div class="stack">
+            <ReadsFigure {...{ sample, variant, witnesses }} />
+            {variant.sv_call_name === "complex" && (
+              <CopyNumberFigure sample={sample} stretch={variant} variants={[variant]} />
+            )}
+          </div>
           <div class="stack">
             <section class="card card-body stack" aria-label="Variant">
               <h2>
@@ -184,6 +216,7 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
                   ],
                   ["Estimated in", `${formatPercent(variant.cell_fraction)} of cells`],
                   ["Log likelihood ratio", formatNumber(variant.llr)],
+                  ["Clone", variant.clone ?? "Its carriers follow none"],
                 ]}
               />
             </section>

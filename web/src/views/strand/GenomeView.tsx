@@ -13,6 +13,7 @@ import { FONT_SIZE } from "../../plots/text";
 import { countRows } from "../view";
 import { CallLabel, callName } from "./calls";
 import { CellHeatMap } from "./CellHeatMap";
+import { CloneList } from "./CloneList";
 import { coloringsOf } from "./colorings";
 import { evidenceLink } from "./links";
 import type { Sample, Variant } from "./sample";
@@ -22,8 +23,8 @@ const ROW_HEIGHT = { named: 13, most: 24 };
 const NAMED_ROWS = 100;
 /** The height of what else should be on the screen together with the rows. */
 const SURROUNDINGS = 400;
-/** So that a call of one bin can be seen in the whole genome. */
-const PIXELS_A_COLUMN = 2.5;
+/** Reads are too noisy to be shown a pixel a column. */
+const PIXELS_A_COLUMN = { categories: 1, reads: 2.5 };
 
 function HeatMapFigure({ sample, locus }: { sample: Sample; locus: Locus }): VNode {
   const colorings = useMemo(() => coloringsOf(sample), [sample]);
@@ -48,7 +49,7 @@ function HeatMapFigure({ sample, locus }: { sample: Sample; locus: Locus }): VNo
     span: locus.span,
     channels: coloring.channels,
     rows: named ? cells.map(({ cell }) => cell) : undefined,
-    width: innerWidth / PIXELS_A_COLUMN,
+    width: innerWidth / PIXELS_A_COLUMN[coloring.kind],
   });
   const tools = (
     <>
@@ -109,7 +110,13 @@ function numeric(
   return { name, title, help, numeric: true, value: (row) => row[name], show };
 }
 
-function variantColumns({ genome }: Locus): Column<Variant>[] {
+const CLONE_COLUMN: Column<Variant> = {
+  name: "clone",
+  title: "Arose in",
+  value: ({ clone }) => clone,
+};
+
+function variantColumns({ tracks: { genome }, clones }: Sample): Column<Variant>[] {
   return [
     {
       name: "event",
@@ -130,6 +137,7 @@ function variantColumns({ genome }: Locus): Column<Variant>[] {
     numeric("af", "Called in", "Share of the cells that are called with it", true),
     numeric("cell_fraction", "Estimated in", "Allowing for cells in which it cannot be seen", true),
     numeric("llr", "LLR", "Log likelihood ratio of the sample against no variant"),
+    ...(clones.length > 0 ? [CLONE_COLUMN] : []),
   ];
 }
 
@@ -154,8 +162,8 @@ function VariantList({ sample, locus }: { sample: Sample; locus: Locus }): VNode
       <List
         label="Structural variants"
         remember="variants"
-        limit={20}
-        columns={variantColumns(locus)}
+        limit={15}
+        columns={variantColumns(sample)}
         rows={inView}
         empty={<Empty title={variants.length > 0 ? "None in view" : "No variant was found"} />}
       />
@@ -169,6 +177,7 @@ export function GenomeView({ sample }: { sample: Sample }): VNode {
     <>
       <HeatMapFigure sample={sample} locus={locus} />
       {sample.called && <VariantList sample={sample} locus={locus} />}
+      {sample.lineage.length > 1 && <CloneList sample={sample} />}
     </>
   );
 }

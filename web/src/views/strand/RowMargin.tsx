@@ -5,7 +5,7 @@ import { Label } from "../../plots/Label";
 import { seriesColor, usePalette } from "../../plots/palette";
 import { fitText, FONT_SIZE, rectangle, textWidth } from "../../plots/text";
 import { Tree } from "../../plots/Tree";
-import { cloneOf, type Cell, type Sample } from "./sample";
+import { type Cell, type Sample } from "./sample";
 
 export interface Rows {
   cells: Cell[];
@@ -27,7 +27,7 @@ function namesWidth({ cells, rowHeight }: Omit<Rows, "top">): number {
 
 function groupOf(sample: Sample, cell: Cell): string | undefined {
   if (!cell.pass) return "Failed";
-  return sample.clones.length > 0 ? cloneOf(cell) : undefined;
+  return sample.clones.length > 0 ? (cell.clone ?? undefined) : undefined;
 }
 
 function groupsWidth(sample: Sample): number {
@@ -70,6 +70,16 @@ export function RowMargin({ sample, rows, left, right }: RowMarginProps): VNode 
           right={left - names - groupsWidth(sample)}
           y={({ name }) => middles.get(name)}
           color={({ name }) => color(name)}
+        />
+      )}
+      {names > 0 && (
+        <path
+          d={cells
+            .slice(1)
+            .map((_, row) => `M${left} ${top + (row + 1) * rowHeight}H${right}`)
+            .join("")}
+          stroke={palette.grid}
+          stroke-width={0.5}
         />
       )}
       {blocks.map(({ name, y, height }) => (

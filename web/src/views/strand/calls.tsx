@@ -3,6 +3,7 @@
 import type { VNode } from "preact";
 import type { Key } from "../../plots/Legend";
 import { usePalette, type Hue } from "../../plots/palette";
+import { evidenceLink } from "./links";
 
 const KINDS: Record<string, { title: string; one: Hue; both?: Hue } | undefined> = {
   del: { title: "Deletion", one: "loss", both: "deepLoss" },
@@ -49,6 +50,19 @@ export function callKeys(calls: Named[]): Key[] {
     ...(kind && hues.has(kind.one) ? [key(kind.title, kind.one)] : []),
     ...(kind?.both && hues.has(kind.both) ? [key(`${kind.title}, homozygous`, kind.both)] : []),
   ]);
+}
+
+/** Links to the evidence of a table's comma-separated variants. */
+export function VariantLinks({ events }: { events: string | null }): VNode {
+  return (
+    <span class="links">
+      {events?.split(",").map((event) => (
+        <a key={event} href={evidenceLink(event)}>
+          {event}
+        </a>
+      ))}
+    </span>
+  );
 }
 
 export function CallLabel({ call }: { call: Named }): VNode {

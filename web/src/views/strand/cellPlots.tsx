@@ -19,10 +19,10 @@ import { usePalette } from "../../plots/palette";
 import { fitText, rectangle } from "../../plots/text";
 import { callKeys, callName, callTitle, key } from "./calls";
 import { evidenceLink } from "./links";
-import { readsPerCopy, type Call, type Cell, type Sample } from "./sample";
+import { type Call, type Cell, type Sample } from "./sample";
 import { REACH } from "./sampleTracks";
 import { CallBlocks, describeReads, GroundStates, PHASE_CHANNELS, PHASE_HEIGHT } from "./strands";
-import { PhaseLanes, STRAND_KEYS, StrandBars } from "./strands";
+import { PhaseLanes, STRAND_KEYS, StrandBars, unmaskedReads } from "./strands";
 
 export interface Sce extends Interval {
   position: number;
@@ -40,9 +40,9 @@ export interface CellPlotProps {
   width: number;
 }
 
-/** Room for a duplication on one strand, with its noise. */
-const LEAST_COPIES = 3.5;
-const KARYOTYPE = { height: 380, top: 22, perRow: 25, widestSlot: 110, most: 100 };
+/** Room above the ploidy for a duplication on one strand, with its noise. */
+const SPARE_COPIES = 1.5;
+const KARYOTYPE = { height: 380, top: 22, perRow: 25, widestSlot: 200, most: 100 };
 
 function keysOf({ calls, sces }: CellPlotProps): Key[] {
   const sce: Key = { ...key("SCE", "ink"), shape: "triangle" };
@@ -104,7 +104,7 @@ export function Karyotype(props: CellPlotProps): VNode {
   const bottom = Math.ceil(chromosomes.length / perRow) * rowHeight;
   const beside = sample.called ? 14 : 0;
   const reach = (slot - beside - 5) / 2;
-  const limit = LEAST_COPIES * readsPerCopy(cell);
+  const limit = (sample.usualPloidy + 1) * cell.readsPerCopy;
   const keys = keysOf(props);
 
   const targetAt = (event: JSX.TargetedMouseEvent<SVGSVGElement>): Target | undefined => {
@@ -169,11 +169,12 @@ export function Karyotype(props: CellPlotProps): VNode {
 }
 
 /** High enough for an amplicon in view, but not for a lone pile-up. */
-function limitInView({ cell, slice }: CellPlotProps): number {
-  const reads = ["watson", "crick"].flatMap((strand) =>
-    [...(slice.values(strand, cell.cell) ?? [])].filter((_, index) => !slice.columns[index].masked),
+function limitInView({ sample, cell, slice }: CellPlotProps): number {
+  const reads = unmaskedReads(slice, cell.cell);
+  return Math.max(
+    (sample.usualPloidy + SPARE_COPIES) * cell.readsPerCopy,
+    1.1 * (quantile(reads, 0.99) ?? 0),
   );
-  return Math.max(LEAST_COPIES * readsPerCopy(cell), 1.1 * (quantile(reads, 0.99) ?? 0));
 }
 
 export function CellTrack(props: CellPlotProps): VNode {

@@ -5,14 +5,16 @@ import type { Slice } from "../../api/tracks";
 import { clamp } from "../../base/format";
 import type { Key } from "../../plots/Legend";
 import type { Hue, Palette } from "../../plots/palette";
-import { callHue, callKeys, key } from "./calls";
-import { readsPerCopy, type Cell, type Sample } from "./sample";
+import { callHue, key } from "./calls";
+import { hasPhase, type Cell, type Sample } from "./sample";
 
 export interface Coloring {
   name: string;
   title: string;
   caption: string;
+  kind: "categories" | "reads";
   channels: string[];
+  /** None if its colours are those of the variants. */
   keys: Key[];
   colors: (palette: Palette) => string[];
   /** A cell's index into the colours, for each column. */
@@ -22,8 +24,6 @@ export interface Coloring {
 /** Of a continuous scale, whose codes come after 0 for blank and 1 for masked. */
 const SHADES = 65;
 const FIRST_SHADE = 2;
-/** Copy numbers run from 0 to twice the usual. */
-const USUAL_COPIES = 2;
 
 const HAPLOTYPE_HUES: Record<string, Hue | undefined> = { h1: "h1", h2: "h2", hom: "ink" };
 
@@ -38,7 +38,7 @@ function diverging(
 const strandRamp = diverging("crick", "mixed", "watson");
 const depthRamp = diverging("loss", "neutral", "gain");
 
-type Painting = Pick<Coloring, "channels" | "colors" | "codes">;
+type Painting = Pick<Coloring, "kind" | "channels" | "colors" | "codes">;
 
 function byCategory(
   { tracks }: Sample,
@@ -46,6 +46,7 @@ function byCategory(
   color: (name: string, palette: Palette) => string,
 ): Painting {
   return {
+    kind: "categories",
     channels: [channel],
     colors: (palette) => (tracks.channels.get(channel) ?? []).map((name) => color(name, palette)),
     codes: (slice, { cell }) => {
@@ -60,6 +61,7 @@ function byReads(
   share: (watson: number, crick: number, cell: Cell) => number,
 ): Painting {
   return {
+    kind: "reads",
     channels: ["watson", "crick"],
     colors: (palette) => [
       palette.paper,
@@ -80,12 +82,23 @@ function byReads(
 
 function stateColor(state: string, palette: Palette): string {
   const watson = [...state].filter((letter) => letter === "W").length;
-  return state === "CW" ? palette.deepMixed : strandRamp(palette)(watson / state.length);
+  if (state.includes("|")) return state.startsWith("W") ? palette.h1Watson : palette.h2Watson;
+  return strandRamp(palette)(watson / state.length);
+}
+
+export function stateColoring(sample: Sample): Coloring {
+  const phased = hasPhase(sample);
+  const states = phased ? ["WW", "W|C", "C|W", "WC", "CC"] : ["WW", "WC", "CC"];
+  return {
+    name: "states",
+    title: "States",
+    caption: `The template strands that each cell inherited.${phased ? " In W|C and C|W the first is H1's; in WC the phase is unsure." : ""} A change within a chromosome is an SCE, or a rearrangement if many cells share it. Other ploidies are coloured by their share of Watson templates.`,
+    keys: states.map((label) => ({ label, paint: (palette) => stateColor(label, palette) })),
+    ...byCategory(sample, "state", stateColor),
+  };
 }
 
 function colorsOfCalls(sample: Sample): Coloring[] {
-  const phased = sample.tracks.channels.has("h1_watson");
-  const states = phased ? ["WW", "WC", "CW", "CC"] : ["WW", "WC", "CC"];
   const calls: Coloring = {
     name: "calls",
     title: "Calls",
@@ -109,14 +122,7 @@ function colorsOfCalls(sample: Sample): Coloring[] {
       (name, palette) => palette[HAPLOTYPE_HUES[name.split("_")[1]] ?? "rule"],
     ),
   };
-  const ground: Coloring = {
-    name: "states",
-    title: "States",
-    caption: `The template strands that each cell inherited${phased ? ", H1's first" : ""}. A change within a chromosome is an SCE, or a rearrangement if many cells share it. Other ploidies are coloured by their share of Watson templates.`,
-    keys: states.map((label) => ({ label, paint: (palette) => stateColor(label, palette) })),
-    ...byCategory(sample, "state", stateColor),
-  };
-  return phased ? [calls, haplotypes, ground] : [calls, ground];
+  return [calls, ...(hasPhase(sample) ? [haplotypes] : []), stateColoring(sample)];
 }
 
 const STRANDS: Coloring = {
@@ -127,24 +133,24 @@ const STRANDS: Coloring = {
   ...byReads(strandRamp, (watson, crick) => watson / (watson + crick)),
 };
 
-const DEPTH: Coloring = {
-  name: "depth",
-  title: "Depth",
-  caption: "Reads on both strands, as copies. Click a row for that cell.",
-  keys: [
-    { label: "Copies", ramp: depthRamp, ends: ["0", `≥${2 * USUAL_COPIES}`] },
-    key("Masked", "masked"),
-  ],
-  ...byReads(
-    depthRamp,
-    (watson, crick, cell) => (watson + crick) / readsPerCopy(cell) / (2 * USUAL_COPIES),
-  ),
-};
+/** From no copy to twice the usual. */
+function depthColoring({ usualPloidy }: Sample): Coloring {
+  return {
+    name: "depth",
+    title: "Depth",
+    caption: "Reads on both strands, as copies. Click a row for that cell.",
+    keys: [
+      { label: "Copies", ramp: depthRamp, ends: ["0", `≥${2 * usualPloidy}`] },
+      key("Masked", "masked"),
+    ],
+    ...byReads(
+      depthRamp,
+      (watson, crick, cell) => (watson + crick) / cell.readsPerCopy / (2 * usualPloidy),
+    ),
+  };
+}
 
-/** The first is the one shown at first. The variants above the heat map are keyed in all. */
+/** The first is the one shown at first. */
 export function coloringsOf(sample: Sample): Coloring[] {
-  return [...(sample.called ? colorsOfCalls(sample) : []), STRANDS, DEPTH].map((coloring) => ({
-    ...coloring,
-    keys: [...coloring.keys, ...callKeys(sample.variants)],
-  }));
+  return [...(sample.called ? colorsOfCalls(sample) : []), STRANDS, depthColoring(sample)];
 }

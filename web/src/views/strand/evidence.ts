@@ -4,7 +4,7 @@ import { api } from "../../api/client";
 import { loadSlice, type Slice } from "../../api/tracks";
 import { compareNames } from "../../base/format";
 import { middle } from "../../base/genome";
-import { readsPerCopy, type Call, type Cell, type Sample, type Variant } from "./sample";
+import { type Call, type Cell, type Sample, type Variant } from "./sample";
 import { categoryAt } from "./strands";
 
 export interface Witness {
@@ -12,6 +12,8 @@ export interface Witness {
   call: Call | undefined;
   /** The ground state at the variant. */
   state: string;
+  /** Not called, but its counts would be the same if it carried the variant. */
+  blind: boolean;
   /** Copies on each strand, over the variant. */
   watson: number;
   crick: number;
@@ -45,18 +47,27 @@ export async function loadWitnesses(
   const centre = slice.columnAt(middle(span)) ?? 0;
   return ordered
     .toSorted((a, b) => compareNames(a.cell, b.cell))
-    .map((cell) => ({
-      cell,
-      call: callOf.get(cell.cell),
-      state: categoryAt(tracks, slice, "state", cell.cell, centre) ?? "",
-      watson: meanReads(slice, "watson", cell.cell) / readsPerCopy(cell),
-      crick: meanReads(slice, "crick", cell.cell) / readsPerCopy(cell),
-    }));
+    .map((cell) => {
+      const state = categoryAt(tracks, slice, "state", cell.cell, centre) ?? "";
+      const call = callOf.get(cell.cell);
+      return {
+        cell,
+        call,
+        state,
+        blind: !call && variant.sv_call_name === "inv_hom" && ["WC", "W|C", "C|W"].includes(state),
+        watson: meanReads(slice, "watson", cell.cell) / cell.readsPerCopy,
+        crick: meanReads(slice, "crick", cell.cell) / cell.readsPerCopy,
+      };
+    });
+}
+
+export function countTemplates(state: string, strand: string): number {
+  return [...state].filter((letter) => letter === strand).length;
 }
 
 /** From WW to CC. */
-export function byState(a: Witness, b: Witness): number {
-  return b.state.localeCompare(a.state, "en");
+export function byState({ state: a }: Witness, { state: b }: Witness): number {
+  return countTemplates(b, "W") - countTemplates(a, "W") || b.localeCompare(a, "en");
 }
 
 /**

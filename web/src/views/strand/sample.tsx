@@ -17,7 +17,9 @@ export type Cell = Row & {
   reads: number;
   reads_per_bin: number | null;
   background: number | null;
-  clone?: string | number | null;
+  clone?: string | null;
+  /** The reads in a bin that one copy gives. */
+  readsPerCopy: number;
 };
 
 export interface Variant extends Interval {
@@ -28,6 +30,7 @@ export interface Variant extends Interval {
   cell_fraction: number;
   llr: number;
   phased: number;
+  clone: string | null;
 }
 
 export interface Call extends Interval {
@@ -45,6 +48,35 @@ export interface Translocation {
   pos1: number;
   chrom2: string;
   pos2: number;
+  orientation: string;
+  side1: string;
+  side2: string;
+  haplotype1: string | null;
+  haplotype2: string | null;
+  cells: number;
+  concordant: number;
+  p_adjusted: number;
+}
+
+export interface ComplexEvent extends Interval {
+  kind: string;
+  haplotype: string | null;
+  cells: number;
+  breakpoints: number;
+  events: string;
+}
+
+export interface PloidyStretch extends Interval {
+  ploidy: number;
+  baseline: number;
+}
+
+export interface Clone {
+  clone: string;
+  parent: string | null;
+  cells: number;
+  cell_fraction: number;
+  events: string | null;
 }
 
 export interface Sample extends Finished {
@@ -57,25 +89,25 @@ export interface Sample extends Finished {
   ordered: Cell[];
   variants: Variant[];
   breakpoints: (Interval & { position: number; cells: number })[];
-  ploidy: (Interval & { ploidy: number; baseline: number })[];
+  usualPloidy: number;
+  ploidy: PloidyStretch[];
   translocations: Translocation[];
-  complex: (Interval & { kind: string })[];
+  complex: ComplexEvent[];
+  lineage: Clone[];
   tree: TreeNode | undefined;
   /** In the tree's order; empty unless there are several. */
   clones: string[];
 }
 
-export function cloneOf({ clone }: Cell): string | undefined {
-  return clone === null || clone === undefined ? undefined : String(clone);
-}
+/** Keeps the scale of a cell without reads finite. */
+const LEAST_READS_A_BIN = 0.1;
 
-/** The reads in a bin that one copy gives. */
-export function readsPerCopy(cell: Cell): number {
-  return Math.max(cell.reads_per_bin ?? 0, 0.1) / 2;
+export function hasPhase({ tracks }: Sample): boolean {
+  return tracks.channels.has("h1_watson");
 }
 
 function orderClones(cells: Cell[], tree: TreeNode | undefined): string[] {
-  const present = new Set(cells.flatMap((cell) => cloneOf(cell) ?? []));
+  const present = new Set(cells.flatMap((cell) => cell.clone ?? []));
   const inTree = (tree ? descendants(tree) : []).map(({ name }) => name);
   const clones = new Set([...inTree.filter((name) => present.has(name)), ...present]);
   return clones.size > 1 ? [...clones] : [];
@@ -85,31 +117,45 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
   const { job, result } = finished;
   const table = async <T,>(name: string): Promise<T[]> =>
     countRows(result, name) > 0 ? api.rows<T>(job.id, name, {}, signal) : [];
-  const [tracks, rows, variants, breakpoints, ploidy, translocations, complex, tree] =
+  const [tracks, rows, variants, breakpoints, ploidy, translocations, complex, lineage, tree] =
     await Promise.all([
       loadTracks(job.id, "cells", signal),
       table<Cell>("cells"),
       table<Variant>("events"),
       table<Sample["breakpoints"][number]>("breakpoints"),
-      table<Sample["ploidy"][number]>("ploidy"),
+      table<PloidyStretch>("ploidy"),
       table<Translocation>("translocations"),
-      table<Sample["complex"][number]>("complex_events"),
+      table<ComplexEvent>("complex_events"),
+      table<Clone>("clones"),
       hasOutput(result, "clones.nwk")
         ? api.outputText(job.id, "clones.nwk", signal).then(parseNewick)
         : undefined,
     ]);
 
   const called = tracks.channels.has("call");
+  const usualPloidy = Number(result.summary.ploidy ?? 2);
+  for (const row of rows) {
+    row.readsPerCopy = Math.max(row.reads_per_bin ?? 0, LEAST_READS_A_BIN) / usualPloidy;
+  }
   rows.sort((a, b) => compareNames(a.cell, b.cell));
   const cells = new Map(rows.map((row) => [row.cell, row]));
   const shown = tracks.rows
     .flatMap((name) => cells.get(name) ?? [])
     .filter(({ pass }) => pass || !called);
   const clones = orderClones(shown, tree);
-  const rank = (cell: Cell): number => clones.indexOf(cloneOf(cell) ?? "") + 1 || clones.length + 1;
+  const rank = (cell: Cell): number => clones.indexOf(cell.clone ?? "") + 1 || clones.length + 1;
   const ordered = shown.sort((a, b) => rank(a) - rank(b));
-  const findings = { variants, breakpoints, ploidy, translocations, complex, tree, clones };
-  return { ...finished, tracks, called, cells, ordered, ...findings };
+  const findings = {
+    variants,
+    breakpoints,
+    ploidy,
+    translocations,
+    complex,
+    lineage,
+    tree,
+    clones,
+  };
+  return { ...finished, tracks, called, cells, ordered, usualPloidy, ...findings };
 }
 
 /** Results never change, so moving between a job's tabs need not load again. */

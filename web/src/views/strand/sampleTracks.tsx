@@ -12,7 +12,7 @@ import { mark } from "../../plots/Legend";
 import type { Palette } from "../../plots/palette";
 import { rectangle, round, textWidth } from "../../plots/text";
 import { callHue, callName, callTitle } from "./calls";
-import { evidenceLink } from "./links";
+import { complexLink, evidenceLink } from "./links";
 import type { Sample, Translocation } from "./sample";
 
 export interface Track {
@@ -99,8 +99,7 @@ export function variantTrack({ variants, breakpoints }: Sample, frame: Frame): T
   };
 }
 
-export function ploidyTrack({ ploidy, result }: Sample, frame: Frame): Track {
-  const usual = Number(result.summary.ploidy ?? 2);
+export function ploidyTrack({ ploidy, usualPloidy: usual }: Sample, frame: Frame): Track {
   const height = 15;
   return {
     height,
@@ -178,7 +177,7 @@ export function complexTrack({ complex }: Sample, frame: Frame): Track {
       return (
         event && {
           tip: { title: COMPLEX_KINDS[event.kind] ?? event.kind, lines: [formatInterval(event)] },
-          open: () => go(linkHere({ view: "rearrangements" })),
+          open: () => go(complexLink(complex.indexOf(event))),
         }
       );
     },
@@ -236,7 +235,10 @@ export function translocationTrack({ translocations }: Sample, frame: Frame): Tr
         ({ near, far }) => x >= Math.min(near, far) - REACH && x <= Math.max(near, far) + REACH,
       );
       const lines = over.map(({ junction }) => describeJunction(junction));
-      const open = (): void => go(linkHere({ view: "rearrangements" }));
+      const open = (): void =>
+        go(
+          linkHere({ view: "rearrangements", junction: translocations.indexOf(over[0].junction) }),
+        );
       return over.length > 0 ? { tip: { title: "Translocation", lines }, open } : undefined;
     },
   };

@@ -13,7 +13,7 @@ import { callHue, key } from "./calls";
 export const STRAND_KEYS: Key[] = [
   key("Watson", "watson"),
   key("Crick", "crick"),
-  key("Masked", "masked"),
+  key("Masked", "grid"),
 ];
 
 export const PHASE_CHANNELS = ["h1_watson", "h1_crick", "h2_watson", "h2_crick"];
@@ -37,18 +37,26 @@ function Paths({ paths }: { paths: Partial<Record<Hue, string>> }): VNode {
   );
 }
 
+/** The heights of a cell's bars, on both strands. */
+export function unmaskedReads(slice: Slice, cell: string): number[] {
+  return ["watson", "crick"].flatMap((strand) =>
+    [...(slice.values(strand, cell) ?? [])].filter((_, index) => !slice.columns[index].masked),
+  );
+}
+
 /** Crick up and Watson down from `y`. `limit` reads take `reach` pixels, and more are cut off. */
 export function StrandBars(props: CellMarks & { reach: number; limit: number }): VNode {
   const { frame, slice, cell, y, reach, limit } = props;
   const [watson, crick] = [slice.values("watson", cell), slice.values("crick", cell)];
   const length = (reads: number): number => Math.min(reads / limit || 0, 1) * reach;
-  const paths = { masked: "", watson: "", crick: "" };
+  const paths = { grid: "", rule: "", watson: "", crick: "" };
   slice.columns.forEach((column, index) => {
     const box = frame.box(column);
     if (!box || !watson || !crick) return;
     const [up, down] = [length(crick[index]), length(watson[index])];
     if (column.masked) {
-      paths.masked += rectangle(box.x, y - up - 0.5, box.width, up + down + 1);
+      paths.grid += rectangle(box.x, y - reach, box.width, 2 * reach);
+      paths.rule += rectangle(box.x, y - up, box.width, up + down);
     } else {
       paths.crick += rectangle(box.x, y - up, box.width, up);
       paths.watson += rectangle(box.x, y, box.width, down);
@@ -57,14 +65,14 @@ export function StrandBars(props: CellMarks & { reach: number; limit: number }):
   return <Paths paths={paths} />;
 }
 
-/** A stripe for each template strand, H1's on top. */
+/** A stripe for each template strand. H1's is on top where it is known which that is. */
 export function GroundStates(props: CellMarks & { tracks: Tracks; height: number }): VNode {
   const { frame, slice, cell, y, height } = props;
   const names = props.tracks.channels.get("state") ?? [];
   const paths = { watson: "", crick: "" };
   for (const run of slice.runs("state", cell)) {
     const box = frame.box(run);
-    const letters = [...names[run.code]];
+    const letters = [...names[run.code].replace("|", "")];
     const pitch = (height + 1) / Math.max(letters.length, 2);
     letters.forEach((letter, copy) => {
       const stripe = box ? rectangle(box.x, y + copy * pitch, box.width, pitch - 1) : "";
@@ -96,7 +104,7 @@ export function PhaseLanes({ frame, slice, cell, y }: CellMarks): VNode {
     const middle = lane(Math.floor(index / 2)) + (strand === "watson" ? 1.5 : -1.5);
     slice.values(channel, cell)?.forEach((reads, column) => {
       const box = reads > 0 && frame.box(slice.columns[column]);
-      const radius = Math.min(1.6 * Math.sqrt(reads), 4);
+      const radius = Math.min(1.2 + 0.7 * Math.sqrt(reads), 4);
       if (box) paths[strand] += mark("circle", box.x + box.width / 2, middle, radius);
     });
   });

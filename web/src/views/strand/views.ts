@@ -2,8 +2,10 @@ import type { Result } from "../../api/types";
 import { countRows, hasOutput, type View } from "../view";
 import { CellView } from "./CellView";
 import { EvidenceView } from "./EvidenceView";
+import { FactorView } from "./FactorView";
 import { GenomeView } from "./GenomeView";
 import { QualityView } from "./QualityView";
+import { RearrangementView } from "./RearrangementView";
 import { withSample } from "./sample";
 
 function offered(result: Result): boolean {
@@ -29,6 +31,16 @@ const EVIDENCE: View = {
   Component: withSample(EvidenceView),
   offered: (result) => offered(result) && countRows(result, "events") > 0,
 };
+const REARRANGEMENTS: View = {
+  name: "rearrangements",
+  title: "Rearrangements",
+  Component: withSample(RearrangementView),
+  offered: (result) =>
+    offered(result) &&
+    countRows(result, "translocations") + countRows(result, "complex_events") > 0,
+};
+const FACTORS: View = { name: "factors", title: "Factors", Component: FactorView };
 
+export const STRAND_NORMALIZE_VIEWS: View[] = [FACTORS];
 export const STRAND_COUNT_VIEWS: View[] = [QUALITY, CELL, GENOME];
-export const STRAND_SV_VIEWS: View[] = [GENOME, EVIDENCE, CELL, QUALITY];
+export const STRAND_SV_VIEWS: View[] = [GENOME, EVIDENCE, REARRANGEMENTS, CELL, QUALITY];

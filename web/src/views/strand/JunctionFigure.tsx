@@ -1,0 +1,157 @@
+// A translocation's evidence: the two joined pieces inherit their strands together.
+import { ascending } from "d3-array";
+import type { VNode } from "preact";
+import { loadSlice, type Slice } from "../../api/tracks";
+import { clamp, formatBases, plural } from "../../base/format";
+import type { Span } from "../../base/genome";
+import { useLoad } from "../../base/hooks";
+import { go } from "../../base/router";
+import { hideTip, showTip } from "../../parts/Tooltip";
+import { Figure, Plot, pointIn } from "../../plots/Figure";
+import { Frame } from "../../plots/frame";
+import { ChromosomeBorders, GENOME_AXIS_HEIGHT, GenomeAxis } from "../../plots/GenomeAxis";
+import { HeatMap } from "../../plots/HeatMap";
+import { Label } from "../../plots/Label";
+import { Legend, legendHeight } from "../../plots/Legend";
+import { usePalette } from "../../plots/palette";
+import { rectangle } from "../../plots/text";
+import { key } from "./calls";
+import { stateColoring } from "./colorings";
+import { cellLink } from "./links";
+import type { Cell, Sample, Translocation } from "./sample";
+import { describeJunction } from "./sampleTracks";
+import { categoryAt } from "./strands";
+
+interface Side {
+  chromosome: Span;
+  junction: number;
+  /** The part of the chromosome that is joined. */
+  piece: Span;
+  slice: Slice;
+}
+
+const COLUMNS = 400;
+const MARGIN = 24;
+const GAP = 36;
+const ARC_HEIGHT = 26;
+/** Switches scatter around a junction, so cells are sorted by their states this far from it. */
+const CLEAR_BINS = 10;
+
+async function loadSide(
+  { tracks }: Sample,
+  [chrom, position, side]: [string, number, string],
+  signal: AbortSignal,
+): Promise<Side> {
+  const { from, to } = tracks.genome.find(chrom) ?? tracks.genome.whole;
+  const [span, junction] = [{ from, to }, from + position];
+  return {
+    chromosome: span,
+    junction,
+    piece: side === "+" ? { from, to: junction } : { from: junction, to },
+    slice: await loadSlice(tracks, { span, channels: ["state"], width: COLUMNS }, signal),
+  };
+}
+
+/** By the states of the two joined pieces, and then of the two others. */
+function sortCells({ tracks, ordered }: Sample, sides: Side[]): Cell[] {
+  const state = ({ chromosome, junction, piece, slice }: Side, way: number, cell: Cell): string => {
+    const offset = (piece.to === junction ? -way : way) * CLEAR_BINS * tracks.binSize;
+    const column = slice.columnAt(clamp(junction + offset, chromosome.from, chromosome.to - 1));
+    return categoryAt(tracks, slice, "state", cell.cell, column ?? 0) ?? "";
+  };
+  const states = new Map(
+    ordered.map((cell) => [
+      cell,
+      [1, -1].flatMap((way) => sides.map((side) => state(side, way, cell))).join(),
+    ]),
+  );
+  return ordered.toSorted((a, b) => ascending(states.get(b), states.get(a)));
+}
+
+function JunctionPlot(props: { sample: Sample; sides: Side[]; width: number }): VNode {
+  const { sample, sides, width } = props;
+  const palette = usePalette();
+  const coloring = stateColoring(sample);
+  const cells = sortCells(sample, sides);
+  const panel = (width - 1 - MARGIN - GAP) / 2;
+  const frames = sides.map(({ chromosome }, index) => {
+    const left = MARGIN + index * (panel + GAP);
+    return new Frame(sample.tracks.genome, chromosome, left, left + panel);
+  });
+  const [first, second] = sides.map(({ junction }, index) => frames[index].x(junction));
+  const bar = ARC_HEIGHT + GENOME_AXIS_HEIGHT;
+  const [top, height] = [bar + 8, clamp(cells.length * 4, 160, 380)];
+  const keys = [...coloring.keys, key("Joined pieces", "ink")];
+  const cellAt = (y: number): Cell | undefined =>
+    cells[Math.floor(((y - top) / height) * cells.length)];
+  return (
+    <Plot
+      width={width}
+      height={top + height + 8 + legendHeight(keys, width - MARGIN)}
+      label="Ground states of all cells on the two chromosomes of a translocation"
+      onPointerMove={(event) => {
+        const cell = cellAt(pointIn(event).y);
+        event.currentTarget.style.cursor = cell ? "pointer" : "";
+        showTip(event, cell && { title: cell.cell, lines: [] });
+      }}
+      onClick={(event) => {
+        const cell = cellAt(pointIn(event).y);
+        hideTip();
+        if (cell) go(cellLink(cell.cell));
+      }}
+    >
+      {sides.map(({ slice, piece }, index) => {
+        const frame = frames[index];
+        const box = frame.box(piece, 2);
+        return (
+          <g key={index}>
+            <GenomeAxis frame={frame} y={ARC_HEIGHT} />
+            {box && <path d={rectangle(box.x, bar + 1, box.width, 4)} />}
+            <HeatMap
+              x={frame.left}
+              y={top}
+              width={frame.width}
+              height={height}
+              columns={slice.columns.map((column) => frame.box(column))}
+              rows={cells.map((cell) => coloring.codes(slice, cell))}
+              colors={coloring.colors(palette)}
+            />
+            <ChromosomeBorders frame={frame} y={top} height={height} />
+          </g>
+        );
+      })}
+      <path
+        d={`M${first} ${top + height}V${ARC_HEIGHT}Q${first} 2 ${(first + second) / 2} 2Q${second} 2 ${second} ${ARC_HEIGHT}V${top + height}`}
+        fill="none"
+        stroke={palette.ink}
+        stroke-width={1.25}
+      />
+      <Label x={8} y={top + height / 2} anchor="middle" upright>
+        {plural(cells.length, "cell")}
+      </Label>
+      <Legend keys={keys} x={MARGIN} y={top + height + 8} width={width - MARGIN} />
+    </Plot>
+  );
+}
+
+export function JunctionFigure(props: { sample: Sample; junction: Translocation }): VNode {
+  const { sample, junction } = props;
+  const { chrom1, pos1, side1, chrom2, pos2, side2 } = junction;
+  const sides = useLoad(junction, (signal) =>
+    Promise.all([
+      loadSide(sample, [chrom1, pos1, side1], signal),
+      loadSide(sample, [chrom2, pos2, side2], signal),
+    ]),
+  );
+  const strand = junction.orientation === "same" ? "the same strand" : "opposite strands";
+  return (
+    <Figure
+      title={describeJunction(junction)}
+      name={`${sample.job.name} ${chrom1} ${formatBases(pos1)} ${chrom2} ${formatBases(pos2)}`}
+      source={sides}
+      caption={`Ground states, with cells sorted by those of the joined pieces. On the homolog that carries the junction, both pieces inherit ${strand}: ${junction.concordant} of the ${junction.cells} cells in which that can be told agree.`}
+    >
+      {(width) => sides.value && <JunctionPlot sample={sample} sides={sides.value} width={width} />}
+    </Figure>
+  );
+}
