@@ -1,4 +1,5 @@
 check_PROGRAMS += \
+	tests/unit/strand/test_cell_tracks \
 	tests/unit/strand/test_changes \
 	tests/unit/strand/test_clone_tree \
 	tests/unit/strand/test_count \

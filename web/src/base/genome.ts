@@ -140,7 +140,8 @@ export class Genome {
       Math.round(Number(digits.replaceAll(",", "")) * UNITS[unit.toLowerCase()]);
     const end = bases(last, lastUnit);
     // In "5-9Mb" the unit serves both numbers; in "500000-9Mb" it cannot.
-    const unit = firstUnit || (bases(first, lastUnit) <= end ? lastUnit : "");
+    const unit =
+      firstUnit || (bases(first, lastUnit) <= end || bases(first, "") < UNITS.k ? lastUnit : "");
     const start = Math.max(bases(first, unit) - (unit && match[3] ? 0 : 1), 0);
     if (start >= Math.min(end, chromosome.length)) return undefined;
     return {
