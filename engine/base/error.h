@@ -13,6 +13,8 @@ typedef enum {
     SL_IO,
     SL_CANCELLED,
     SL_INTERNAL, /* a fault of this program */
+    SL_NO_SPACE, /* a disk or a quota is full */
+    SL_BUSY,     /* the same request may succeed later */
 } sl_status;
 
 /* The texts are single lines of valid UTF-8, whatever they quote. */

@@ -96,12 +96,8 @@ sl_status sl_out_folder_open(sl_out_folder *folder, const char *path, const char
 {
     sl_status status = SL_OK;
     json_t *earlier = NULL;
-    int length = (int)strlen(path);
 
-    while (length > 1 && path[length - 1] == '/') {
-        length--;
-    }
-    *folder = (sl_out_folder){.target = sl_path_of("%.*s", length, path), .manifest = manifest};
+    *folder = (sl_out_folder){.target = sl_path_trimmed(path), .manifest = manifest};
     folder->existed = access(folder->target.text, F_OK) == 0;
     /* An existing folder may be a mount point or a shell's own, so it is filled, not replaced. */
     sl_path parent = folder->existed ? folder->target : sl_path_parent(folder->target.text);
