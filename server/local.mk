@@ -2,7 +2,55 @@ noinst_LIBRARIES += libserver.a
 SERVER = libserver.a libweb.a $(ENGINE) $(SERVER_LIBS)
 
 libserver_a_SOURCES = \
-	server/store/disk.c server/store/disk.h
+	server/api/about.c \
+	server/api/admin.c \
+	server/api/api.c server/api/api.h \
+	server/api/call.c server/api/call.h \
+	server/api/events.c \
+	server/api/files.c \
+	server/api/guard.c server/api/guard.h \
+	server/api/jobs.c \
+	server/api/metrics.c \
+	server/api/results.c \
+	server/api/routes.c server/api/routes.h \
+	server/api/session.c \
+	server/api/slices.c \
+	server/api/uploads.c \
+	server/http/address.c server/http/address.h \
+	server/http/connections.c server/http/connections.h \
+	server/http/form.c server/http/form.h \
+	server/http/range.c server/http/range.h \
+	server/http/reply.c server/http/reply.h \
+	server/http/request.c server/http/request.h \
+	server/http/server.c server/http/server.h \
+	server/http/static_files.c server/http/static_files.h \
+	server/jobs/attempt.c server/jobs/attempt.h \
+	server/jobs/executor.c server/jobs/executor.h \
+	server/jobs/submit.c server/jobs/submit.h \
+	server/jobs/workers.c server/jobs/workers.h \
+	server/store/audit.c server/store/audit.h \
+	server/store/backup.c server/store/backup.h \
+	server/store/credentials.c server/store/credentials.h \
+	server/store/db.c server/store/db.h \
+	server/store/disk.c server/store/disk.h \
+	server/store/files.c server/store/files.h \
+	server/store/in_place.c server/store/in_place.h \
+	server/store/incoming.c server/store/incoming.h \
+	server/store/jobs.c server/store/jobs.h \
+	server/store/log.c server/store/log.h \
+	server/store/migrate.c server/store/migrate.h \
+	server/store/passwords.c server/store/passwords.h \
+	server/store/queue.c server/store/queue.h \
+	server/store/schemas.c server/store/schemas.h \
+	server/store/sharing.c server/store/sharing.h \
+	server/store/space.c server/store/space.h \
+	server/store/store.c server/store/store.h \
+	server/store/table_columns.c server/store/table_columns.h \
+	server/store/table_filter.c server/store/table_filter.h \
+	server/store/table_index.c server/store/table_index.h \
+	server/store/table_page.c server/store/table_page.h \
+	server/store/uploads.c server/store/uploads.h \
+	server/store/users.c server/store/users.h
 
 bin_PROGRAMS = strandlab
 strandlab_LDADD = $(SERVER)
@@ -12,6 +60,22 @@ strandlab_SOURCES = \
 	server/cli/help.c server/cli/help.h \
 	server/cli/inputs.c server/cli/inputs.h \
 	server/cli/main.c \
+	server/cli/manage.c \
 	server/cli/out_folder.c server/cli/out_folder.h \
 	server/cli/run.c \
+	server/cli/serve.c \
+	server/cli/settings.c server/cli/settings.h \
 	server/cli/terminal.c server/cli/terminal.h
+
+migrations = schema/migrations/001_start.sql
+server_schemas = schema/openapi.json schema/settings.json
+EXTRA_DIST += $(migrations) $(server_schemas)
+
+nodist_libserver_a_SOURCES = embedded_migrations.c embedded_server_schemas.c
+CLEANFILES += $(nodist_libserver_a_SOURCES)
+embedded_migrations.c: $(migrations) scripts/embed Makefile
+	$(AM_V_GEN)(cd $(srcdir) && scripts/embed sl_embedded_migrations schema/migrations \
+		$(migrations)) >$@.tmp && mv $@.tmp $@
+embedded_server_schemas.c: $(server_schemas) scripts/embed Makefile
+	$(AM_V_GEN)(cd $(srcdir) && scripts/embed sl_embedded_server_schemas schema \
+		$(server_schemas)) >$@.tmp && mv $@.tmp $@

@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "engine/formats/number.h"
+
 enum { LISTED_NAMES = 4 };
 
-static const char *key_of(const char *name)
+const char *sl_genome_key(const char *name)
 {
     const char *bare = strncasecmp(name, "chr", 3) == 0 && name[3] ? name + 3 : name;
     static const char *const synonyms[][2] = {{"M", "MT"}, {"MT", "MT"}, {"X", "X"}, {"Y", "Y"}};
@@ -19,7 +21,7 @@ static const char *key_of(const char *name)
 
 size_t sl_genome_find(const sl_genome *genome, const char *name)
 {
-    return sl_names_find(&genome->keys, key_of(name));
+    return sl_names_find(&genome->keys, sl_genome_key(name));
 }
 
 sl_status sl_genome_add(sl_genome *genome, const char *name, int64_t length, size_t *index,
@@ -28,7 +30,7 @@ sl_status sl_genome_add(sl_genome *genome, const char *name, int64_t length, siz
     sl_status status = SL_OK;
 
     SL_RESERVE(genome->chromosomes, genome->chromosomes.count + 1);
-    SL_TRY(sl_names_add(&genome->keys, key_of(name), index, error));
+    SL_TRY(sl_names_add(&genome->keys, sl_genome_key(name), index, error));
     if (*index == genome->chromosomes.count) {
         genome->chromosomes.items[genome->chromosomes.count++] =
             (sl_chromosome){strdup(name), length, genome->bins.count, 0};
@@ -83,4 +85,40 @@ void sl_genome_free(sl_genome *genome)
     free(genome->bins.items);
     sl_names_free(&genome->keys);
     *genome = (sl_genome){0};
+}
+
+static bool parse_position(const char *text, int64_t *position)
+{
+    char decimal_mark = '.';
+    double number = 0;
+    bool valid = sl_number_parse(text, true, &decimal_mark, &number) == SL_NUMBER_OK &&
+                 number >= 0 && number <= (double)SL_MAX_POSITION;
+
+    *position = valid ? (int64_t)number : 0;
+    return valid;
+}
+
+sl_status sl_region_parse(const char *text, char **chromosome, sl_span *span, sl_error *error)
+{
+    *chromosome = strdup(text);
+    *span = (sl_span){0, SL_MAX_POSITION};
+    if (!*chromosome) {
+        return sl_fail_memory(error);
+    }
+    char *from = strrchr(*chromosome, ':');
+    if (!from) {
+        return SL_OK;
+    }
+    *from++ = '\0';
+    char *to = strchr(from, '-');
+    if (to) {
+        *to++ = '\0';
+    }
+    if (!parse_position(from, &span->start) || !parse_position(to ? to : from, &span->end) ||
+        span->start > span->end) {
+        return sl_fail(error, SL_USAGE,
+                       "\"%.80s\" is no region\nGive it as chr1 or chr1:1000-2000.", text);
+    }
+    span->start--;
+    return SL_OK;
 }

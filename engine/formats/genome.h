@@ -29,6 +29,13 @@ typedef struct {
     sl_names keys;
 } sl_genome;
 
+/* Reads chr1 or chr1:1000-2000 as samtools does: from 1, and with both ends. Free `chromosome` even
+ * if this fails. */
+sl_status sl_region_parse(const char *text, char **chromosome, sl_span *span, sl_error *error);
+
+/* The part of a chromosome's name by which it is matched. */
+const char *sl_genome_key(const char *name);
+
 /* The chromosome's index, or SL_NONE. "chr1" matches "1" and "Chr1", and "chrM" matches "MT". */
 size_t sl_genome_find(const sl_genome *genome, const char *name);
 

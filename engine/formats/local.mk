@@ -11,9 +11,10 @@ libengine_a_SOURCES += \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
 	engine/formats/number.c engine/formats/number.h \
-	engine/formats/reference_copy.c engine/formats/reference_copy.h \
-	engine/formats/sequences.c engine/formats/sequences.h \
 	engine/formats/paf.c engine/formats/paf.h \
+	engine/formats/reference_copy.c engine/formats/reference_copy.h \
+	engine/formats/rows.c engine/formats/rows.h \
+	engine/formats/sequences.c engine/formats/sequences.h \
 	engine/formats/slice.c engine/formats/slice.h \
 	engine/formats/snv_reader.c engine/formats/snv_reader.h \
 	engine/formats/table.c engine/formats/table.h \

@@ -8,4 +8,9 @@
 sl_status sl_command_run(sl_words words, sl_error *error);
 sl_status sl_command_simulate(sl_words words, sl_error *error);
 
+sl_status sl_command_serve(sl_words words, sl_error *error);
+
+/* `command` is user, token, backup or check. */
+sl_status sl_command_manage(const char *command, sl_words words, sl_error *error);
+
 #endif

@@ -9,11 +9,16 @@ enum { EXIT_USAGE = 2 };
 
 static const struct {
     const char *name;
-    sl_status (*perform)(sl_words words, sl_error *error);
+    sl_status (*perform)(sl_words words, sl_error *error); /* NULL for sl_command_manage */
     const char *help;
 } commands[] = {
+    {"serve", sl_command_serve, "Serves the API and the viewer, and runs the queue."},
     {"run", sl_command_run, "Runs one analysis on files of this machine."},
     {"simulate", sl_command_simulate, "Writes example inputs, with their truth."},
+    {"user", NULL, "Adds, lists and removes accounts, and sets their passwords."},
+    {"token", NULL, "Adds, lists and revokes the tokens of an account."},
+    {"backup", NULL, "Copies a data folder, beside a running server too."},
+    {"check", NULL, "Verifies a data folder against its checksums."},
 };
 
 static sl_status print_help(sl_error *error)
@@ -35,7 +40,8 @@ static sl_status dispatch(sl_words words, sl_error *error)
     const char *name = words.items[0];
     for (size_t i = 0; i < SL_COUNT_OF(commands); i++) {
         if (strcmp(name, commands[i].name) == 0) {
-            return commands[i].perform(sl_words_after(words, 1), error);
+            return commands[i].perform ? commands[i].perform(sl_words_after(words, 1), error)
+                                       : sl_command_manage(name, sl_words_after(words, 1), error);
         }
     }
     if (strcmp(name, "--version") == 0) {

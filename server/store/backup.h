@@ -11,9 +11,9 @@ typedef struct {
     void (*report)(const char *line);
 } sl_survey;
 
-/* Makes `folder`, which must be new or empty, a data folder as of one moment. Files that the earlier
- * backup `previous` (or NULL) has too are linked to it, not copied. A stored file that is missing is
- * a fault, and the rest is still saved. */
+/* Makes `folder`, which must be new or empty, a data folder as of one moment. Files that the
+ * earlier backup `previous` (or NULL) has too are linked to it, not copied. A stored file that is
+ * missing is a fault, and the rest is still saved. */
 sl_status sl_backup(sl_store *store, const char *folder, const char *previous, sl_survey *survey,
                     sl_error *error);
 

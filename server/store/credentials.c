@@ -108,11 +108,12 @@ static sl_status settle_attempt(sl_store *store, const sl_actor *actor, const js
         /* A name that is no account's is left out: it may be a password in the wrong box. */
         SL_TRY(sl_audit(store, actor, "sign-in.failed", sl_row_text(account, "name"), error));
     } else {
-        SL_TRY(sl_db_run(store->writer,
-                         SL_SQL("UPDATE sign_in_attempts SET failures = iif(source LIKE 'name %', "
-                                "0, failures - 1) WHERE source IN ('name ' || ?1, 'address ' || ?2)",
-                                SL_TEXT(actor->name), SL_TEXT(actor->address)),
-                         error));
+        SL_TRY(
+            sl_db_run(store->writer,
+                      SL_SQL("UPDATE sign_in_attempts SET failures = iif(source LIKE 'name %', "
+                             "0, failures - 1) WHERE source IN ('name ' || ?1, 'address ' || ?2)",
+                             SL_TEXT(actor->name), SL_TEXT(actor->address)),
+                      error));
     }
 out:
     return sl_db_end(store->writer, status, error);

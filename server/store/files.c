@@ -45,8 +45,8 @@ static sl_status move_in(sl_store *store, const sl_new_file *file, sl_format for
     SL_TRY(had_room ? SL_OK : sl_space_check_quota(store, db, file->owner, file->size, error));
     SL_TRY(sl_disk_publish(file->path, content.text, error));
     SL_TRY(insert(store, file, format, NULL, error));
-    SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM trash WHERE path = 'files/' || ?1", SL_TEXT(file->sha256)),
-                     error));
+    SL_TRY(sl_db_run(
+        db, SL_SQL("DELETE FROM trash WHERE path = 'files/' || ?1", SL_TEXT(file->sha256)), error));
 out:
     return sl_db_end(db, status, error);
 }
@@ -82,8 +82,9 @@ sl_status sl_files_find_twin(sl_store *store, sl_new_file *file, const char *pla
     json_t *row = NULL;
     sl_status status = sl_db_row(
         store->reader,
-        SL_SQL("SELECT id FROM files WHERE sha256 = ?1 AND +owner = ?2 AND name = ?3 AND path IS ?4",
-               SL_TEXT(file->sha256), SL_INTEGER(file->owner), SL_TEXT(file->name), SL_TEXT(place)),
+        SL_SQL(
+            "SELECT id FROM files WHERE sha256 = ?1 AND +owner = ?2 AND name = ?3 AND path IS ?4",
+            SL_TEXT(file->sha256), SL_INTEGER(file->owner), SL_TEXT(file->name), SL_TEXT(place)),
         &row, error);
 
     *found = row != NULL;
@@ -117,14 +118,14 @@ sl_status sl_files_find(sl_store *store, int64_t user, const char *id, json_t **
 sl_status sl_files_list(sl_store *store, int64_t user, sl_file_filter filter, sl_page page,
                         json_t **list, sl_error *error)
 {
-    return sl_db_page(
-        store->reader,
-        SL_SQL(VISIBLE_FILES "AND (?2 IS NULL OR instr(lower(name), lower(?2)) OR id = ?2) "
+    return sl_db_page(store->reader,
+                      SL_SQL(VISIBLE_FILES
+                             "AND (?2 IS NULL OR instr(lower(name), lower(?2)) OR id = ?2) "
                              "AND (?3 IS NULL OR instr(',' || ?3 || ',', ',' || format || ',')) "
                              "AND (?4 IS NULL OR sha256 = lower(?4)) ORDER BY number DESC",
-               SL_INTEGER(user), SL_TEXT(filter.search), SL_TEXT(filter.formats),
-               SL_TEXT(filter.sha256)),
-        page, list, error);
+                             SL_INTEGER(user), SL_TEXT(filter.search), SL_TEXT(filter.formats),
+                             SL_TEXT(filter.sha256)),
+                      page, list, error);
 }
 
 static sl_status check_unused(sl_store *store, int64_t user, const char *id, bool force,

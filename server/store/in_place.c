@@ -229,9 +229,10 @@ sl_status sl_in_place_verify(sl_store *store, const char *id, int descriptor, sl
                     sl_row_text(record, "path"));
         }
         /* This only saves reading it the next time. */
-        sl_db_run(store->writer,
-                  SL_SQL("UPDATE files SET stamp = ?2 WHERE id = ?1", SL_TEXT(id), SL_TEXT(now.text)),
-                  &ignored);
+        sl_db_run(
+            store->writer,
+            SL_SQL("UPDATE files SET stamp = ?2 WHERE id = ?1", SL_TEXT(id), SL_TEXT(now.text)),
+            &ignored);
     }
 out:
     json_decref(record);

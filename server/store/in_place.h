@@ -1,6 +1,7 @@
 /* Files that are used where they lie, under the folders that the administrator has opened.
- * A path is opened first and judged afterwards, by where the kernel says the open file is; from then
- * on only the descriptor is used. So no link, and no swap of one, leads out of those folders. */
+ * A path is opened first and judged afterwards, by where the kernel says the open file is; from
+ * then on only the descriptor is used. So no link, and no swap of one, leads out of those folders.
+ */
 #ifndef SL_STORE_IN_PLACE_H
 #define SL_STORE_IN_PLACE_H
 

@@ -45,8 +45,8 @@ sl_status sl_incoming_add(sl_incoming *incoming, const char *bytes, size_t size,
     sl_status status = SL_OK;
     sl_new_file *file = &incoming->file;
 
-    SL_TRY(sl_space_check_upload_size(incoming->store, file->name, file->size + (int64_t)size,
-                                      error));
+    SL_TRY(
+        sl_space_check_upload_size(incoming->store, file->name, file->size + (int64_t)size, error));
     if (file->size - incoming->checked_size >= SL_SPACE_CHECK_STEP) {
         SL_TRY(check_room(incoming, (int64_t)size, error));
         incoming->checked_size = file->size;

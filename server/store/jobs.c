@@ -42,10 +42,10 @@ sl_status sl_jobs_check_room(const sl_store *store, sl_db *db, int64_t owner, sl
     sl_status status = SL_OK;
     int64_t queued = 0;
 
-    SL_TRY(sl_db_integer(
-        db,
-        SL_SQL("SELECT count(*) FROM jobs WHERE owner = ?1 AND state = 'queued'", SL_INTEGER(owner)),
-        &queued, error));
+    SL_TRY(sl_db_integer(db,
+                         SL_SQL("SELECT count(*) FROM jobs WHERE owner = ?1 AND state = 'queued'",
+                                SL_INTEGER(owner)),
+                         &queued, error));
     if (store->limits.max_queued_jobs > 0 && queued >= store->limits.max_queued_jobs) {
         SL_FAIL(SL_BUSY, "you have %lld jobs queued, which is the limit\nWait for some to start.",
                 (long long)queued);
@@ -59,16 +59,15 @@ out:
 static sl_status insert_input(sl_db *db, const char *id, size_t place, const json_t *input,
                               sl_error *error)
 {
-    return sl_db_run(db,
-                     SL_SQL("INSERT INTO inputs (job, place, role, file, source_job, name, size, "
-                            "sha256) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
-                            SL_TEXT(id), SL_INTEGER((int64_t)place),
-                            SL_TEXT(sl_row_text(input, "role")), SL_TEXT(sl_row_text(input, "file")),
-                            SL_TEXT(sl_row_text(input, "source_job")),
-                            SL_TEXT(sl_row_text(input, "name")),
-                            SL_INTEGER(sl_row_integer(input, "size")),
-                            SL_TEXT(sl_row_text(input, "sha256"))),
-                     error);
+    return sl_db_run(
+        db,
+        SL_SQL("INSERT INTO inputs (job, place, role, file, source_job, name, size, "
+               "sha256) VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+               SL_TEXT(id), SL_INTEGER((int64_t)place), SL_TEXT(sl_row_text(input, "role")),
+               SL_TEXT(sl_row_text(input, "file")), SL_TEXT(sl_row_text(input, "source_job")),
+               SL_TEXT(sl_row_text(input, "name")), SL_INTEGER(sl_row_integer(input, "size")),
+               SL_TEXT(sl_row_text(input, "sha256"))),
+        error);
 }
 
 static sl_status insert(sl_store *store, const sl_new_job *job, const char *id, sl_error *error)

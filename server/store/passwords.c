@@ -23,8 +23,10 @@ sl_status sl_password_hash_new(const char *password, sl_password_hash *hash, sl_
 
     if (length < SL_MIN_PASSWORD || length > SL_MAX_PASSWORD ||
         !sl_utf8_is_valid(password, length)) {
-        sl_error_set(error, SL_USAGE, "the password is too short, too long or not UTF-8\n"
-                     "Give one of %d to %d characters.", SL_MIN_PASSWORD, SL_MAX_PASSWORD);
+        sl_error_set(error, SL_USAGE,
+                     "the password is too short, too long or not UTF-8\n"
+                     "Give one of %d to %d characters.",
+                     SL_MIN_PASSWORD, SL_MAX_PASSWORD);
         sl_error_set_field(error, "password");
         return SL_USAGE;
     }

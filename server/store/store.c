@@ -119,7 +119,10 @@ static sl_status prepare_to_serve(sl_store *store, sl_error *error)
     sl_status status = SL_OK;
     sl_path scratch = top_path(store, "tmp");
 
+    sl_path cache = top_path(store, "cache"); /* it is neither flushed nor versioned */
+
     sl_disk_remove(scratch.text);
+    sl_disk_remove(cache.text);
     for (size_t i = 0; i < SL_COUNT_OF(parts); i++) {
         sl_path part = top_path(store, parts[i]);
         SL_TRY(sl_disk_make_folder(part.text, 0700, error));

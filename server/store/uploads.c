@@ -78,7 +78,8 @@ sl_status sl_upload_open(sl_upload *upload, sl_store *store, const json_t *recor
     sl_path path = sl_store_path(store, "uploads", sl_row_text(record, "id"));
     bool finished = false;
 
-    *upload = (sl_upload){store, record, .descriptor = -1, .offset = sl_row_integer(record, "size")};
+    *upload =
+        (sl_upload){store, record, .descriptor = -1, .offset = sl_row_integer(record, "size")};
     /* In a transaction, or the file might be made anew just after the trash was emptied of it. */
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(is_finished(upload, &finished, error));
@@ -102,11 +103,11 @@ static sl_status put_expiry_off(sl_upload *upload, sl_error *error)
 
     upload->expires = time(NULL) + store->limits.upload_seconds;
     SL_TRY(sl_store_begin(store, error));
-    SL_TRY(sl_db_run(store->writer,
-                     SL_SQL("UPDATE uploads SET expires = ?2 WHERE id = ?1",
-                            SL_TEXT(sl_row_text(upload->record, "id")),
-                            SL_INTEGER(upload->expires)),
-                     error));
+    SL_TRY(
+        sl_db_run(store->writer,
+                  SL_SQL("UPDATE uploads SET expires = ?2 WHERE id = ?1",
+                         SL_TEXT(sl_row_text(upload->record, "id")), SL_INTEGER(upload->expires)),
+                  error));
 out:
     return sl_db_end(store->writer, status, error);
 }

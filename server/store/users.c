@@ -63,7 +63,8 @@ sl_status sl_users_check_name(const char *name, sl_error *error)
     if (length > 0 && length <= SL_MAX_USER_NAME && !name[length]) {
         return SL_OK;
     }
-    sl_error_set(error, SL_USAGE, "\"%.80s\" cannot be an account's name\n"
+    sl_error_set(error, SL_USAGE,
+                 "\"%.80s\" cannot be an account's name\n"
                  "Give up to %d letters, digits and . _ - @, beginning with a letter or digit.",
                  name, SL_MAX_USER_NAME);
     sl_error_set_field(error, "name");
@@ -139,7 +140,8 @@ static sl_status set_password(sl_store *store, const sl_actor *actor, const sl_a
                SL_INTEGER(user->id), SL_TEXT(actor->credential.text)),
         error));
     SL_TRY(sl_db_run(
-        db, SL_SQL("DELETE FROM sign_in_attempts WHERE source = 'name ' || ?1", SL_TEXT(user->name)),
+        db,
+        SL_SQL("DELETE FROM sign_in_attempts WHERE source = 'name ' || ?1", SL_TEXT(user->name)),
         error));
     SL_TRY(sl_audit(store, actor, "user.password", user->name, error));
 out:
@@ -229,7 +231,8 @@ sl_status sl_users_remove(sl_store *store, const sl_actor *actor, const char *na
                 user.name, "Add another first.");
     }
     SL_TRY(set_admin(store, &user, false, error));
-    SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM uploads WHERE owner = ?1", SL_INTEGER(user.id)), error));
+    SL_TRY(
+        sl_db_run(db, SL_SQL("DELETE FROM uploads WHERE owner = ?1", SL_INTEGER(user.id)), error));
     SL_TRY(bequeath(store, user.id, error));
     SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM users WHERE id = ?1", SL_INTEGER(user.id)), error));
     SL_TRY(sl_audit(store, actor, "user.remove", user.name, error));

@@ -1,0 +1,192 @@
+#include "server/jobs/submit.h"
+
+#include <string.h>
+
+#include "engine/base/utf8.h"
+#include "engine/execute.h"
+#include "engine/registry.h"
+#include "engine/spec.h"
+#include "server/store/files.h"
+#include "server/store/jobs.h"
+
+static sl_status load_schema(const char *name, json_t **schema, sl_error *error)
+{
+    const sl_analysis *analysis = NULL;
+    sl_status status = sl_registry_find(name, &analysis, error);
+
+    return status == SL_OK ? sl_registry_schema(analysis, schema, error) : status;
+}
+
+static sl_status add_input(sl_store *store, int64_t user, const json_t *schema, const char *role,
+                           const json_t *reference, json_t *inputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *id = json_string_value(reference);
+    json_t *input = NULL;
+
+    SL_TRY(id ? sl_jobs_find_input(store, user, id, &input, error) : SL_OK);
+    if (!input) {
+        sl_error_set(error, SL_USAGE, "there is no file \"%.80s\" for %s\n%s", id ? id : "", role,
+                     "Give, as a text, the id of an uploaded file or JOB_ID/OUTPUT.");
+        sl_error_set_field(error, "inputs.%s", role);
+        SL_TRY(SL_USAGE);
+    }
+    SL_TRY(sl_spec_check_format(schema, role, sl_row_text(input, "name"),
+                                sl_format_from_name(sl_row_text(input, "format")), error));
+    if (json_object_set_new(input, "role", json_string(role)) || json_array_append(inputs, input)) {
+        SL_TRY(sl_fail_memory(error));
+    }
+out:
+    json_decref(input);
+    return status;
+}
+
+static sl_status find_inputs(sl_store *store, int64_t user, const json_t *schema, json_t *given,
+                             json_t *inputs, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *role = NULL;
+    json_t *references = NULL;
+
+    SL_TRY(sl_spec_check_roles(schema, given, error));
+    json_object_foreach(given, role, references)
+    {
+        for (size_t i = 0; i < json_array_size(references); i++) {
+            SL_TRY(
+                add_input(store, user, schema, role, json_array_get(references, i), inputs, error));
+        }
+    }
+out:
+    return status;
+}
+
+/* A job without a name goes by its inputs. */
+static void name_after(const json_t *inputs, char name[SL_MAX_NAME + 1])
+{
+    char first[SL_MAX_NAME - 32];
+    size_t count = json_array_size(inputs);
+
+    sl_utf8_copy_line(first, sizeof first,
+                      count ? sl_row_text(json_array_get(inputs, 0), "name") : "Untitled");
+    if (count > 1) {
+        snprintf(name, SL_MAX_NAME + 1, "%s and %zu more", first, count - 1);
+    } else {
+        snprintf(name, SL_MAX_NAME + 1, "%s", first);
+    }
+}
+
+static sl_status check_and_add(sl_store *store, sl_new_job job, const json_t *request, sl_id *id,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *schema = NULL;
+    json_t *params = NULL;
+    json_t *inputs = json_array();
+    char name[SL_MAX_NAME + 1];
+
+    if (load_schema(job.analysis, &schema, error) != SL_OK) {
+        sl_error_set_field(error, "analysis");
+        SL_TRY(error->status = SL_USAGE);
+    }
+    SL_TRY(sl_spec_resolve_params(json_object_get(schema, "parameters"),
+                                  json_object_get(request, "params"), &params, error));
+    SL_TRY(
+        find_inputs(store, job.owner, schema, json_object_get(request, "inputs"), inputs, error));
+    name_after(inputs, name);
+    job.name = job.name && job.name[0] ? job.name : name;
+    job.params = params;
+    job.inputs = inputs;
+    SL_TRY(sl_check_name(job.name, "name", error));
+    SL_TRY(sl_jobs_add(store, &job, id, error));
+out:
+    json_decref(schema);
+    json_decref(params);
+    json_decref(inputs);
+    return status;
+}
+
+/* The same for requests that differ only in layout or the order of keys. */
+static sl_status fingerprint(const json_t *request, char sha256[SL_SHA256_TEXT], sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_checksum checksum = {0};
+    char *text = json_dumps(request, JSON_COMPACT | JSON_SORT_KEYS);
+
+    SL_TRY(text ? sl_checksum_init(&checksum, error) : sl_fail_memory(error));
+    sl_checksum_add(&checksum, text, strlen(text));
+    sl_checksum_finish(&checksum, sha256);
+out:
+    sl_checksum_free(&checksum);
+    free(text);
+    return status;
+}
+
+sl_status sl_submit(sl_store *store, int64_t user, const json_t *request,
+                    const char *idempotency_key, sl_id *id, sl_error *error)
+{
+    sl_status status = SL_OK;
+    char sha256[SL_SHA256_TEXT];
+    sl_new_job job = {.owner = user,
+                      .name = sl_row_text(request, "name"),
+                      .analysis = sl_row_text(request, "analysis"),
+                      .idempotency_key = idempotency_key,
+                      .request_sha256 = sha256};
+
+    SL_TRY(idempotency_key ? sl_check_name(idempotency_key, "Idempotency-Key", error) : SL_OK);
+    SL_TRY(fingerprint(request, sha256, error));
+    /* A repeat gets its job even if the inputs are gone by now. */
+    SL_TRY(sl_jobs_find_repeat(store, &job, id, error));
+    SL_TRY(id->text[0] ? SL_OK : check_and_add(store, job, request, id, error));
+out:
+    return status;
+}
+
+/* Replaces each name in `files` with the id of that file. Trying an example again adds no files. */
+static sl_status keep_example_files(sl_store *store, int64_t user, const char *folder,
+                                    json_t *files, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    for (size_t i = 0; i < json_array_size(files); i++) {
+        const char *name = json_string_value(json_array_get(files, i));
+        sl_path path = sl_path_of("%s/%s", folder, name);
+        sl_new_file file = {sl_id_new(), user, .name = name, .path = path.text};
+        bool known = false;
+        SL_TRY(sl_files_measure(&file, error));
+        SL_TRY(sl_files_find_twin(store, &file, NULL, &known, error));
+        SL_TRY(known ? SL_OK : sl_files_keep(store, &file, error));
+        json_array_set_new(files, i, json_string(file.id.text));
+    }
+out:
+    return status;
+}
+
+sl_status sl_submit_example(sl_store *store, int64_t user, const char *analysis, sl_id *id,
+                            sl_error *error)
+{
+    /* Simulations run outside the queue, so they take their turns here. */
+    static pthread_mutex_t one_at_a_time = PTHREAD_MUTEX_INITIALIZER;
+    sl_status status = SL_OK;
+    sl_id scratch = sl_id_new();
+    sl_path folder = sl_store_path(store, "tmp", scratch.text);
+    sl_host host = {.folder = folder.text, .threads = sl_processor_count()};
+    json_t *request = NULL;
+    const char *role = NULL;
+    json_t *files = NULL;
+
+    pthread_mutex_lock(&one_at_a_time);
+    SL_TRY(sl_jobs_check_room(store, store->reader, user, error));
+    SL_TRY(sl_disk_make_folder(folder.text, 0700, error));
+    SL_TRY(sl_simulate(analysis, NULL, &host, &request, error));
+    json_object_foreach(json_object_get(request, "inputs"), role, files)
+    {
+        SL_TRY(keep_example_files(store, user, folder.text, files, error));
+    }
+    json_object_set_new(request, "name", json_sprintf("Example of %s", analysis));
+    SL_TRY(sl_submit(store, user, request, NULL, id, error));
+out:
+    pthread_mutex_unlock(&one_at_a_time);
+    sl_disk_remove(folder.text);
+    json_decref(request);
+    return status;
+}
