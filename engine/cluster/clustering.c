@@ -90,7 +90,7 @@ out:
     return status;
 }
 
-/* Grows and tidies, until a round leaves as many components and chromosomes as it found. */
+/* Grows and tidies, until a round finds nothing more. */
 static sl_status improve(search *self, const sl_row_set *set, size_t rounds, size_t steps,
                          sl_error *error)
 {
@@ -104,7 +104,8 @@ static sl_status improve(search *self, const sl_row_set *set, size_t rounds, siz
         size_t grown = 0;
         SL_TRY(grow(self, set, &grown, error));
         SL_TRY(grown ? tidy(self, set, steps, &tidied, error) : SL_OK);
-        if (components >= self->mixture->count && chromosomes == count_chromosomes(self->mixture)) {
+        bool has_more = self->searching && self->mixture->count > components;
+        if (!has_more && chromosomes == count_chromosomes(self->mixture)) {
             break;
         }
     }

@@ -13,7 +13,6 @@ enum { SHARD_ROWS = 256, SHARDS_PER_THREAD = 4 };
 static const double SETTLED = 3e-4;
 /* A row's reads are not pooled into components less likely than this. */
 static const double LEAST_POOLED = 1e-3;
-static const double SURE_REPEAT = 0.99;
 
 typedef struct sweep sweep;
 struct sweep {
@@ -128,11 +127,10 @@ static size_t pool_size(const sl_cluster_mixture *mixture)
 
 static void pool_row(const sweep *self, size_t index, sl_weighing *weighing, double *sums)
 {
-    double repeat = sl_weighing_of(weighing, SL_COMPONENT_REPEAT);
-    /* With one read a cell, a row of a missing chromosome looks like a repeat too. */
-    sl_row_fit fit = {.unknown = sl_weighing_of(weighing, SL_COMPONENT_UNKNOWN_DIPLOID) +
-                                 sl_weighing_of(weighing, SL_COMPONENT_UNKNOWN_HAPLOID) +
-                                 (repeat < SURE_REPEAT ? repeat : 0)};
+    sl_row_fit fit = {.reads = weighing->total_reads,
+                      .repeat = sl_weighing_of(weighing, SL_COMPONENT_REPEAT),
+                      .unknown = sl_weighing_of(weighing, SL_COMPONENT_UNKNOWN_DIPLOID) +
+                                 sl_weighing_of(weighing, SL_COMPONENT_UNKNOWN_HAPLOID)};
 
     for (size_t k = 0; k < self->mixture->count; k++) {
         double *pool = sums + k * pool_size(self->mixture);

@@ -31,7 +31,8 @@ sl_status sl_em_run(sl_cluster_mixture *mixture, const sl_row_set *set, size_t s
 typedef struct {
     size_t component; /* the likeliest */
     bool reversed;
-    double unknown; /* the chance that it is of a chromosome not yet found */
+    double reads;
+    double repeat, unknown; /* the posteriors of the fixed components */
 } sl_row_fit;
 
 /* Pools each component's reads, and fills `fits` (or NULL) for each row of the set. */

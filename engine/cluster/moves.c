@@ -8,9 +8,18 @@
 #include "engine/cluster/seeding.h"
 #include "engine/stats/order.h"
 
-enum { HALVING_STEPS = 8, MISSING_STEPS = 25, MOST_MISSING = 24, MOST_STRAYS = 4000 };
+enum {
+    HALVING_STEPS = 8,
+    MOST_HALVED = 300,
+    MISSING_STEPS = 25,
+    MOST_MISSING = 24,
+    MOST_STRAYS = 4000
+};
 
 static const double LEAST_ROWS = 0.5;
+static const double SURELY_UNKNOWN = 0.99;
+/* Strays get a component for each that is sure, and this many for the root of their number. */
+static const double SEEDS_PER_ROOT = 0.125;
 /* In nats, beside the log of the number of rows, among which a chance likeness may be found. */
 static const double LEAST_WORTH = 5;
 /* Among many repeats some agree by chance, well enough to pass that, but they are WC in more than
@@ -192,7 +201,7 @@ static sl_status try_split(void *context, size_t component, int thread, sl_error
     SL_ALLOC(rows, self->set->count);
     SL_ALLOC(reversed, self->set->count);
     for (size_t i = 0; i < self->set->count && component >= SL_FIXED_COMPONENTS; i++) {
-        if (self->fits[i].component == component) {
+        if (self->fits[i].component == component && members.count < MOST_HALVED) {
             reversed[members.count] = self->fits[i].reversed;
             rows[members.count++] = self->set->rows[i];
         }
@@ -228,6 +237,15 @@ static int compare_splits(const void *first, const void *second)
                               : SL_COMPARE(a->component, b->component);
 }
 
+/* The halves were fitted to some of the rows, and take over the weight of all. */
+static void scale_halves(split *self, double rows)
+{
+    double scale = rows / (self->halves[0].rows + self->halves[1].rows);
+
+    self->halves[0].rows *= scale;
+    self->halves[1].rows *= scale;
+}
+
 sl_status sl_split_components(sl_cluster_mixture *mixture, const sl_row_set *set,
                               const sl_row_fit *fits, size_t room, uint64_t seed, size_t *changes,
                               sl_error *error)
@@ -243,6 +261,7 @@ sl_status sl_split_components(sl_cluster_mixture *mixture, const sl_row_set *set
         if (mixture->count <
             (next->unrelated ? SL_MAX_COMPONENTS : SL_MIN(room, SL_MAX_COMPONENTS))) {
             free(mixture->components[next->component].cells);
+            scale_halves(next, mixture->components[next->component].rows);
             mixture->components[next->component] = next->halves[0];
             mixture->components[mixture->count++] = next->halves[1];
             *next = (split){0};
@@ -284,13 +303,20 @@ sl_status sl_seed_missing(sl_cluster_mixture *mixture, const sl_row_set *set,
     size_t *rows = NULL;
     double expected = 0;
     double sure = 0;
+    double mean_reads = 0;
 
     SL_ALLOC(ranked, set->count);
     SL_ALLOC(rows, set->count);
     for (size_t i = 0; i < set->count; i++) {
-        ranked[i] = (stray){set->rows[i], fits[i].unknown};
-        expected += fits[i].unknown;
-        sure += fits[i].unknown > 0.99;
+        mean_reads += fits[i].reads / (double)set->count;
+    }
+    for (size_t i = 0; i < set->count; i++) {
+        /* With one read a cell, a row of a missing chromosome looks like a repeat. True repeats
+         * have more reads than most rows, and haploid chromosomes fewer. */
+        double unknown = fits[i].unknown + (fits[i].reads < mean_reads ? fits[i].repeat : 0);
+        ranked[i] = (stray){set->rows[i], unknown};
+        expected += unknown;
+        sure += fits[i].unknown > SURELY_UNKNOWN;
     }
     sl_sort(ranked, set->count, sizeof *ranked, compare_strays);
     size_t taken = (size_t)fmin(rint(2 * expected - sure), (double)SL_MIN(set->count, MOST_STRAYS));
@@ -298,7 +324,8 @@ sl_status sl_seed_missing(sl_cluster_mixture *mixture, const sl_row_set *set,
         rows[strays.count] = ranked[strays.count].row;
     }
     strays.rows = rows;
-    size_t wanted = (size_t)fmin(sure + ceil(sqrt((double)strays.count) / 8), MOST_MISSING);
+    size_t wanted =
+        (size_t)fmin(sure + ceil(SEEDS_PER_ROOT * sqrt((double)strays.count)), MOST_MISSING);
     SL_TRY(fit_locally(mixture, &strays, wanted, NULL, seed, &local, error));
     while (local.count > SL_FIXED_COMPONENTS && mixture->count < SL_MAX_COMPONENTS) {
         mixture->components[mixture->count++] = local.components[--local.count];

@@ -7,7 +7,10 @@
 
 enum {
     BEST_ROWS = 6000,
-    SAMPLED_ROWS = 18000,
+    /* One row in so many is sampled, within these bounds. */
+    SAMPLED_ONE_IN = 12,
+    LEAST_SAMPLED = 14000,
+    MOST_SAMPLED = 60000,
     /* Reads of a cell beyond this many add little to what a row tells. */
     TELLING_READS = 3,
     /* Of two reads of a cell on a row, three in four share a strand; without signal, one in two. */
@@ -202,7 +205,8 @@ sl_status sl_select_rows(const sl_cluster_counts *counts, const sl_cluster_count
         /* It may be long, and even a whole chromosome. */
         selection->flags[row] &= ~SL_ROW_EXTREME;
     }
-    SL_TRY(take_sample(&self, 0, SAMPLED_ROWS, &random, selection, error));
+    size_t sampled = SL_MIN(SL_MAX(counts->rows / SAMPLED_ONE_IN, LEAST_SAMPLED), MOST_SAMPLED);
+    SL_TRY(take_sample(&self, 0, sampled, &random, selection, error));
 out:
     free(self.reads);
     free(self.telling);
