@@ -15,7 +15,7 @@ typedef struct {
 
 /* All zero is empty. */
 typedef struct {
-    SL_ARRAY(sl_library) list; /* by cell */
+    SL_ARRAY(sl_library) list; /* by their files' names */
     sl_names cells;            /* in natural order */
 } sl_libraries;
 

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+enum { BASES_BETWEEN_REPORTS = 1 << 22 };
+
 /* A name, its place in the table of names, its length, and what is found of it. */
 static const double BYTES_PER_SEQUENCE = 130;
 
@@ -103,7 +105,7 @@ sl_status sl_cluster_visit_sequences(sl_run *run, sl_sequence_visitor *visit, vo
         while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
             unreported += sequence->length + 1;
             SL_TRY(visit(context, &input.files[i], sequence, error));
-            if (unreported > 1 << 22) {
+            if (unreported > BASES_BETWEEN_REPORTS) {
                 double done = ((double)i + sl_sequences_progress(reader)) / (double)input.count;
                 SL_TRY(sl_run_advance(run, done, error));
                 unreported = 0;

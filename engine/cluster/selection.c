@@ -60,7 +60,7 @@ static sl_status take_census(census *self, bool *seen, sl_error *error)
     self->rows_with_reads = 0;
     for (size_t row = 0; row < self->counts->rows; row++) {
         size_t count = sl_cluster_counts_row(self->counts, row, reads);
-        self->rows_with_reads += count > 0;
+        float before = self->reads[row];
         self->reads[row] = self->telling[row] = 0;
         for (size_t i = 0; i < count; i++) {
             double total = (double)reads[i].watson + reads[i].crick;
@@ -72,6 +72,9 @@ static sl_status take_census(census *self, bool *seen, sl_error *error)
                 concordant += 1 - 2.0 * reads[i].watson * reads[i].crick / (total * (total - 1));
             }
         }
+        /* On a second census: a row that has lost most of its reads to others is their copy. */
+        self->reads[row] = 2 * self->reads[row] < before ? 0 : self->reads[row];
+        self->rows_with_reads += self->reads[row] > 0;
     }
     for (size_t cell = 0; cell < self->counts->cells; cell++) {
         cells += seen[cell];

@@ -6,7 +6,7 @@
 #include "engine/cluster/mixture.h"
 
 enum {
-    LANE_STEP = 8,
+    LANE_STEP = 4, /* what AVX2 holds; compilers split wider steps badly */
     COUNTS = SL_CLUSTER_MOST_READS + 1,
     /* A cell's sums, each a run of lanes: the three states, then these. */
     SUM_WRONG_READS = SL_STATES,

@@ -8,7 +8,7 @@
 
 /* Each lane's arithmetic is its own, so every instruction set gives the same bits. */
 #if defined(__x86_64__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#define VECTORISED __attribute__((target_clones("avx2", "default")))
 #else
 #define VECTORISED
 #endif
@@ -132,9 +132,8 @@ VECTORISED static void multiply(const struct sl_cluster_mixture_tables *tables,
 
 static inline double sum_of(const lane_step *step)
 {
-    _Static_assert(LANE_STEP == 8, "the sum names each lane");
-    return (((*step)[0] + (*step)[1]) + ((*step)[2] + (*step)[3])) +
-           (((*step)[4] + (*step)[5]) + ((*step)[6] + (*step)[7]));
+    _Static_assert(LANE_STEP == 4, "the sum names each lane");
+    return ((*step)[0] + (*step)[1]) + ((*step)[2] + (*step)[3]);
 }
 
 /* Makes the product sum to 1, and returns the log of the sum that it had. */

@@ -19,6 +19,7 @@ typedef struct {
     sl_cluster_result result;
     size_t cells;
     pooled_reads *pools; /* [chromosome][cell], as the chromosome runs */
+    size_t *order;       /* of the cells, by name */
     double *reads;       /* [cell] */
 } cell_report;
 
@@ -69,7 +70,8 @@ static sl_status write_states(sl_run *run, const cell_report *self, sl_error *er
     SL_TRY(sl_run_open(run, "strand_states.tsv", &writer, error));
     for (size_t i = 0; i < clustering->chromosomes * self->cells; i++) {
         size_t chromosome = i / self->cells;
-        size_t cell = i % self->cells;
+        size_t cell = self->order[i % self->cells];
+        pooled_reads pooled = self->pools[chromosome * self->cells + cell];
         bool used = !clustering->mixture.dropped[cell] && self->reads[cell] > 0;
         bool haploid = sl_clustering_is_haploid(clustering, chromosome);
         double shares[SL_STATES];
@@ -80,8 +82,8 @@ static sl_status write_states(sl_run *run, const cell_report *self, sl_error *er
         for (size_t state = 0; state < SL_STATES; state++) {
             sl_put_number(writer, used ? rint(1000 * shares[state]) / 1000 : NAN, 3);
         }
-        sl_put_integer(writer, (int64_t)self->pools[i].watson);
-        sl_put_integer(writer, (int64_t)self->pools[i].crick);
+        sl_put_integer(writer, (int64_t)pooled.watson);
+        sl_put_integer(writer, (int64_t)pooled.crick);
         sl_end_row(writer);
     }
 out:
@@ -117,7 +119,8 @@ static sl_status write_cells(sl_run *run, const cell_report *self, sl_error *err
     sl_writer *writer = NULL;
 
     SL_TRY(sl_run_open(run, "cells.tsv", &writer, error));
-    for (size_t cell = 0; cell < self->cells; cell++) {
+    for (size_t i = 0; i < self->cells; i++) {
+        size_t cell = self->order[i];
         sl_put_cell(writer, self->result.clustering, &sample->cells, cell);
         sl_put_integer(writer, (int64_t)self->reads[cell]);
         put_quality(writer, self, cell);
@@ -129,6 +132,12 @@ out:
     return sl_run_close(run, writer, status, error);
 }
 
+static int compare_cells(const void *a, const void *b, void *names)
+{
+    return sl_names_compare(((char **)names)[*(const size_t *)a],
+                            ((char **)names)[*(const size_t *)b]);
+}
+
 sl_status sl_cluster_write_cells(sl_run *run, sl_cluster_result result, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -136,11 +145,17 @@ sl_status sl_cluster_write_cells(sl_run *run, sl_cluster_result result, sl_error
 
     SL_ALLOC(self.pools, result.clustering->chromosomes * self.cells);
     SL_ALLOC(self.reads, self.cells);
+    SL_ALLOC(self.order, self.cells);
+    for (size_t i = 0; i < self.cells; i++) {
+        self.order[i] = i;
+    }
+    qsort_r(self.order, self.cells, sizeof *self.order, compare_cells, result.sample->cells.items);
     SL_TRY(write_counts(run, &self, error));
     SL_TRY(write_states(run, &self, error));
     SL_TRY(write_cells(run, &self, error));
 out:
     free(self.pools);
     free(self.reads);
+    free(self.order);
     return status;
 }

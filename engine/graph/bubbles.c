@@ -43,6 +43,16 @@ bool sl_opens_simple_bubble(const sl_gfa *gfa, sl_node node)
            sink / 2 != node / 2;
 }
 
+sl_node sl_other_arm(const sl_gfa *gfa, sl_node node)
+{
+    if (sl_gfa_degree(gfa, node ^ 1) != 1) {
+        return node;
+    }
+    sl_node source = sl_gfa_links(gfa, node ^ 1)->to ^ 1;
+    const sl_link *arms = sl_gfa_links(gfa, source);
+    return sl_opens_simple_bubble(gfa, source) ? arms[arms[0].to == node].to : node;
+}
+
 static void search_from(search *self, sl_node root)
 {
     size_t depth = 0;

@@ -26,4 +26,8 @@ sl_status sl_find_bubbles(const sl_gfa *gfa, sl_bubbles *bubbles, sl_error *erro
 /* Whether a simple bubble starts at the node; its arms are then the node's two links. */
 bool sl_opens_simple_bubble(const sl_gfa *gfa, sl_node node);
 
+/* If the node is an arm of a simple bubble, the other arm, read the same way; else the node itself.
+ */
+sl_node sl_other_arm(const sl_gfa *gfa, sl_node node);
+
 #endif

@@ -123,7 +123,8 @@ sl_status sl_graph_cluster(sl_run *run, sl_graph_sample *sample, sl_error *error
     for (size_t i = 0; i < unitigs; i++) {
         lengths[i] = (uint32_t)SL_MAX(sample->gfa.segments.items[i].length, 1);
     }
-    sl_clustering_options options = {.grouping.join_homologs = true, .lengths = lengths};
+    sl_clustering_options options = {
+        .grouping.join_homologs = true, .lengths = lengths, .distinct = &sample->distinct};
     SL_TRY(sl_cluster_in_run(run, &sample->counts, &sample->libraries.cells, options,
                              &sample->clustering, error));
     SL_TRY(sl_weighing_init(&self.weighing, sample->counts.cells, error));

@@ -202,20 +202,6 @@ out:
     return status;
 }
 
-/* The arm of a bubble that a contig has crossed by its other arm starts no contig of its own. */
-static bool is_bypassed(const walker *self, size_t unitig)
-{
-    sl_node back = (sl_node)(2 * unitig + 1);
-    sl_node source =
-        sl_gfa_degree(self->gfa, back) == 1 ? sl_gfa_links(self->gfa, back)->to ^ 1 : back;
-
-    if (source == back || !sl_opens_simple_bubble(self->gfa, source)) {
-        return false;
-    }
-    const sl_link *arms = sl_gfa_links(self->gfa, source);
-    return self->used[arms[0].to / 2] || self->used[arms[1].to / 2];
-}
-
 static sl_status walk_from(walker *self, size_t unitig, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -257,7 +243,10 @@ static sl_status walk_haplotype(sl_run *run, walker *self, const size_t *seeds, 
     memset(self->contigs, 0, sizeof self->contigs);
     SL_TRY(sl_run_open(run, files[self->haplotype], &self->fasta, error));
     for (const size_t *seed = seeds; seed < seeds + self->gfa->segments.count; seed++) {
-        if (!self->used[*seed] && is_own(self, (sl_node)(2 * *seed)) && !is_bypassed(self, *seed)) {
+        sl_node node = (sl_node)(2 * *seed);
+        /* Where a contig has crossed a bubble, the other arm starts none of its own. */
+        if (!self->used[*seed] && !self->used[sl_other_arm(self->gfa, node) / 2] &&
+            is_own(self, node)) {
             SL_TRY(sl_run_advance(run, 0, error));
             SL_TRY(walk_from(self, *seed, error));
         }

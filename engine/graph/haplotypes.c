@@ -182,6 +182,21 @@ static void call_unitig(sl_unitig *unitig, sl_haplotype of_cluster, double thres
     unitig->haplotype = unitig->haplotype_probability >= threshold ? best : SL_ON_UNKNOWN;
 }
 
+/* Such a unitig of a haploid cluster may be one haplotype of its neighbour's chromosome instead. */
+static bool touches_diploid(const sl_graph_sample *sample, const sl_haplotype *of_cluster,
+                            size_t unitig)
+{
+    const sl_gfa *gfa = &sample->gfa;
+
+    for (size_t i = gfa->first_links[2 * unitig]; i < gfa->first_links[2 * unitig + 2]; i++) {
+        size_t cluster = sl_cluster_of(&sample->unitigs[gfa->links.items[i].to / 2]);
+        if (cluster != SL_NONE && of_cluster[cluster] == SL_ON_BOTH) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Haploid chromosomes go to H1 and H2 in turn, which parts X from Y. */
 sl_status sl_graph_call_haplotypes(sl_run *run, sl_graph_sample *sample, sl_error *error)
 {
@@ -206,7 +221,8 @@ sl_status sl_graph_call_haplotypes(sl_run *run, sl_graph_sample *sample, sl_erro
         sl_unitig *unitig = &sample->unitigs[i];
         unitig->haplotype = SL_ON_UNKNOWN;
         unitig->haplotype_probability = NAN;
-        if (unitig->label != SL_NONE) {
+        if (unitig->label != SL_NONE && (of_cluster[sl_cluster_of(unitig)] == SL_ON_BOTH ||
+                                         !touches_diploid(sample, of_cluster, i))) {
             call_unitig(unitig, of_cluster[sl_cluster_of(unitig)], threshold);
         }
     }

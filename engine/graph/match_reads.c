@@ -1,5 +1,5 @@
 /* Matching each read to the unitigs. For clustering it counts wherever it fits about as well as at
- * its best, and so on both arms of a bubble. For phasing it counts only where it is unique. */
+ * its best, and on both arms of a bubble. For phasing it counts only where it is unique. */
 #include "engine/graph/sample.h"
 
 #include <string.h>
@@ -86,11 +86,12 @@ static bool is_unique(const matcher *self, const sl_exact_hits *hits, const sl_e
     return run_of(hit) >= self->min_match && is_rival(hit, best);
 }
 
-static sl_read_place place_of(const sl_exact_hit *hit, size_t length)
+static sl_read_place place_of(const sl_exact_hit *hit, size_t length, size_t read)
 {
     int64_t first_base = hit->reverse ? hit->start + (int64_t)length - 1 : hit->start;
 
-    return (sl_read_place){hit->target, (uint32_t)SL_MAX(first_base, 0), hit->reverse, 0};
+    return (sl_read_place){hit->target, (uint32_t)SL_MAX(first_base, 0), hit->reverse,
+                           (uint32_t)read};
 }
 
 static bool has_row(const sl_read_places *places, size_t from, size_t row)
@@ -99,6 +100,23 @@ static bool has_row(const sl_read_places *places, size_t from, size_t row)
         from++;
     }
     return from < places->count;
+}
+
+/* Arms that differ too much to share reads would pass for two haploid chromosomes. */
+static sl_status share_with_other_arms(const sl_gfa *gfa, sl_read_places *places, size_t first,
+                                       sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    for (size_t i = first, end = places->count; i < end; i++) {
+        sl_read_place place = places->items[i];
+        sl_node other = sl_other_arm(gfa, 2 * place.row + place.watson);
+        if (!has_row(places, first, other / 2)) {
+            SL_PUSH(*places, (sl_read_place){other / 2, place.position, other % 2, place.read});
+        }
+    }
+out:
+    return status;
 }
 
 static sl_status place_read(const matcher *self, const sl_exact_hits *hits, size_t length,
@@ -118,14 +136,15 @@ static sl_status place_read(const matcher *self, const sl_exact_hits *hits, size
         if ((hit->mismatches <= best->mismatches + ALLELE_MISMATCHES ||
              run_of(hit) >= self->min_match) &&
             !has_row(good, first_good, hit->target)) {
-            SL_PUSH(*good, place_of(hit, length));
+            SL_PUSH(*good, place_of(hit, length, first_good));
         }
         if (!has_row(unique, first_unique, hit->target) &&
             is_unique(self, hits, hit, best, length)) {
-            SL_PUSH(*unique, place_of(hit, length));
+            SL_PUSH(*unique, place_of(hit, length, first_unique));
         }
     }
     good->count = good->count - first_good > MOST_PLACES ? first_good : good->count;
+    SL_TRY(share_with_other_arms(&self->sample->gfa, good, first_good, error));
 out:
     return status;
 }
@@ -142,6 +161,10 @@ static sl_status add_library(matcher *self, size_t cell, sl_graph_cell seen, sl_
     sum->unique += seen.unique;
     sum->duplicates += (int64_t)duplicates;
     sl_status status = sl_cluster_counts_add_places(&self->sample->counts, cell, good, error);
+    sl_read_places_keep_one(good);
+    if (status == SL_OK) {
+        status = sl_cluster_counts_add_places(&self->sample->distinct, cell, good, error);
+    }
     pthread_mutex_unlock(&self->lock);
     return status;
 }
@@ -275,6 +298,7 @@ sl_status sl_graph_match_reads(sl_run *run, sl_graph_sample *sample, sl_error *e
     SL_TRY(check_matched(&self, error));
     SL_TRY(
         sl_cluster_counts_finish(&sample->counts, unitigs, sample->libraries.cells.count, error));
+    SL_TRY(sl_cluster_counts_finish(&sample->distinct, unitigs, sample->counts.cells, error));
     SL_TRY(gather_unique(&self, error));
 out:
     for (size_t i = 0; self.unique && i < libraries; i++) {

@@ -14,6 +14,8 @@
 enum { MOST_ROUNDS = 8, LEAST_COMPARISONS = 30 };
 
 static const double USABLE_WC = 0.7;
+/* For each row of a stretch; it decides where a unitig's own reads fit no stretch. */
+static const double FALLBACK_WEIGHT = 1e-9;
 static const double MATCH_ERRORS = 0.01;
 static const double LEAST_HETEROZYGOUS = 0.05;
 static const double SURELY_HETEROZYGOUS = 0.99;
@@ -65,7 +67,7 @@ static void find_wc(phaser *self, size_t unitig, double *wc)
     memset(wc, 0, self->cells * sizeof *wc);
     for (size_t k = SL_FIXED_COMPONENTS; k < mixture->count; k++) {
         const sl_component *component = &mixture->components[k];
-        double weight = sl_weighing_of(&self->weighing, k) + 1e-9 * component->rows;
+        double weight = sl_weighing_of(&self->weighing, k) + FALLBACK_WEIGHT * component->rows;
         if (component->chromosome != self->cluster || component->attached) {
             continue;
         }
@@ -117,17 +119,10 @@ out:
 
 static void pair_arms(phaser *self)
 {
-    const sl_graph_sample *sample = self->sample;
-
-    for (size_t i = 0; i < sample->bubbles.count; i++) {
-        const sl_link *arms = sl_gfa_links(&sample->gfa, sample->bubbles.items[i].source);
-        if (sample->bubbles.items[i].kind == SL_BUBBLE_SIMPLE &&
-            sl_cluster_of(&sample->unitigs[arms[0].to / 2]) == self->cluster &&
-            sl_cluster_of(&sample->unitigs[arms[1].to / 2]) == self->cluster) {
-            for (size_t k = 0; k < 2; k++) {
-                self->members.items[self->all->member_of[arms[k].to / 2]].other_arm =
-                    self->all->member_of[arms[!k].to / 2];
-            }
+    for (member *at = self->members.items; at < self->members.items + self->members.count; at++) {
+        size_t other = sl_other_arm(&self->sample->gfa, (sl_node)(2 * at->unitig)) / 2;
+        if (other != at->unitig && sl_cluster_of(&self->sample->unitigs[other]) == self->cluster) {
+            at->other_arm = self->all->member_of[other];
         }
     }
 }

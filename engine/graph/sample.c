@@ -127,6 +127,7 @@ void sl_graph_sample_free(sl_graph_sample *sample)
     sl_gfa_free(&sample->gfa);
     sl_libraries_free(&sample->libraries);
     sl_cluster_counts_free(&sample->counts);
+    sl_cluster_counts_free(&sample->distinct);
     sl_clustering_free(&sample->clustering);
     free(sample->bubbles.items);
     free(sample->unitigs);

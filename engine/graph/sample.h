@@ -46,9 +46,10 @@ typedef struct {
 
     sl_libraries libraries;
     sl_graph_cell *cells;
-    sl_cluster_counts counts; /* of every good match; a row is a unitig */
-    sl_unique_match *matches; /* by unitig, then by position */
-    size_t *first_matches;    /* [unitig], and the end */
+    sl_cluster_counts counts;   /* of every good match; a row is a unitig */
+    sl_cluster_counts distinct; /* the same with each read on one unitig, to fit to */
+    sl_unique_match *matches;   /* by unitig, then by position */
+    size_t *first_matches;      /* [unitig], and the end */
 
     sl_clustering clustering;
     double *watson_odds; /* [cluster][cell]: log odds that the Watson strand is H1; 0 if unknown */

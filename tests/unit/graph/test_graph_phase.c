@@ -115,7 +115,7 @@ static void haplotypes_are_phased_and_spelt_at_any_thread_count(void **state)
 static void compressed_and_divergent_graphs_are_phased(void **state)
 {
     (void)state;
-    static const char *const cases[] = {"'compressed':true", "'heterozygosity':0.04"};
+    static const char *const cases[] = {"'compressed':true", "'heterozygosity':0.08"};
     sl_error error;
 
     for (size_t i = 0; i < SL_COUNT_OF(cases); i++) {
