@@ -1,0 +1,19 @@
+import type { VNode } from "preact";
+import type { Finished, View } from "../view";
+import { SequenceView } from "./SequenceView";
+import { SizesFigure } from "./SizesFigure";
+import { StatesFigure } from "./StatesFigure";
+
+function ClustersView(finished: Finished): VNode {
+  return (
+    <div class="stack">
+      <StatesFigure {...finished} />
+      <SizesFigure {...finished} />
+    </div>
+  );
+}
+
+export const CHROM_CLUSTER_VIEWS: View[] = [
+  { name: "chromosomes", title: "Chromosomes", Component: ClustersView },
+  { name: "evidence", title: "Evidence", Component: SequenceView },
+];
