@@ -4,7 +4,7 @@ libweb_a_SOURCES = web/embedded.h
 nodist_libweb_a_SOURCES = embedded_web.c
 CLEANFILES += embedded_web.c
 EXTRA_DIST += .npmrc eslint.config.mjs package.json package-lock.json \
-	web/build.mjs web/src web/tsconfig.json web/dist.sha256
+	web/build.mjs web/src web/tsconfig.json web/dist.sha256 tests/browser
 
 $(srcdir)/web/dist.sha256: always
 	$(AM_V_at)$(srcdir)/scripts/bundle

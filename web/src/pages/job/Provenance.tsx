@@ -50,7 +50,8 @@ export function Provenance({ job, result, analysis }: Finished): VNode {
   const parameters = Object.entries(result.params).map(([name, value]): [string, string] => {
     const about = analysis?.parameters.find((parameter) => parameter.name === name);
     const unit = value !== null && about?.unit ? ` ${about.unit}` : "";
-    return [about?.title ?? name, formatValue(value) + unit];
+    const exact = about?.type === "number" && value !== null ? String(value) : formatValue(value);
+    return [about?.title ?? name, exact + unit];
   });
   return (
     <>

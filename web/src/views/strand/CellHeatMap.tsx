@@ -81,6 +81,7 @@ function legendsOf(sample: Sample, coloring: Coloring): { title: string; keys: K
     ...callKeys(sample.variants),
     ...(sample.breakpoints.length > 0 ? [switches] : []),
   ];
+  if (coloring.name === "calls") return [{ title: "Variants", keys: [...above, ...coloring.keys] }];
   return [
     { title: "Cells", keys: coloring.keys },
     { title: "Variants", keys: above },
@@ -114,6 +115,10 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
     return { ...legend, y };
   });
   const leastWidth = coloring.channels.includes("call") ? LEAST_CALL_WIDTH : 0;
+  const masked = slice.columns.map((column) => {
+    const box = column.masked && frame.box(column);
+    return box ? rectangle(box.x, top, box.width, height) : "";
+  });
   const outlined = saving ? -1 : cells.findIndex(({ cell }) => cell === selected);
 
   const targetAt = (x: number, y: number): Target | undefined => {
@@ -133,6 +138,7 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
       targetAt={targetAt}
     >
       {placed.map(({ track, y }) => track.draw(y, palette))}
+      <path d={masked.join("")} fill={palette.grid} />
       <HeatMap
         x={frame.left}
         y={top}

@@ -14,7 +14,7 @@ export interface Coloring {
   caption: string;
   kind: "categories" | "reads";
   channels: string[];
-  /** None if its colours are those of the variants. */
+  /** Beyond those of the variants. */
   keys: Key[];
   colors: (palette: Palette) => string[];
   /** A cell's index into the colours, for each column. */
@@ -103,7 +103,7 @@ function colorsOfCalls(sample: Sample): Coloring[] {
     name: "calls",
     title: "Calls",
     caption: "Click a call for its evidence, or elsewhere in a row for that cell.",
-    keys: [],
+    keys: [key("Masked", "grid")],
     ...byCategory(sample, "call", (name, palette) => palette[callHue(name)]),
   };
   const haplotypes: Coloring = {
@@ -115,6 +115,7 @@ function colorsOfCalls(sample: Sample): Coloring[] {
       key("H2", "h2"),
       key("Both", "ink"),
       key("Unphased or complex", "rule"),
+      key("Masked", "grid"),
     ],
     ...byCategory(
       sample,

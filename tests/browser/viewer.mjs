@@ -1,0 +1,132 @@
+// Drives the viewer in Chromium, for the browser tests and the benchmark.
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import axe from "axe-core";
+import { chromium } from "playwright-core";
+
+/** @typedef {import("playwright-core").Page} Page */
+/** @typedef {import("playwright-core").Locator} Locator */
+
+export const LAPTOP = { width: 1366, height: 768 };
+/** A job may be slow on a loaded machine. Nothing waits this long unless it fails. */
+const PATIENCE_MS = 120_000;
+
+/**
+ * The browser that CHROMIUM names, or else the one on the path.
+ * @returns {Promise<import("playwright-core").Browser>}
+ */
+export function launchBrowser() {
+  const executablePath =
+    process.env.CHROMIUM ??
+    execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
+  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+}
+
+/**
+ * Runs `use` in a fresh tab. It fails if the page logs an error or asks anything of another server.
+ * @param {import("playwright-core").Browser} browser
+ * @param {string} address
+ * @param {(page: Page) => Promise<void>} use
+ * @param {RegExp} [expected] Errors that `use` provokes.
+ * @returns {Promise<void>}
+ */
+export async function visit(browser, address, use, expected) {
+  const page = await browser.newPage({ viewport: LAPTOP });
+  const { origin } = new URL(address);
+  const errors = [];
+  page.setDefaultTimeout(PATIENCE_MS);
+  page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
+  page.on("pageerror", (error) => errors.push(String(error)));
+  page.on("request", (request) => {
+    if (new URL(request.url()).origin !== origin) errors.push(`Requested ${request.url()}`);
+  });
+  try {
+    await page.goto(address);
+    await use(page);
+    assert.deepEqual(
+      errors.filter((error) => !expected?.test(error)),
+      [],
+    );
+  } finally {
+    await page.close();
+  }
+}
+
+/**
+ * Waits until nothing on the page has been loading for two frames in a row.
+ * @param {Page} page
+ * @returns {Promise<void>}
+ */
+export async function settle(page) {
+  await page.locator("h1, [role=alert]").first().waitFor();
+  await page.evaluate(async () => {
+    for (let quiet = 0; quiet < 2;) {
+      await new Promise(requestAnimationFrame);
+      quiet = document.querySelector(".loading, [aria-busy=true]") ? 0 : quiet + 1;
+    }
+  });
+}
+
+/**
+ * @param {Page} page
+ * @param {string} title
+ * @returns {Promise<void>}
+ */
+export async function openTab(page, title) {
+  const tab = page.getByLabel("Views").getByRole("link", { name: title, exact: true });
+  await tab.click();
+  await tab.and(page.locator("[aria-current=page]")).waitFor();
+  await settle(page);
+}
+
+/**
+ * Holds the page, as it stands, against axe in both themes.
+ * @param {Page} page
+ * @returns {Promise<void>}
+ */
+export async function assertAccessible(page) {
+  await settle(page);
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
+  for (const [colorScheme, options] of [
+    ["dark", { runOnly: ["color-contrast", "link-in-text-block"] }],
+    ["light", {}],
+  ]) {
+    await page.emulateMedia({ colorScheme });
+    await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
+    const { violations } = await page.evaluate(
+      (options) => window.axe.run({ ...options, preload: false, resultTypes: ["violations"] }),
+      options,
+    );
+    const serious = violations
+      .filter(({ impact }) => impact === "serious" || impact === "critical")
+      .map(({ id, nodes }) => `${id} in ${colorScheme}: ${nodes[0].html}`);
+    assert.deepEqual(serious, [], page.url());
+  }
+}
+
+/**
+ * The text of each cell of each row.
+ * @param {Page} page
+ * @param {string} name
+ * @returns {Promise<string[][]>}
+ */
+export async function readTable(page, name) {
+  const table = page.getByRole("table", { name, exact: true });
+  await table.waitFor();
+  await settle(page);
+  return table
+    .locator("tbody tr")
+    .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));
+}
+
+/**
+ * Clicks something that gives a file.
+ * @param {Locator} control
+ * @returns {Promise<{name: string, bytes: Buffer}>}
+ */
+export async function download(control) {
+  const [file] = await Promise.all([control.page().waitForEvent("download"), control.click()]);
+  const chunks = [];
+  for await (const chunk of await file.createReadStream()) chunks.push(chunk);
+  return { name: file.suggestedFilename(), bytes: Buffer.concat(chunks) };
+}

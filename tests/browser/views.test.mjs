@@ -1,0 +1,118 @@
+// Every view of the examples.
+import assert from "node:assert/strict";
+import { after, before, describe, it } from "node:test";
+import { Lab } from "./lab.mjs";
+import { assertAccessible, openTab, readTable, settle } from "./viewer.mjs";
+
+/** Each of its jobs takes longer than a page does to open. */
+const LONG_QUEUE = 40;
+
+/**
+ * @param {import("playwright-core").Page} page
+ * @param {string} analysis
+ */
+async function tryExample(page, analysis) {
+  const card = page.locator("section").filter({ has: page.getByText(analysis, { exact: true }) });
+  await card.getByRole("button", { name: "Try an example" }).click();
+  await page.getByLabel("Views").waitFor();
+  await settle(page);
+}
+
+/** @param {import("playwright-core").Page} page */
+async function assertDrawn(page) {
+  assert.deepEqual(await page.getByRole("alert").allTextContents(), []);
+  for (const figure of await page.getByRole("figure").all()) {
+    assert.doesNotMatch(await figure.getByRole("img").innerHTML(), /NaN|undefined|Infinity/);
+  }
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+}
+
+describe("the examples", () => {
+  const lab = new Lab();
+  let job;
+
+  before(() => lab.open());
+  after(() => lab.close());
+
+  it("of strand-sv draws every tab, accessibly and within a laptop's width", () =>
+    lab.visit("", async (page) => {
+      await tryExample(page, "strand-sv");
+      job = new URL(page.url()).hash.slice(2);
+      const tabs = await page.getByLabel("Views").getByRole("link").allTextContents();
+      assert.deepEqual(tabs.slice(0, 5), [
+        "Genome",
+        "Evidence",
+        "Rearrangements",
+        "Cell",
+        "Cell quality",
+      ]);
+      for (const tab of tabs) {
+        await openTab(page, tab);
+        await assertDrawn(page);
+        await assertAccessible(page);
+      }
+    }));
+
+  it("of strand-sv has clones, ploidy and rearrangements around its heat map", () =>
+    lab.visit(job, async (page) => {
+      const clones = await readTable(page, "Clones");
+      const labels = await page.locator("figure text").allTextContents();
+      assert.ok(clones.length > 1);
+      for (const label of ["Translocations", "Ploidy", "BFB", ...clones.map(([name]) => name)]) {
+        assert.ok(labels.includes(label), label);
+      }
+      for (const coloring of ["States", "Strands", "Depth"]) {
+        await page.getByRole("button", { name: coloring }).click();
+        await settle(page);
+        const colors = await page.locator("canvas").evaluate((canvas) => {
+          const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+          return new Set(new Uint32Array(data.buffer)).size;
+        });
+        assert.ok(colors >= 3, `${coloring} has ${colors} colours`);
+      }
+    }));
+
+  it("of strand-sv draws the amplicon's steps as its table has them", () =>
+    lab.visit(`${job}?view=rearrangements`, async (page) => {
+      await page.getByRole("link", { name: "Breakage-fusion-bridge" }).click();
+      await page.locator("tr[aria-current]").getByText("Breakage").waitFor();
+      await settle(page);
+      const [cell] = await page.getByLabel("Carrier").selectOption({ index: 1 });
+      await settle(page);
+      const region = (await page.getByLabel("Locus").inputValue()).replaceAll(",", "");
+      const { rows } = await lab.get(`${job}/tables/copy_number?cell=${cell}&region=${region}`);
+      const drawn = page.getByRole("figure", { name: "Copy number" }).locator("[font-weight=bold]");
+      assert.ok(rows.length > 1);
+      assert.deepEqual(
+        await drawn.allTextContents(),
+        rows.map((row) => row.copy_number.toFixed(1)),
+      );
+    }));
+
+  for (const [analysis, tabs] of [
+    ["strand-count", ["Cell quality", "Cell", "Genome"]],
+    ["strand-normalize", ["Factors"]],
+  ]) {
+    it(`of ${analysis} draws its own tabs`, () =>
+      lab.visit("", async (page) => {
+        await tryExample(page, analysis);
+        for (const tab of tabs) {
+          await openTab(page, tab);
+          assert.ok((await page.getByRole("figure").count()) > 0, tab);
+          await assertDrawn(page);
+        }
+      }));
+  }
+
+  it("of strand-sv waits behind other jobs, and can be cancelled there", async () => {
+    const { analysis, inputs } = await lab.get(job);
+    const request = { analysis, inputs: { counts: inputs.counts.map(({ id }) => id) } };
+    let last;
+    for (let count = 0; count < LONG_QUEUE; count++) last = await lab.post("jobs", request);
+    await lab.visit(`jobs/${last.id}`, async (page) => {
+      await page.getByText(/^\d+ jobs ahead in the queue$/).waitFor();
+      await page.getByRole("button", { name: "Cancel" }).click();
+      await page.getByText("This job was cancelled").waitFor();
+    });
+  });
+});
