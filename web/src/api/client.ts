@@ -1,5 +1,6 @@
 // Every request of the viewer but an upload goes through here.
 import { queryText, type Query } from "../base/router";
+import { Store } from "../base/store";
 import type {
   Analysis,
   Job,
@@ -50,13 +51,17 @@ export function apiUrl(path: string[], query: Query = {}): string {
   return new URL(relative, document.baseURI).href;
 }
 
+/** Whether the server has asked who we are, and has not been told since. */
+export const signInNeeded = new Store(false);
+
 async function request(url: string, options: RequestInit): Promise<Response> {
   const reply = await fetch(url, options).catch(() => Promise.reject(Problem.unreachable()));
+  if (reply.status === 401) signInNeeded.value = true;
   if (!reply.ok) throw Problem.of(reply.status, await reply.text());
   return reply;
 }
 
-async function get<T>(path: string[], query?: Query, signal?: AbortSignal): Promise<T> {
+export async function get<T>(path: string[], query?: Query, signal?: AbortSignal): Promise<T> {
   return (await (await request(apiUrl(path, query), { signal })).json()) as T;
 }
 
@@ -64,18 +69,18 @@ async function getText(path: string[], signal?: AbortSignal): Promise<string> {
   return (await request(apiUrl(path), { signal })).text();
 }
 
-async function send<T>(method: string, path: string[], body?: unknown): Promise<T> {
+export async function send<T>(method: string, path: string[], body?: unknown): Promise<T> {
   const headers = body === undefined ? undefined : { "Content-Type": "application/json" };
   const reply = await request(apiUrl(path), { method, headers, body: JSON.stringify(body) });
-  return (await reply.json()) as T;
+  return (reply.status === 204 ? undefined : await reply.json()) as T;
 }
 
-async function remove(path: string[], query?: Query): Promise<void> {
+export async function remove(path: string[], query?: Query): Promise<void> {
   await request(apiUrl(path, query), { method: "DELETE" });
 }
 
 /** Pages through to the end. */
-async function gather<T>(page: (query: Query) => Promise<Page<T>>): Promise<T[]> {
+export async function gather<T>(page: (query: Query) => Promise<Page<T>>): Promise<T[]> {
   let all: T[] = [];
   for (;;) {
     const { items, total } = await page({ limit: LARGEST_PAGE, offset: all.length });
@@ -114,6 +119,9 @@ export const api = {
 
   files: (query: Query, signal?: AbortSignal): Promise<StoredFile[]> =>
     gather((page) => get<Page<StoredFile>>(["files"], { ...query, ...page }, signal)),
+  file: (id: string): Promise<StoredFile> => get(["files", id]),
+  shareFile: (id: string, shared: boolean): Promise<StoredFile> =>
+    send("PATCH", ["files", id], { shared }),
   deleteFile: (id: string): Promise<void> => remove(["files", id], { force: "true" }),
   fileUrl: (id: string): string => apiUrl(["files", id, "content"]),
 
@@ -123,6 +131,7 @@ export const api = {
   createJob: (job: JobRequest): Promise<Job> => send("POST", ["jobs"], job),
   createExample: (analysis: string): Promise<Job> => send("POST", ["examples", analysis]),
   cancelJob: (id: string): Promise<Job> => send("POST", ["jobs", id, "cancel"]),
+  shareJob: (id: string, shared: boolean): Promise<Job> => send("PATCH", ["jobs", id], { shared }),
   deleteJob: (id: string): Promise<void> => remove(["jobs", id]),
   watchJob,
   log: (job: string, signal?: AbortSignal): Promise<string> =>

@@ -41,17 +41,27 @@ export interface Analysis {
   summary: { name: string; title: string }[];
 }
 
-export interface StoredFile {
+/** What files and jobs have alike. */
+export interface Possession {
+  /** null on a server without accounts. */
+  owner: string | null;
+  owned: boolean;
+  shared: boolean;
+}
+
+export interface StoredFile extends Possession {
   id: string;
   name: string;
   size: number;
   format: string;
+  /** Where a file that was registered in place lies. */
+  path: string | null;
   created_at: string;
 }
 
 export type JobState = "queued" | "running" | "succeeded" | "failed" | "cancelled";
 
-export interface JobStatus {
+export interface JobStatus extends Possession {
   id: string;
   name: string;
   analysis: string;

@@ -1,7 +1,7 @@
 // The queue of uploads. It belongs to the tab, so uploads go on while the user moves between pages.
 import { asError } from "../base/hooks";
 import { Store } from "../base/store";
-import { apiUrl, Problem } from "./client";
+import { transfer } from "./transfer";
 import type { StoredFile } from "./types";
 
 export interface Upload {
@@ -23,27 +23,6 @@ let lastKey = 0;
 
 export function isPending({ state }: Upload): boolean {
   return state === "waiting" || state === "sending";
-}
-
-/** fetch cannot report how much of a body it has sent. */
-function transfer(
-  file: File,
-  onProgress: (sent: number) => void,
-  signal: AbortSignal,
-): Promise<StoredFile> {
-  return new Promise((resolve, reject) => {
-    const request = new XMLHttpRequest();
-    request.open("POST", apiUrl(["files"], { name: file.name }));
-    request.setRequestHeader("Content-Type", "application/octet-stream");
-    request.upload.onprogress = (event): void => onProgress(event.loaded);
-    request.onerror = request.onabort = (): void => reject(Problem.unreachable());
-    request.onload = (): void => {
-      if (request.status === 201) resolve(JSON.parse(request.responseText) as StoredFile);
-      else reject(Problem.of(request.status, request.responseText));
-    };
-    signal.addEventListener("abort", () => request.abort());
-    request.send(file);
-  });
 }
 
 function update(key: number, changes: Partial<Upload>): void {

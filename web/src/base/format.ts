@@ -52,8 +52,12 @@ export function plural(count: number, noun: string): string {
   return `${formatNumber(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** A message may begin with the name of a file or a parameter, whose letter case must stay. */
+const PLAIN_OPENING = /^(an?|another|cannot|no|the|there|this|you) /;
+
 export function sentence(text: string): string {
-  return /[.!?]$/.test(text) ? text : `${text}.`;
+  const begun = text.replace(PLAIN_OPENING, (word) => word[0].toUpperCase() + word.slice(1));
+  return /[.!?]$/.test(begun) ? begun : `${begun}.`;
 }
 
 /** "cell2" comes before "cell10". */

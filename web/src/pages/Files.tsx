@@ -1,6 +1,7 @@
 import { sum } from "d3-array";
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
+import { session } from "../api/accounts";
 import { api } from "../api/client";
 import type { StoredFile } from "../api/types";
 import { startUploads, uploads } from "../api/uploads";
@@ -13,9 +14,11 @@ import { DropZone } from "../parts/DropZone";
 import { FILE_COLUMNS } from "../parts/fileColumns";
 import { Icon } from "../parts/Icon";
 import { matches, tickColumn, toggled } from "../parts/selection";
+import { ShareButton, sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
 import { List, type Column } from "../parts/Table";
 import { UploadProgress } from "../parts/UploadProgress";
+import { ServerFolders } from "./ServerFolders";
 
 const REFRESH_INTERVAL_MS = 1000;
 
@@ -36,6 +39,7 @@ function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }
   const [ids, setIds] = useState<ReadonlySet<string>>(new Set());
   const shown = files.filter(({ name }) => matches(name, search));
   const chosen = shown.filter(({ id }) => ids.has(id));
+  const own = chosen.filter(({ owned }) => owned);
   const all = chosen.length === shown.length;
   const ticks = tickColumn<StoredFile>({
     title: "Select",
@@ -43,9 +47,9 @@ function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }
     isTicked: ({ id }) => ids.has(id),
     onTick: ({ id }, ticked) => setIds(toggled(ids, id, ticked)),
   });
-  const remove = async (): Promise<void> => {
+  const forOwn = async (act: (id: string) => Promise<unknown>): Promise<void> => {
     try {
-      for (const { id } of chosen) await api.deleteFile(id);
+      for (const { id } of own) await act(id);
     } finally {
       reload();
     }
@@ -59,12 +63,19 @@ function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }
             {all ? "Select none" : "Select all"}
           </button>
         )}
-        {chosen.length > 0 && (
+        {own[0]?.owner && (
+          <ShareButton
+            shared={own.every(({ shared }) => shared)}
+            consequence={`Everyone with an account can then download and analyse ${plural(own.length, "file")} of yours.`}
+            change={(shared) => forOwn((id) => api.shareFile(id, shared))}
+          />
+        )}
+        {own.length > 0 && (
           <DeleteButton
             worded
-            what={plural(chosen.length, "file")}
+            what={plural(own.length, "file")}
             consequence="This cannot be undone. Finished jobs keep their results, but cannot be run again without their files."
-            remove={remove}
+            remove={() => forOwn(api.deleteFile)}
           />
         )}
         <span class="muted push" role="status">
@@ -75,7 +86,12 @@ function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }
         label="Files"
         remember="files"
         limit={25}
-        columns={[{ ...ticks, unseen: true }, ...FILE_COLUMNS, DOWNLOAD]}
+        columns={[
+          { ...ticks, unseen: true },
+          ...FILE_COLUMNS,
+          ...sharingColumns<StoredFile>(),
+          DOWNLOAD,
+        ]}
         rows={shown}
         empty={<Empty title="No file has that in its name" />}
       />
@@ -87,15 +103,25 @@ export function Files(): VNode {
   const batch = useStore(uploads);
   const arrived = useThrottled(batch.filter(({ stored }) => stored).length, REFRESH_INTERVAL_MS);
   const files = useLoad(arrived, (signal) => api.files({}, signal));
+  const [browsing, setBrowsing] = useState(false);
   useTitle("Files");
   return (
     <div class="stack narrow">
       <div class="page-head">
         <h1>Files</h1>
-        <a class="button push" href={link("")}>
-          Analyse them
-        </a>
+        <div class="inline push">
+          {session.value?.has_folders && (
+            <button onClick={() => setBrowsing(true)}>
+              <Icon name="folder" />
+              Add from the server
+            </button>
+          )}
+          <a class="button" href={link("")}>
+            Analyse them
+          </a>
+        </div>
       </div>
+      {browsing && <ServerFolders onAdded={files.reload} onClose={() => setBrowsing(false)} />}
       <DropZone multiple onFiles={startUploads} />
       <UploadProgress batch={batch} />
       <div class="card">

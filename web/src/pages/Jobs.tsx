@@ -6,6 +6,7 @@ import { useLoad, usePolling, useTitle } from "../base/hooks";
 import { adjust, link, useChoice, useCount, useRoute } from "../base/router";
 import { Search, Select } from "../parts/controls";
 import { JobProgress, runningTime, STATE_NAMES, StateBadge } from "../parts/JobProgress";
+import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
 import { Table, type Column } from "../parts/Table";
 import { JobActions } from "./job/JobActions";
@@ -26,6 +27,7 @@ function columns(reload: () => void): Column<JobStatus>[] {
       title: "State",
       show: (job) => (hasEnded(job) ? <StateBadge state={job.state} /> : <JobProgress job={job} />),
     },
+    ...sharingColumns<JobStatus>(),
     { name: "created", title: "Submitted", show: (job) => formatMoment(job.created_at) },
     { name: "time", title: "Took", numeric: true, show: runningTime },
     {

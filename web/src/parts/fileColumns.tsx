@@ -3,7 +3,22 @@ import { formatBytes, formatMoment } from "../base/format";
 import type { Column } from "./Table";
 
 export const FILE_COLUMNS: Column<StoredFile>[] = [
-  { name: "name", title: "Name", value: (file) => file.name },
+  {
+    name: "name",
+    title: "Name",
+    value: (file) => file.name,
+    show: ({ name, path }) =>
+      path ? (
+        <>
+          {name}{" "}
+          <span class="badge" title={path}>
+            in place
+          </span>
+        </>
+      ) : (
+        name
+      ),
+  },
   {
     name: "format",
     title: "Format",

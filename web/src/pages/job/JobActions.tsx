@@ -29,14 +29,15 @@ export function JobActions({ job, worded, onChange, onDeleted }: JobActionsProps
         <Icon name="again" />
         {worded && "Run again"}
       </a>
-      {hasEnded(job) ? (
+      {job.owned && hasEnded(job) && (
         <DeleteButton
           worded={worded}
           what={job.name}
           consequence="Its results and log are deleted for good. Its input files stay."
           remove={() => api.deleteJob(job.id).then(onDeleted)}
         />
-      ) : (
+      )}
+      {job.owned && !hasEnded(job) && (
         <button
           disabled={cancelling.busy}
           onClick={() => cancelling.run(() => api.cancelJob(job.id).then(onChange))}

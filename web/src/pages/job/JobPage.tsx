@@ -7,6 +7,7 @@ import { useLoad, usePolling, useTitle } from "../../base/hooks";
 import { go, link } from "../../base/router";
 import { Icon } from "../../parts/Icon";
 import { JobProgress, runningTime, StateBadge } from "../../parts/JobProgress";
+import { ShareButton } from "../../parts/sharing";
 import { Await, Empty, Failure } from "../../parts/states";
 import { JobActions } from "./JobActions";
 import { Log } from "./Log";
@@ -61,7 +62,12 @@ interface LoadedJobProps {
 function LoadedJob({ loaded, analysis, reload }: LoadedJobProps): VNode {
   const job = useLive(loaded);
   const succeeded = job.state === "succeeded";
-  const facts = [analysis?.title ?? job.analysis, formatMoment(job.created_at), runningTime(job)];
+  const facts = [
+    analysis?.title ?? job.analysis,
+    formatMoment(job.created_at),
+    runningTime(job),
+    !job.owned && `shared by ${job.owner}`,
+  ];
   useTitle(job.name);
   return (
     <div class={succeeded ? "stack" : "stack narrow"}>
@@ -70,6 +76,13 @@ function LoadedJob({ loaded, analysis, reload }: LoadedJobProps): VNode {
         {!succeeded && <StateBadge state={job.state} />}
         <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
         <div class="inline push">
+          {job.owned && job.owner && (
+            <ShareButton
+              shared={loaded.shared}
+              consequence="Everyone with an account can then see its results and log, and use its outputs. Some outputs hold its reads or counts. Its input files stay private."
+              change={(shared) => api.shareJob(job.id, shared).then(reload)}
+            />
+          )}
           {succeeded && (
             <a class="button" href={api.archiveUrl(job.id)} download>
               <Icon name="download" />

@@ -1,4 +1,5 @@
 // A job as it is being filled in, and the request that it becomes.
+import { session } from "../../api/accounts";
 import { apiUrl } from "../../api/client";
 import type { Analysis, Job, JobRequest, Parameter, Row, Value } from "../../api/types";
 import { formatNumber } from "../../base/format";
@@ -104,6 +105,7 @@ function quoted(text: string): string {
 export function curlCommand(request: JobRequest): string {
   return [
     `curl ${quoted(apiUrl(["jobs"]))}`,
+    ...(session.value?.user ? ['-H "Authorization: Bearer $TOKEN"'] : []),
     "-H 'Content-Type: application/json'",
     `-d ${quoted(JSON.stringify(request))}`,
   ].join(" \\\n  ");

@@ -1,0 +1,110 @@
+import type { VNode } from "preact";
+import { admin, session, type AuditEntry, type ServerStatus } from "../../api/accounts";
+import { formatBytes, formatMoment, formatNumber, formatValue } from "../../base/format";
+import { useLoad, usePolling, useTitle } from "../../base/hooks";
+import { adjust, useCount, useRoute } from "../../base/router";
+import { Card, Facts, Search, Snippet } from "../../parts/controls";
+import { Await, Empty } from "../../parts/states";
+import { Table, type Column } from "../../parts/Table";
+import { Users } from "./Users";
+
+const PAGE = 10;
+const POLL_MS = 5000;
+
+const AUDIT_COLUMNS: Column<AuditEntry>[] = [
+  { name: "at", title: "When", show: ({ at }) => formatMoment(at) },
+  { name: "actor", title: "Who", value: ({ actor }) => actor },
+  { name: "address", title: "From", value: ({ address }) => address ?? "The command line" },
+  { name: "action", title: "Action", show: ({ action }) => <code>{action}</code> },
+  { name: "subject", title: "On", value: ({ subject }) => subject },
+];
+
+function Load({ status }: { status: ServerStatus }): VNode {
+  const figures = [
+    ["Workers busy", `${status.jobs.running} of ${status.workers}`],
+    ["Jobs queued", formatNumber(status.jobs.queued)],
+    ["Jobs failed", formatNumber(status.jobs.failed)],
+    ["Stored", formatBytes(status.storage_used)],
+    ["Disk free", formatBytes(status.disk_free)],
+  ];
+  return (
+    <dl class="figures">
+      {figures.map(([name, value]) => (
+        <div key={name} class="card">
+          <dt>{name}</dt>
+          <dd class="number">{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+function Audit(): VNode {
+  const q = useRoute().query.get("q") ?? "";
+  const offset = useCount("offset");
+  const query = { q, offset, limit: PAGE };
+  const entries = useLoad(query, (signal) => admin.audit(query, signal));
+  usePolling(entries, POLL_MS);
+  return (
+    <section class="card">
+      <div class="card-head">
+        <h2>Audit trail</h2>
+        <Search label="Search the trail" value={q} onChange={(q) => adjust({ q, offset: "" })} />
+      </div>
+      <Await loaded={entries}>
+        {({ items, total }) => (
+          <Table
+            label="Audit trail"
+            columns={AUDIT_COLUMNS}
+            rows={items}
+            empty={<Empty title={q ? "No entry matches" : "Nothing is recorded yet"} />}
+            paging={{ offset, limit: PAGE, total, onOffset: (offset) => adjust({ offset }) }}
+          />
+        )}
+      </Await>
+    </section>
+  );
+}
+
+function NoAccounts(): VNode {
+  return (
+    <Card title="Accounts">
+      <div class="card-body stack">
+        <p>
+          This server has no accounts, so it serves its own machine alone. To open it to the lab,
+          add the first there. It gets all files and jobs made so far.
+        </p>
+        <Snippet label="The command" text="strandlab user add NAME --admin --data DIR" />
+      </div>
+    </Card>
+  );
+}
+
+export function Admin(): VNode {
+  const status = useLoad("status", admin.status);
+  const { version, started_at, settings = {} } = status.value ?? {};
+  usePolling(status, POLL_MS);
+  useTitle("Server");
+  return (
+    <div class="stack narrow">
+      <div class="page-head">
+        <h1>Server</h1>
+        {started_at && (
+          <span class="muted">
+            Version {version} · up since {formatMoment(started_at)}
+          </span>
+        )}
+      </div>
+      <Await loaded={status}>{(loaded) => <Load status={loaded} />}</Await>
+      {session.value?.user ? <Users /> : <NoAccounts />}
+      <Audit />
+      <Card title="Settings">
+        <div class="card-body">
+          <Facts
+            facts={Object.entries(settings).map(([name, value]) => [name, formatValue(value)])}
+          />
+        </div>
+      </Card>
+    </div>
+  );
+}
