@@ -47,11 +47,16 @@ describe("the pages", () => {
       await assertAccessible(page);
     }));
 
-  it("take 400 dropped files, and send a lost one again", () =>
+  it("take 400 dropped files, and send a refused one again", () =>
     lab.visit(
       "files",
       async (page) => {
-        await page.route(/files\?name=cell7\.txt/, (route) => route.abort(), { times: 1 });
+        let refusals = 0;
+        await page.route("**/uploads", (route) =>
+          route.request().headers()["upload-metadata"].includes(btoa("cell7.txt")) && !refusals++
+            ? route.fulfill({ status: 507 })
+            : route.continue(),
+        );
         await page.locator(".drop").evaluate((zone) => {
           const dataTransfer = new DataTransfer();
           for (let cell = 1; cell <= 400; cell++) {
