@@ -6,7 +6,7 @@ import { pipeline } from "node:stream/promises";
 import { createGunzip } from "node:zlib";
 import { Lab } from "../browser/lab.mjs";
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 
 /**
  * Runs in the page: milliseconds since its start at which a painted heat map is on the screen.
@@ -48,29 +48,11 @@ async function timeClick(page, button) {
 /**
  * @param {Lab} lab
  * @param {number} cells
- * @returns {Promise<string>} The job's route.
- */
-async function analyse(lab, cells) {
-  const counts = join(lab.simulate({ cells }).folder, "counts.tsv.gz");
-  let job;
-  await lab.visit("new/strand-sv", async (page) => {
-    await page.getByRole("button", { name: "Count table" }).click();
-    await page.locator("input[type=file]").first().setInputFiles(counts);
-    await page.locator(".chosen").waitFor();
-    await page.getByRole("button", { name: "Start the job" }).click();
-    await page.locator("canvas").waitFor({ timeout: 0 });
-    job = new URL(page.url()).hash.slice(2);
-  });
-  return job;
-}
-
-/**
- * @param {Lab} lab
- * @param {number} cells
  * @returns {Promise<Record<string, number>>} Medians, each round in a tab with an empty cache.
  */
 async function measure(lab, cells) {
-  const job = await analyse(lab, cells);
+  const counts = join(lab.simulate({ cells }).folder, "counts.tsv.gz");
+  const job = `jobs/${await lab.server.analyse(counts)}`;
   const rounds = [];
   for (let round = 0; round < ROUNDS; round++) {
     await lab.visit(job, async (page) => {
@@ -93,7 +75,7 @@ async function measure(lab, cells) {
     const sorted = rounds.map((round) => round[name]).sort((a, b) => a - b);
     figures[name] = Math.round(sorted[Math.floor(ROUNDS / 2)]);
   }
-  const table = `${lab.url}/api/v1/${job}/outputs/counts.tsv.gz`;
+  const table = `${lab.server.address}api/v1/${job}/outputs/counts.tsv.gz`;
   figures["whole table, ms"] = Math.round(await unpack(table));
   return figures;
 }

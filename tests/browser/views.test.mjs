@@ -80,7 +80,9 @@ describe("the examples", () => {
       const [cell] = await page.getByLabel("Carrier").selectOption({ index: 1 });
       await settle(page);
       const region = (await page.getByLabel("Locus").inputValue()).replaceAll(",", "");
-      const { rows } = await lab.get(`${job}/tables/copy_number?cell=${cell}&region=${region}`);
+      const { rows } = await lab.server.get(
+        `/${job}/tables/copy_number?cell=${cell}&region=${region}`,
+      );
       const drawn = page.getByRole("figure", { name: "Copy number" }).locator("[font-weight=bold]");
       assert.ok(rows.length > 1);
       assert.deepEqual(
@@ -105,11 +107,10 @@ describe("the examples", () => {
   }
 
   it("of strand-sv waits behind other jobs, and can be cancelled there", async () => {
-    const { analysis, inputs } = await lab.get(job);
-    const request = { analysis, inputs: { counts: inputs.counts.map(({ id }) => id) } };
+    const [counts] = (await lab.server.get(`/${job}`)).inputs.counts;
     let last;
-    for (let count = 0; count < LONG_QUEUE; count++) last = await lab.post("jobs", request);
-    await lab.visit(`jobs/${last.id}`, async (page) => {
+    for (let count = 0; count < LONG_QUEUE; count++) last = await lab.server.submit(counts.id);
+    await lab.visit(`jobs/${last}`, async (page) => {
       await page.getByText(/^\d+ jobs ahead in the queue$/).waitFor();
       await page.getByRole("button", { name: "Cancel" }).click();
       await page.getByText("This job was cancelled").waitFor();

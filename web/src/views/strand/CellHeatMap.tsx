@@ -81,7 +81,7 @@ function legendsOf(sample: Sample, coloring: Coloring): { title: string; keys: K
     ...callKeys(sample.variants),
     ...(sample.breakpoints.length > 0 ? [switches] : []),
   ];
-  if (coloring.name === "calls") return [{ title: "Variants", keys: [...above, ...coloring.keys] }];
+  if (coloring.name === "calls") return [{ title: "", keys: [...above, ...coloring.keys] }];
   return [
     { title: "Cells", keys: coloring.keys },
     { title: "Variants", keys: above },

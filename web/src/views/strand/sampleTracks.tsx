@@ -1,5 +1,5 @@
 // The tracks around the heat map's axis, which speak of the sample as a whole.
-import { least } from "d3-array";
+import { groups, least } from "d3-array";
 import type { VNode } from "preact";
 import { clamp, formatBases, formatNumber, formatPercent, plural } from "../../base/format";
 import { formatInterval, type Span } from "../../base/genome";
@@ -191,8 +191,9 @@ export function describeJunction({ chrom1, pos1, chrom2, pos2 }: Translocation):
 /** An arc whose other end is out of view runs off the side, and names that chromosome. */
 export function translocationTrack({ translocations }: Sample, frame: Frame): Track {
   const height = 34;
-  const arcs = translocations
-    .map((junction) => {
+  // The two junctions of a reciprocal translocation share an arc.
+  const arcs = groups(translocations, describeJunction)
+    .map(([, [junction]]) => {
       const ends = [
         frame.genome.position(junction.chrom1, junction.pos1),
         frame.genome.position(junction.chrom2, junction.pos2),
