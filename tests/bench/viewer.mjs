@@ -46,6 +46,17 @@ async function timeClick(page, button) {
 }
 
 /**
+ * @param {import("playwright-core").Page} page
+ * @returns {Promise<number>} Milliseconds of CPU that the tab's process has used since it began.
+ */
+async function pageCpu(page) {
+  const session = await page.context().newCDPSession(page);
+  await session.send("Performance.enable");
+  const { metrics } = await session.send("Performance.getMetrics");
+  return 1000 * metrics.find(({ name }) => name === "ProcessTime").value;
+}
+
+/**
  * @param {Lab} lab
  * @param {number} cells
  * @returns {Promise<Record<string, number>>} Medians, each round in a tab with an empty cache.
@@ -57,6 +68,7 @@ async function measure(lab, cells) {
   for (let round = 0; round < ROUNDS; round++) {
     await lab.visit(job, async (page) => {
       const first = await page.evaluate(drawn);
+      const cpu = await pageCpu(page);
       const bytes = await page.evaluate(() =>
         performance
           .getEntriesByType("resource")
@@ -64,6 +76,7 @@ async function measure(lab, cells) {
       );
       rounds.push({
         "first heat map, ms": first,
+        "page CPU, ms": cpu,
         "sent, kB": bytes / 1000,
         "zoom, ms": await timeClick(page, "Zoom in"),
         "strands, ms": await timeClick(page, "Strands"),
