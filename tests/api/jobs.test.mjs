@@ -185,9 +185,10 @@ describe("one worker", () => {
       const late = await other.submit(others.id);
       assert.ok((await other.get(`/jobs/${late}`)).queue_position <= 1);
       await other.reached(late, "running");
+ await other.expect(200, "POST", `/jobs/${late}/cancel`);
       for (const job of jobs.slice(6))
         assert.equal((await busy.expect(200, "POST", `/jobs/${job}/cancel`)).state, "cancelled");
-      await other.expect(200, "POST", `/jobs/${late}/cancel`);
+      
       assert.equal((await other.ended(late)).state, "cancelled");
       await other.expect(409, "GET", `/jobs/${late}/result`);
     }));

@@ -53,7 +53,7 @@ it("backs up beside a running server, restores, and finds damage", () =>
 it("refuses a second server, and leaves a newer version's folder untouched", async () => {
   const server = new Server();
   await withServer(server, () =>
-    assert.match(serve("--data", server.data).stderr, /another server/),
+    assert.match(serve("--data", server.data).stderr, /another strandlab is serving/),
   );
   const database = join(server.data, "strandlab.db");
   const newer = readFileSync(database);

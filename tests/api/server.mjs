@@ -24,11 +24,11 @@ export function strandlab(words, input = "") {
   return spawnSync(PROGRAM, words.map(String), { input, encoding: "utf8", timeout: PATIENCE_MS });
 }
 
-export function scratchFolder() {
-  const folder = mkdtempSync(join(tmpdir(), "strandlab-test-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
-  return folder;
-}
+const scratch = mkdtempSync(join(tmpdir(), "strandlab-test-"));
+process.once("exit", () => rmSync(scratch, { recursive: true, force: true }));
+
+/** A new folder, which is removed when the process ends. */
+export const scratchFolder = () => mkdtempSync(join(scratch, "folder-"));
 
 /** Asks again until `look` gives something. */
 export async function until(look) {
