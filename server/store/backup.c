@@ -10,7 +10,7 @@
  * place), and what it is to a reader. */
 #define DESCRIBED_FILES                                                                            \
     "SELECT coalesce(path, 'files/' || sha256) AS path, size, sha256, 'the file ' || "             \
-    "group_concat(id, ', ') AS what FROM files GROUP BY 1, sha256 UNION ALL "                      \
+    "group_concat(id || ' named ' || name, ', ') AS what FROM files GROUP BY 1, sha256 UNION ALL " \
     "SELECT 'jobs/' || job || '/' || name, size, sha256, 'an output of the job ' || job "          \
     "FROM outputs"
 
@@ -114,7 +114,7 @@ static sl_status check_target(const char *folder, const char *previous, sl_error
 
     SL_TRY(access(folder, F_OK) == 0 ? sl_disk_list(folder, &names, error) : SL_OK);
     if (json_array_size(names) > 0) {
-        SL_FAIL(SL_USAGE, "%s is not empty\nGive --out a new folder.", folder);
+        SL_FAIL(SL_USAGE, "%s is not empty\nName a new folder for the backup.", folder);
     }
     if (previous && access(earlier.text, F_OK) != 0) {
         SL_FAIL(SL_USAGE, "%s is not a backup\nGive --previous an earlier one.", previous);

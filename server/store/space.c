@@ -2,6 +2,8 @@
 
 #include <sys/statvfs.h>
 
+#include "engine/base/array.h"
+
 static double gigabytes(int64_t bytes)
 {
     return (double)bytes / 1e9;
@@ -54,14 +56,15 @@ out:
 sl_status sl_space_check_disk(const sl_store *store, int64_t bytes, sl_error *error)
 {
     int64_t free = sl_space_of_disk(store).free;
+    int64_t floor = SL_MAX(store->limits.min_free, SL_RESERVE_BYTES);
 
-    if (bytes <= free - store->limits.min_free) {
+    if (bytes <= free - floor) {
         return SL_OK;
     }
     return sl_fail(error, SL_NO_SPACE,
                    "the server's disk is too full: %.3g GB is free, and %.3g GB must stay so\n"
                    "Delete files or jobs, or ask the administrator for space.",
-                   gigabytes(free), gigabytes(store->limits.min_free));
+                   gigabytes(free), gigabytes(floor));
 }
 
 sl_status sl_space_check_upload_size(const sl_store *store, const char *name, int64_t size,

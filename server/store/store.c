@@ -13,9 +13,7 @@
 #include "server/store/migrate.h"
 #include "server/store/space.h"
 
-/* A file of this size is given up when the disk is full, so that users can still sign in and
- * delete things, and jobs can be marked as failed. */
-enum { RESERVE_BYTES = 8 << 20, NEARLY_FULL_BYTES = 1 << 20 };
+enum { NEARLY_FULL_BYTES = 1 << 20 };
 
 static const char *const parts[] = {"files", "uploads", "jobs", "logs", "cache", "tmp"};
 
@@ -65,9 +63,9 @@ static void restore_reserve(const sl_store *store)
 {
     sl_path reserve = top_path(store, "reserve");
 
-    if (access(reserve.text, F_OK) != 0 && sl_space_of_disk(store).free > 2 * RESERVE_BYTES) {
+    if (access(reserve.text, F_OK) != 0 && sl_space_of_disk(store).free > 2 * SL_RESERVE_BYTES) {
         int descriptor = open(reserve.text, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
-        posix_fallocate(descriptor, 0, RESERVE_BYTES);
+        posix_fallocate(descriptor, 0, SL_RESERVE_BYTES);
         sl_disk_close(descriptor);
     }
 }
