@@ -24,6 +24,7 @@ libserver_a_SOURCES = \
 	server/http/request.c server/http/request.h \
 	server/http/server.c server/http/server.h \
 	server/http/static_files.c server/http/static_files.h \
+	server/http/turns.c server/http/turns.h \
 	server/jobs/attempt.c server/jobs/attempt.h \
 	server/jobs/executor.c server/jobs/executor.h \
 	server/jobs/submit.c server/jobs/submit.h \

@@ -72,6 +72,16 @@ sl_status sl_rows_next(sl_rows *rows, char *const **fields, sl_error *error)
     return SL_OK;
 }
 
+sl_status sl_rows_skip(sl_rows *rows, int64_t count, sl_error *error)
+{
+    int length = 0;
+
+    while (count-- > 0 && length >= 0) {
+        length = bgzf_getline(rows->stream, '\n', &rows->line);
+    }
+    return length < -1 || rows->stream->errcode ? sl_fail_damaged(error, rows->file, "") : SL_OK;
+}
+
 /* A plain file has no blocks, and is addressed by its bytes. */
 int64_t sl_rows_place(const sl_rows *rows)
 {

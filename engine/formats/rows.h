@@ -16,6 +16,8 @@ void sl_rows_close(sl_rows *rows);
 
 /* `fields` has one for each column, until the next row is read; it is NULL at the end. */
 sl_status sl_rows_next(sl_rows *rows, char *const **fields, sl_error *error);
+/* Passes over that many rows, or all that are left, without looking into them. */
+sl_status sl_rows_skip(sl_rows *rows, int64_t count, sl_error *error);
 
 /* Where the next row is. Later rows have larger places. */
 int64_t sl_rows_place(const sl_rows *rows);

@@ -77,7 +77,7 @@ sl_status sl_get_table(sl_api_call *call, sl_error *error)
     static const char *const controls[] = {"limit", "offset", "sort", "region", "q"};
     sl_status status = SL_OK;
     json_t *output = NULL;
-    json_t *table = NULL;
+    sl_buffer table = {0};
     sl_table_query query = {.values = json_copy(call->request->query),
                             .region = sl_request_parameter(call->request, "region"),
                             .search = sl_request_parameter(call->request, "q"),
@@ -95,10 +95,12 @@ sl_status sl_get_table(sl_api_call *call, sl_error *error)
     query.description = json_object_get(output, "description");
     query.index_path = index.text;
     SL_TRY(sl_table_page(&query, &table, error));
+    SL_TRY(sl_reply_bytes(call->request, 200, "application/json", table.data, table.length, error));
 out:
     json_decref(query.values);
     json_decref(output);
-    return sl_call_reply(call, status, 200, table, error);
+    sl_buffer_free(&table);
+    return status;
 }
 
 static ssize_t read_archive(void *zip, char *bytes, size_t size)

@@ -5,13 +5,16 @@
 
 #include "engine/base/array.h"
 #include "engine/base/clock.h"
+#include "engine/base/parallel.h"
 #include "engine/base/utf8.h"
 #include "server/http/address.h"
 #include "server/http/connections.h"
 #include "server/http/reply.h"
+#include "server/http/turns.h"
 
 enum {
     IDLE_SECONDS = 60,
+    TURNS_PER_PROCESSOR = 4,
     CONNECTION_MEMORY = 128 << 10, /* bounds the headers, and is the buffer for bodies */
     STACK_SIZE = 2 << 20,
     /* Connections that are being closed to make room still count for libmicrohttpd. */
@@ -25,6 +28,7 @@ struct sl_http {
     struct MHD_Daemon *daemon;
     sl_handler handler;
     sl_connections connections;
+    sl_turns turns;
 };
 
 typedef struct {
@@ -34,6 +38,7 @@ typedef struct {
     sl_status status;
     sl_error error;
     uint64_t discarded;
+    bool has_turn;
 } exchange;
 
 static enum MHD_Result add_parameter(void *context, enum MHD_ValueKind kind, const char *name,
@@ -133,6 +138,14 @@ static enum MHD_Result send_reply(exchange *self)
     return MHD_queue_response(request->connection, request->code, request->response);
 }
 
+static void end_turn(exchange *self)
+{
+    if (self->has_turn) {
+        sl_turns_give_back(&self->server->turns);
+    }
+    self->has_turn = false;
+}
+
 static enum MHD_Result answer(exchange *self)
 {
     const sl_handler *handler = &self->server->handler;
@@ -144,6 +157,7 @@ static enum MHD_Result answer(exchange *self)
     if (self->status == SL_OK) {
         self->status = handler->answer(handler->context, &self->request, &self->error);
     }
+    end_turn(self);
     MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, (unsigned)IDLE_SECONDS);
     if (!self->request.is_lasting) {
         sl_connection_wait(self->connection);
@@ -185,8 +199,13 @@ static enum MHD_Result on_request(void *server, struct MHD_Connection *connectio
         if (!self) {
             return MHD_NO;
         }
+        sl_connection_work(self->connection);
+        self->has_turn = sl_turns_take(&self->server->turns);
         sl_connection_wait(self->connection);
         begin(self);
+        if (strcmp(method, "GET") != 0 || sl_request_length(&self->request) > 0) {
+            end_turn(self); /* a body may be long in coming */
+        }
         bool spare_the_body = sl_request_header(&self->request, "Expect") ||
                               sl_request_length(&self->request) > MAX_DISCARDED;
         return self->status != SL_OK && spare_the_body ? send_reply(self) : MHD_YES;
@@ -215,6 +234,7 @@ static void on_end(void *context, struct MHD_Connection *connection, void **stat
         return;
     }
     sl_request *request = &self->request;
+    end_turn(self);
     server->handler.end(server->handler.context, request,
                         self->status == SL_OK ? NULL : &self->error);
     if (request->response) {
@@ -266,6 +286,7 @@ sl_status sl_http_start(sl_http_options options, sl_handler handler, sl_http **s
     self->handler = handler;
     self->connections.limit = options.max_connections;
     pthread_mutex_init(&self->connections.lock, NULL);
+    sl_turns_init(&self->turns, TURNS_PER_PROCESSOR * (size_t)sl_processor_count());
     self->daemon =
         MHD_start_daemon(flags, 0, NULL, NULL, on_request, self, //
                          MHD_OPTION_NOTIFY_COMPLETED, on_end, self, MHD_OPTION_NOTIFY_CONNECTION,

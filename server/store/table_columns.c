@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "engine/base/array.h"
-#include "engine/base/buffer.h"
 #include "engine/base/utf8.h"
 #include "server/store/db.h"
 
@@ -74,43 +73,86 @@ double sl_field_number(const char *field)
     return end > field && !*end && isfinite(number) ? number : NAN;
 }
 
-static json_t *text_value(const char *field)
+static size_t plain_length(const char *text, bool with_non_ascii)
 {
-    size_t size = strlen(field) + 1;
+    const unsigned char *end = (const unsigned char *)text;
 
-    if (sl_utf8_is_valid(field, size - 1)) {
-        return json_string_nocheck(field);
+    while (*end >= ' ' && *end != '"' && *end != '\\' && (with_non_ascii || *end < 0x80)) {
+        end++;
     }
-    char *mended = malloc(size);
-    if (mended) {
-        sl_utf8_copy_line(mended, size, field);
-    }
-    json_t *value = json_string(mended);
-    free(mended);
-    return value;
+    return (size_t)(end - (const unsigned char *)text);
 }
 
-static json_t *value_of(const char *field, bool numeric)
+static void add_escaped(sl_buffer *json, const char *text)
 {
-    double number = numeric ? sl_field_number(field) : NAN;
+    size_t size = strlen(text) + 1;
+    char *mended = NULL;
 
-    if (isnan(number)) {
-        return sl_field_is_missing(field) ? json_null() : text_value(field);
+    if (!sl_utf8_is_valid(text, size - 1)) {
+        mended = malloc(size);
+        if (!mended) {
+            json->failed = true;
+            return;
+        }
+        sl_utf8_copy_line(mended, size, text);
+        text = mended;
     }
-    bool whole = number == floor(number) && fabs(number) < 0x1p53;
-    return whole ? json_integer((json_int_t)number) : json_real(number);
-}
-
-json_t *sl_table_columns_row(const sl_table_columns *columns, char *const *fields)
-{
-    json_t *row = json_object();
-
-    for (size_t i = 0; i < columns->count; i++) {
-        const sl_table_column *column = &columns->items[i];
-        if (json_object_set_new_nocheck(row, column->name, value_of(fields[i], column->numeric))) {
-            json_decref(row);
-            return NULL;
+    while (*text) {
+        size_t plain = plain_length(text, true);
+        sl_buffer_add(json, text, plain);
+        text += plain;
+        if (*text) {
+            sl_buffer_printf(json, "\\u%04x", (unsigned)*text++);
         }
     }
-    return row;
+    free(mended);
+}
+
+static void add_string(sl_buffer *json, const char *text)
+{
+    size_t plain = plain_length(text, false);
+
+    sl_buffer_add(json, "\"", 1);
+    sl_buffer_add(json, text, plain);
+    if (text[plain]) {
+        add_escaped(json, text + plain);
+    }
+    sl_buffer_add(json, "\"", 1);
+}
+
+/* Such a number is JSON as it stands. */
+static bool is_plain_decimal(const char *field)
+{
+    static const char digits[] = "0123456789";
+    const char *whole = field + (field[0] == '-');
+    size_t length = strspn(whole, digits);
+    size_t decimals = whole[length] == '.' ? strspn(whole + length + 1, digits) : 0;
+
+    return length > 0 && length <= EXACT_DIGITS && (length == 1 || whole[0] != '0') &&
+           !whole[length + (decimals > 0) + decimals];
+}
+
+static void add_value(sl_buffer *json, const char *field, bool numeric)
+{
+    if (numeric && is_plain_decimal(field)) {
+        sl_buffer_add_text(json, field);
+    } else if (numeric && !isnan(sl_field_number(field))) {
+        sl_buffer_printf(json, "%.*g", EXACT_DIGITS, sl_field_number(field));
+    } else if (sl_field_is_missing(field)) {
+        sl_buffer_add_text(json, "null");
+    } else {
+        add_string(json, field);
+    }
+}
+
+void sl_table_columns_add_row(const sl_table_columns *columns, char *const *fields, sl_buffer *json)
+{
+    sl_buffer_add(json, "{", 1);
+    for (size_t i = 0; i < columns->count; i++) {
+        sl_buffer_add(json, ",", i > 0);
+        add_string(json, columns->items[i].name);
+        sl_buffer_add(json, ":", 1);
+        add_value(json, fields[i], columns->items[i].numeric);
+    }
+    sl_buffer_add(json, "}", 1);
 }

@@ -5,6 +5,7 @@
 #include <jansson.h>
 #include <stdbool.h>
 
+#include "engine/base/buffer.h"
 #include "engine/base/names.h"
 
 typedef struct {
@@ -29,8 +30,10 @@ size_t sl_table_columns_find(const sl_table_columns *columns, const char *name);
 void sl_table_columns_refuse(const sl_table_columns *columns, const char *name, const char *field,
                              sl_error *error);
 
-/* A new object of the row's typed values. */
-json_t *sl_table_columns_row(const sl_table_columns *columns, char *const *fields);
+/* Adds the row's typed values as a JSON object. Building them as jansson values first would be most
+ * of the cost of a page. */
+void sl_table_columns_add_row(const sl_table_columns *columns, char *const *fields,
+                              sl_buffer *json);
 
 bool sl_field_is_missing(const char *field);
 /* NaN if it is missing or no number. */

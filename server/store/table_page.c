@@ -1,5 +1,6 @@
 #include "server/store/table_page.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <string.h>
 
@@ -19,7 +20,8 @@ typedef struct {
     sl_rows *rows;
     int64_t first, last; /* the page is the passing rows from `first` to before `last` */
     int64_t passed;
-    json_t *page;
+    sl_buffer *page; /* JSON text */
+    int64_t shown;
 
     size_t sort_column; /* or SL_NONE */
     int direction;
@@ -82,8 +84,13 @@ out:
 
 static sl_status add_to_page(scan *self, char *const *fields, sl_error *error)
 {
-    json_t *row = fields ? sl_table_columns_row(&self->columns, fields) : NULL;
-    return json_array_append_new(self->page, row) == 0 ? SL_OK : sl_fail_memory(error);
+    if (!fields) {
+        return sl_fail(error, SL_IO,
+                       "a table changed while it was being read\nRun strandlab check.");
+    }
+    sl_buffer_add(self->page, ",", self->shown++ > 0);
+    sl_table_columns_add_row(&self->columns, fields, self->page);
+    return SL_OK;
 }
 
 /* Without a filter the total is known, so rows that cannot be on the page need not be read. */
@@ -98,6 +105,13 @@ static sl_status read_rows(scan *self, int64_t most, sl_error *error)
     sl_status status = SL_OK;
     char *const *fields = NULL;
 
+    if (self->sort_column == SL_NONE && sl_table_filter_is_empty(&self->filter) &&
+        self->passed < self->first) {
+        int64_t before_page = SL_MIN(most, self->first - self->passed);
+        SL_TRY(sl_rows_skip(self->rows, before_page, error));
+        self->passed += before_page;
+        most -= before_page;
+    }
     for (int64_t i = 0; i < most && !is_done(self); i++) {
         int64_t place = sl_rows_place(self->rows);
         SL_TRY(sl_rows_next(self->rows, &fields, error));
@@ -187,13 +201,29 @@ static sl_status choose_order(scan *self, const char *sort, sl_error *error)
     return SL_OK;
 }
 
-sl_status sl_table_page(const sl_table_query *query, json_t **table, sl_error *error)
+static sl_status end_page(const scan *self, const sl_table_query *query, int64_t total,
+                          sl_error *error)
+{
+    char *columns = json_dumps(json_object_get(query->description, "columns"), JSON_COMPACT);
+
+    if (!columns) {
+        return sl_fail_memory(error);
+    }
+    sl_buffer_printf(self->page,
+                     "],\"total\":%" PRId64 ",\"limit\":%" PRId64 ",\"offset\":%" PRId64
+                     ",\"columns\":%s}\n",
+                     total, query->page.limit, query->page.offset, columns);
+    free(columns);
+    return sl_buffer_check(self->page, error);
+}
+
+sl_status sl_table_page(const sl_table_query *query, sl_buffer *json, sl_error *error)
 {
     sl_status status = SL_OK;
     int64_t row_count = sl_row_integer(query->description, "rows");
     scan self = {.first = query->page.offset,
                  .last = query->page.offset + query->page.limit,
-                 .page = json_array(),
+                 .page = json,
                  .sort_column = SL_NONE};
 
     SL_TRY(sl_table_columns_read(query->description, &self.columns, error));
@@ -207,18 +237,15 @@ sl_status sl_table_page(const sl_table_query *query, json_t **table, sl_error *e
         SL_TRY(
             sl_table_index_open(&self.index, query->index_path, self.rows, &self.columns, error));
     }
+    sl_buffer_add_text(json, "{\"rows\":[");
     SL_TRY(self.index.file ? read_blocks(&self, error) : read_rows(&self, INT64_MAX, error));
     SL_TRY(fetch_sorted(&self, error));
-    *table = json_pack(
-        "{s:O, s:I, s:I, s:I, s:O}", "columns", json_object_get(query->description, "columns"),
-        "total", (json_int_t)(filtered ? self.passed : row_count), "limit",
-        (json_int_t)query->page.limit, "offset", (json_int_t)query->page.offset, "rows", self.page);
+    SL_TRY(end_page(&self, query, filtered ? self.passed : row_count, error));
 out:
     for (size_t i = 0; i < self.best.count; i++) {
         free(self.best.items[i].text);
     }
     free(self.best.items);
-    json_decref(self.page);
     sl_rows_close(self.rows);
     sl_table_index_close(&self.index);
     sl_table_filter_free(&self.filter);

@@ -2,6 +2,7 @@
 #ifndef SL_STORE_TABLE_PAGE_H
 #define SL_STORE_TABLE_PAGE_H
 
+#include "engine/base/buffer.h"
 #include "engine/formats/file.h"
 #include "server/store/db.h"
 
@@ -21,7 +22,7 @@ typedef struct {
     const char *sort; /* COLUMN or -COLUMN */
 } sl_table_query;
 
-/* Sets `table` to a new {columns, total, limit, offset, rows}. */
-sl_status sl_table_page(const sl_table_query *query, json_t **table, sl_error *error);
+/* Adds the JSON text of {rows, total, limit, offset, columns}. */
+sl_status sl_table_page(const sl_table_query *query, sl_buffer *json, sl_error *error);
 
 #endif
