@@ -148,6 +148,21 @@ describe("a server", () => {
     await server.expect(404, "GET", `/jobs/${job}/outputs/..%2F..%2Fstrandlab.db`);
   });
 
+  it("gives any cell's name back as it was", async () => {
+    const name = 'é "7" \\ <b>';
+    const table = rows.map((row) => row.join("\t").replace("cell007", name));
+    const header = "chrom\tstart\tend\tsample\tcell\tc\tw\tclass";
+    const other = await server.submit(
+      (await server.upload("a.tsv", [header, ...table].join("\n"))).id,
+    );
+    await server.ended(other);
+    const { rows: cells } = await server.get(`/jobs/${other}/tables/cells?q=é`);
+    assert.deepEqual(
+      cells.map(({ cell }) => cell),
+      [name],
+    );
+  });
+
   it("slices the tracks to the table's counts", async () => {
     const { rows: cells } = await server.get(`/jobs/${job}/slices/cells`);
     const query = `channels=watson&rows=3&raw=true&region=chr2:1000001-1500000`;
@@ -185,10 +200,10 @@ describe("one worker", () => {
       const late = await other.submit(others.id);
       assert.ok((await other.get(`/jobs/${late}`)).queue_position <= 1);
       await other.reached(late, "running");
- await other.expect(200, "POST", `/jobs/${late}/cancel`);
+      await other.expect(200, "POST", `/jobs/${late}/cancel`);
       for (const job of jobs.slice(6))
         assert.equal((await busy.expect(200, "POST", `/jobs/${job}/cancel`)).state, "cancelled");
-      
+
       assert.equal((await other.ended(late)).state, "cancelled");
       await other.expect(409, "GET", `/jobs/${late}/result`);
     }));

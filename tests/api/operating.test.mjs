@@ -96,6 +96,15 @@ it("works behind a proxy, under a prefix", () =>
     assert.match((await fetch(`${server.address}tools/sv`)).url, /\/tools\/sv\/$/);
   }));
 
+it("answers hundreds of requests that come at once", () =>
+  withServer([], async (server) => {
+    const job = await server.analyse(simulateCounts());
+    const page = () => server.get(`/jobs/${job}/tables/counts?sort=w&limit=3`);
+    const expected = await page();
+    for (const table of await Promise.all(Array.from({ length: 200 }, page)))
+      assert.deepEqual(table, expected);
+  }));
+
 it("answers while more connections than it allows have stalled", () =>
   withServer(["--max-connections", 16], async (server) => {
     const stalled = [];

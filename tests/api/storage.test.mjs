@@ -1,9 +1,11 @@
 // Resumable uploads, files in place, limits, and faults of the disk and of the process.
 import assert from "node:assert/strict";
+import { spawnSync } from "node:child_process";
 import { createHash, randomBytes } from "node:crypto";
-import { mkdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { it } from "node:test";
+import { Upload } from "tus-js-client";
 import { crashRounds } from "./crash.mjs";
 import { scratchFolder, Server, simulateCounts, until, withServer } from "./server.mjs";
 
@@ -48,6 +50,36 @@ it("resumes an upload after a dropped connection and a crash", () =>
     assert.deepEqual(
       [file.name, file.sha256],
       ["a.bin", createHash("sha256").update(bytes).digest("hex")],
+    );
+  }));
+
+it("serves tus-js-client, which carries on by itself after a restart", () =>
+  withServer([], async (server) => {
+    const bytes = randomBytes(3_000_000);
+    const accepted = [];
+    const url = await new Promise((done, onError) => {
+      const upload = new Upload(bytes, {
+        endpoint: `${server.address}api/v1/uploads`,
+        metadata: { filename: "cell 1 é.bam" },
+        chunkSize: 1_000_000,
+        retryDelays: Array(600).fill(100),
+        onAfterResponse: async (request) => {
+          if (request.getMethod() !== "PATCH") return;
+          accepted.push(Number(request.getHeader("Upload-Offset")));
+          if (accepted.length > 1) return;
+          await server.kill();
+          setTimeout(() => server.start().catch(onError), 300);
+        },
+        onSuccess: () => done(upload.url),
+        onError,
+      });
+      upload.start();
+    });
+    const file = await server.get(`/files/${url.split("/").at(-1)}`);
+    assert.deepEqual(accepted, [0, 1_000_000, 2_000_000]);
+    assert.deepEqual(
+      [file.name, file.sha256],
+      ["cell 1 é.bam", createHash("sha256").update(bytes).digest("hex")],
     );
   }));
 
@@ -149,6 +181,32 @@ it("fails only the upload or the job that cannot be written", async () => {
     );
     await server.analyse(counts);
     server.command(["check"]);
+  });
+});
+
+const skip = spawnSync("unshare", ["-rm", "true"]).status !== 0 && "no mount namespace to be had";
+
+it("survives a disk that is really full, and works again once space is freed", { skip }, () => {
+  const small = new Server();
+  const mount = `mkdir "$0" && mount -t tmpfs -o size=32m tmpfs "$0" && exec "$@"`;
+  small.wrapper = ["unshare", "-rm", "sh", "-c", mount, small.data];
+  return withServer(small, async (server) => {
+    const done = await server.analyse(counts);
+    const calls = await server.get(`/jobs/${done}/tables/sv_calls`);
+    const [input] = (await server.get("/files")).items;
+    const filler = `/proc/${server.process.pid}/root${server.data}/filler`;
+    assert.throws(() => writeFileSync(filler, Buffer.alloc(40_000_000)), { code: "ENOSPC" });
+    await server.expect(507, "POST", "/jobs", {
+      analysis: "strand-sv",
+      inputs: { counts: [input.id] },
+    });
+    // What the server has now given up for its database is not for uploads to take.
+    await server.expect(507, "POST", "/files?name=a", randomBytes(500_000));
+    assert.deepEqual(await server.get(`/jobs/${done}/tables/sv_calls`), calls);
+    assert.equal((await server.get("/files")).total, 1);
+    await server.expect(204, "DELETE", `/jobs/${done}`);
+    rmSync(filler);
+    await server.analyse(counts);
   });
 });
 

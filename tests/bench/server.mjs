@@ -27,12 +27,28 @@ async function load(server, user, job, label, pause) {
       return wrk.format("GET", "/api/v1/jobs/${job}" .. (math.random() < 0.5 and page or ""))
     end`,
   );
-  const words = ["-t1", "-c200", "-d10s", "--timeout", "10s", "--latency", "-s", script, server.address];
+  const words = [
+    "-t1",
+    "-c200",
+    "-d10s",
+    "--timeout",
+    "10s",
+    "--latency",
+    "-s",
+    script,
+    server.address,
+  ];
   const { stdout } = await promisify(execFile)("wrk", words);
   const field = (pattern) => stdout.match(pattern)?.[1];
   const errors = field(/Socket errors: (.*)/) ?? field(/Non-2xx.*: (\d+)/) ?? 0;
   const running = (await user.get("/jobs?state=running")).total;
-  console.log(label, { perSecond: field(/Requests\/sec:\s*(\S+)/), p50: field(/50%\s+(\S+)/), p99: field(/99%\s+(\S+)/), errors, running });
+  console.log(label, {
+    perSecond: field(/Requests\/sec:\s*(\S+)/),
+    p50: field(/50%\s+(\S+)/),
+    p99: field(/99%\s+(\S+)/),
+    errors,
+    running,
+  });
 }
 
 const clients = () =>
@@ -49,9 +65,12 @@ const clients = () =>
 const upload = () =>
   withServer([], async (server) => {
     const block = randomBytes(1e6);
-    const request = server.open("POST", "/files?name=large.bin", { "Content-Length": 5000 * block.length });
+    const request = server.open("POST", "/files?name=large.bin", {
+      "Content-Length": 5000 * block.length,
+    });
     const before = megabytes(server, "VmHWM");
-    for (let count = 0; count < 5000; count++) request.write(block) || (await once(request, "drain"));
+    for (let count = 0; count < 5000; count++)
+      request.write(block) || (await once(request, "drain"));
     const [response] = await once(request.end(), "response");
     assert.equal(response.resume().statusCode, 201);
     console.log("5 GB upload, peak MB", { before, after: megabytes(server, "VmHWM") });
@@ -73,4 +92,5 @@ const jobs = () =>
 const crashes = async () => console.log("kept through 200 kills:", await crashRounds(200, 2));
 
 const parts = { clients, upload, jobs, crashes };
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) await parts[name]();
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts))
+  await parts[name]();
