@@ -13,7 +13,7 @@ static const double EXCEPTION = 0.005;
 static const double NEW_CLONE_PENALTY = 2;
 static const double UNPLACED_PENALTY = 3;
 static const double LEAST_CELLS = 1.5;
-enum { WEIGHT_ROUNDS = 10 };
+enum { WEIGHT_ROUNDS = 10, MOST_TRIALS = 16 };
 
 bool sl_clone_descends(const sl_clone *clones, size_t clone, size_t ancestor)
 {
@@ -23,16 +23,24 @@ bool sl_clone_descends(const sl_clone *clones, size_t clone, size_t ancestor)
     return clone != SL_NONE;
 }
 
+static void clear(sl_clone_tree *tree)
+{
+    tree->count = 1;
+    tree->clones[0] = (sl_clone){SL_NONE, 1};
+    tree->score = 0;
+    for (size_t i = 0; i < tree->cells * SL_MAX_CLONES; i++) {
+        tree->posteriors[i] = i % SL_MAX_CLONES == 0;
+    }
+}
+
 sl_status sl_clone_tree_init(sl_clone_tree *tree, size_t cells, sl_error *error)
 {
     sl_status status = SL_OK;
 
-    *tree = (sl_clone_tree){.cells = cells, .count = 1, .clones = {{SL_NONE, 1}}};
+    *tree = (sl_clone_tree){.cells = cells};
     SL_ALLOC(tree->posteriors, cells * SL_MAX_CLONES);
     SL_ALLOC(tree->ratios, 2 * cells);
-    for (size_t cell = 0; cell < cells; cell++) {
-        tree->posteriors[cell * SL_MAX_CLONES] = 1;
-    }
+    clear(tree);
 out:
     return status;
 }
@@ -159,9 +167,59 @@ size_t sl_clone_tree_add(sl_clone_tree *tree, const float *log_ratios)
             best_gain = best_share > 0 ? below : on;
         }
     }
+    tree->score += best_gain;
     best = best_share > 0 ? split(tree, best, best_share) : best;
     if (best != SL_NONE) {
         attach(tree, best);
     }
     return best;
+}
+
+typedef struct {
+    bool put_off;
+    bool founds; /* a clone, in the tree as it was last grown */
+} event_marks;
+
+/* Returns the last event that found no place though it came in its turn, or 0. */
+static size_t grow(sl_clone_tree *tree, const float *const *log_ratios, size_t count,
+                   event_marks *marks, size_t *places)
+{
+    size_t last_barred = 0;
+
+    clear(tree);
+    for (int late = 0; late < 2; late++) {
+        for (size_t i = 0; i < count; i++) {
+            size_t clones = tree->count;
+            if (marks[i].put_off == late) {
+                places[i] = sl_clone_tree_add(tree, log_ratios[i]);
+                marks[i].founds = tree->count > clones;
+                last_barred = places[i] == SL_NONE && !late ? i : last_barred;
+            }
+        }
+    }
+    return last_barred;
+}
+
+sl_status sl_clone_tree_build(sl_clone_tree *tree, const float *const *log_ratios, size_t count,
+                              size_t *places, sl_error *error)
+{
+    sl_status status = SL_OK;
+    event_marks *marks = NULL;
+
+    SL_ALLOC(marks, count);
+    size_t last_barred = grow(tree, log_ratios, count, marks, places);
+    for (size_t i = 0, trials = 0; i < last_barred && trials < MOST_TRIALS; i++) {
+        double score = tree->score;
+        if (marks[i].founds) {
+            trials++;
+            marks[i].put_off = true;
+            last_barred = grow(tree, log_ratios, count, marks, places);
+            marks[i].put_off = tree->score > score + NEW_CLONE_PENALTY;
+            last_barred =
+                marks[i].put_off ? last_barred : grow(tree, log_ratios, count, marks, places);
+        }
+    }
+out:
+    free(marks);
+    return status;
 }

@@ -14,6 +14,7 @@ typedef struct {
     sl_clone clones[SL_MAX_CLONES]; /* a parent comes before its children; 0 is the root */
     double *posteriors;             /* [cell][clone] */
     double *ratios;                 /* [cell] */
+    double score;                   /* the penalised log-likelihood of the events so far */
 } sl_clone_tree;
 
 /* A tree of one clone. Free it even if this fails. */
@@ -23,6 +24,12 @@ void sl_clone_tree_free(sl_clone_tree *tree);
 /* Places an event on a clone, or on a new child of one, and returns that clone; or returns SL_NONE
  * if its carriers fit the tree worse than they fit chance. Events must come commonest first. */
 size_t sl_clone_tree_add(sl_clone_tree *tree, const float *log_ratios);
+
+/* Places `count` events, given commonest first, on a tree of one clone, and sets each one's clone
+ * in `places`. One false event can bar many true ones, so if some find no place, it tries whether
+ * the tree is better with an event that founded a clone put off to the end. */
+sl_status sl_clone_tree_build(sl_clone_tree *tree, const float *const *log_ratios, size_t count,
+                              size_t *places, sl_error *error);
 
 /* Whether `clone` is `ancestor` or descends from it. */
 bool sl_clone_descends(const sl_clone *clones, size_t clone, size_t ancestor);

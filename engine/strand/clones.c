@@ -70,20 +70,23 @@ sl_status sl_strand_find_clones(sl_run *run, sl_strand_sample *sample, sl_error 
     sl_clone_tree tree = {0};
     event_list events = {0};
     size_t numbers[SL_MAX_CLONES] = {0};
+    const float **log_ratios = NULL;
+    size_t *places = NULL;
     size_t unplaced = 0;
 
     SL_TRY(sl_clone_tree_init(&tree, sample->used_count, error));
     SL_TRY(list_events(sample, &events, error));
+    SL_ALLOC(log_ratios, events.count);
+    SL_ALLOC(places, events.count);
     for (size_t i = 0; i < events.count; i++) {
-        SL_TRY(sl_run_poll(run, error));
-        events.items[i]->clone = sl_clone_tree_add(&tree, events.items[i]->log_ratios);
+        log_ratios[i] = events.items[i]->log_ratios;
     }
+    SL_TRY(sl_clone_tree_build(&tree, log_ratios, events.count, places, error));
     SL_TRY(number_clones(&tree, 0, numbers, sample, error));
     assign_cells(&tree, numbers, sample);
     for (size_t i = 0; i < events.count; i++) {
-        size_t clone = events.items[i]->clone;
-        events.items[i]->clone = clone == SL_NONE ? SL_NONE : numbers[clone];
-        unplaced += clone == SL_NONE;
+        events.items[i]->clone = places[i] == SL_NONE ? SL_NONE : numbers[places[i]];
+        unplaced += places[i] == SL_NONE;
     }
     if (unplaced) {
         sl_run_warn(
@@ -93,6 +96,8 @@ sl_status sl_strand_find_clones(sl_run *run, sl_strand_sample *sample, sl_error 
             unplaced, events.count);
     }
 out:
+    free(places);
+    free(log_ratios);
     free(events.items);
     sl_clone_tree_free(&tree);
     return status;

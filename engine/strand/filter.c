@@ -11,6 +11,24 @@ static const double MOST_IN_SEGDUPS = 0.5;
 static const double LONE_CELL_GAIN = 20;
 enum { LEAST_INVERTED_CELLS = 3, PILEUP_BASES = 1000000 };
 
+/* The bins at a variant's ends hold a blend. With no whole bin between them, that can pass for a
+ * duplication, and with one or two for a complex state. */
+enum { BLENDED_DUPLICATION_BINS = 2, BLENDED_COMPLEX_BINS = 4 };
+
+static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
+                         const sl_event *event)
+{
+    sl_variant_kind kind = sl_variant_kind_of(event->variant);
+    size_t bins = sl_range_length(event->range);
+    double depth = sl_strand_sum(sample->pooled, on, event->range) /
+                   sl_strand_sum(sample->foreseen, on, event->range);
+    /* No blend doubles the depth of all cells. */
+    bool amplified = event->variant == SL_AMPLIFIED || depth > 2;
+
+    return (kind == SL_KIND_DUPLICATION && bins <= BLENDED_DUPLICATION_BINS) ||
+           (kind == SL_KIND_COMPLEX && !amplified && bins <= BLENDED_COMPLEX_BINS);
+}
+
 static bool is_mixed(const sl_findings *on, const sl_event *event, size_t cell)
 {
     return sl_ground_at(&on->ground[cell], (event->range.from + event->range.to) / 2)->watson == 1;
@@ -64,9 +82,11 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
         return "seen in the phase alone";
     }
     if (kind == SL_KIND_DUPLICATION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
-        event->share > SL_CLONAL_SHARE &&
-        (span.end - span.start < PILEUP_BASES || sl_range_length(event->range) == 1)) {
+        event->share > SL_CLONAL_SHARE && span.end - span.start < PILEUP_BASES) {
         return "short, and seen in the pooled depth alone";
+    }
+    if (may_be_blend(sample, on, event)) {
+        return "too few bins to tell its kind";
     }
     if (event->calls == 1 && event->gain < LONE_CELL_GAIN) {
         return "weak, and in one cell";
@@ -87,6 +107,7 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
                                   : 0;
     double cells = (double)sample->used_count;
     size_t number = 0;
+    size_t blends = 0;
 
     sl_intervals_merge(segdups);
 
@@ -101,6 +122,14 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
                             : strict ? strict_fault(sample, i, event, segdups)
                                      : NULL;
             event->number = event->filter ? 0 : ++number;
+            blends += !event->filter && may_be_blend(sample, &sample->findings[i], event);
         }
+    }
+    if (blends) {
+        sl_run_warn(
+            run,
+            "Duplications of up to %d bins and complex variants of up to %d may be another kind of "
+            "variant, whose ends lie inside bins. There are %zu; check them with smaller bins.",
+            BLENDED_DUPLICATION_BINS, BLENDED_COMPLEX_BINS, blends);
     }
 }

@@ -13,6 +13,10 @@ static const double MOST_LOG_BIAS = 0.4;
 static const double BEYOND_DEVIATION = 0.1;
 static const double SUSTAINED_BASES = 1e6;
 
+/* Whatever the model gets wrong about a cell adds up over cells, and would in the end outweigh any
+ * prior. So what concerns all cells at once weighs against them as it would against this many. */
+static const double TRUSTED_CELLS = 100;
+
 /* With no variant and a bias within this many deviations, no other start is tried. */
 static const double PLAIN_DEVIATIONS = 3;
 static const double SETTLED = 0.01; /* change in log bias */
@@ -50,13 +54,18 @@ double sl_bounded_ratio(double log_ratio)
     return exp(fmax(-LOG_RATIO_BOUND, fmin(log_ratio, LOG_RATIO_BOUND)));
 }
 
+static double prior_weight(const sl_population *population)
+{
+    return fmax((double)population->cell_count / TRUSTED_CELLS, 1);
+}
+
 static double bias_log_prior(const sl_population *population, double log_bias, double spread)
 {
     double beyond = fmax(log_bias - MOST_LOG_BIAS, 0) / BEYOND_DEVIATION;
     double sustained = fmin(population->length / SUSTAINED_BASES, 1);
 
-    return sl_student_log(log_bias / spread, BIAS_DEGREES) -
-           sustained * sustained * beyond * beyond / 2;
+    return prior_weight(population) * (sl_student_log(log_bias / spread, BIAS_DEGREES) -
+                                       sustained * sustained * beyond * beyond / 2);
 }
 
 /* Fills in the likelihoods, each cell's scaled to a best of 1, and returns the log of the scale. */
@@ -118,7 +127,7 @@ static double next_log_bias(const fitter *self, const solution *now)
     double estimate = measured;
     for (int round = 0; round < SHRINKING_ROUNDS; round++) {
         double precision =
-            (BIAS_DEGREES + 1) /
+            prior_weight(population) * (BIAS_DEGREES + 1) /
             (BIAS_DEGREES * population->spread * population->spread + estimate * estimate);
         estimate = measured * seen / (seen + precision);
     }
@@ -180,7 +189,7 @@ static double scrambled_score(const sl_population *population, double log_bias)
     for (size_t k = 0; k < (population->length > 0 ? SL_REPEAT_SCRAMBLES : SL_SCRAMBLES); k++) {
         best = fmax(best, sums[k]);
     }
-    return best - SCRAMBLED_PENALTY +
+    return best - prior_weight(population) * SCRAMBLED_PENALTY +
            bias_log_prior(population, log_bias, SCRAMBLED_SPREAD * population->spread);
 }
 
@@ -223,6 +232,29 @@ static solution search(const fitter *self, double plain)
     return best;
 }
 
+/* An amplification pays for its choice of copy number, so some of its cells fit the states with the
+ * most copies better. They are no variant of their own. */
+static void absorb_into_amplified(const sl_variant_model *model, sl_mixture *mixture)
+{
+    double amplified = sl_mixture_share_of(mixture, SL_AMPLIFIED);
+    double absorbed = 0;
+    size_t kept = 1;
+
+    for (size_t k = 1; k < mixture->count; k++) {
+        if (model->copy_number[mixture->variant[k]] == sl_most_copies(model) &&
+            mixture->share[k] < amplified) {
+            absorbed += mixture->share[k];
+        } else {
+            mixture->variant[kept] = mixture->variant[k];
+            mixture->share[kept++] = mixture->share[k];
+        }
+    }
+    mixture->count = kept;
+    for (size_t k = 1; k < kept; k++) {
+        mixture->share[k] += mixture->variant[k] == SL_AMPLIFIED ? absorbed : 0;
+    }
+}
+
 sl_status sl_population_fit(const sl_population *population, sl_segment *segment, float *logs,
                             sl_error *error)
 {
@@ -260,6 +292,7 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
         segment->mixture.variant[k] = model->variants[best.mixture.component[k]];
         segment->mixture.share[k] = best.mixture.weight[k];
     }
+    absorb_into_amplified(model, &segment->mixture);
 out:
     free(self.scratch);
     free(self.likelihoods);

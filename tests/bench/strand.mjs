@@ -110,7 +110,9 @@ function sizes() {
       "5%": recall("1"),
       "2%": recall("2"),
     };
-    return { kb, ...recalls, precision: share(calls(), planted()) };
+    const lenient = share(calls(), planted());
+    run("strand-sv", { counts });
+    return { kb, ...recalls, "precision, lenient": lenient, strict: share(calls(), planted()) };
   });
 }
 

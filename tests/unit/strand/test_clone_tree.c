@@ -49,10 +49,38 @@ static void nested_and_sibling_clones_are_found_through_missed_calls(void **stat
     sl_clone_tree_free(&tree);
 }
 
+static void one_false_event_does_not_bar_the_true_ones(void **state)
+{
+    (void)state;
+    enum { EVENTS = 7 };
+    float evidence[EVENTS][CELLS];
+    const float *log_ratios[EVENTS];
+    size_t places[EVENTS];
+    sl_clone_tree tree;
+    sl_error error;
+
+    /* The commonest is in two cells of three, whatever their clone; then three in each half. */
+    for (size_t event = 0; event < EVENTS; event++) {
+        for (size_t cell = 0; cell < CELLS; cell++) {
+            bool carries = event == 0 ? cell % 3 > 0 : (event <= 3) == (cell < CELLS / 2);
+            evidence[event][cell] = carries ? 8 : -8;
+        }
+        log_ratios[event] = evidence[event];
+    }
+    assert_ok(sl_clone_tree_init(&tree, CELLS, &error));
+    assert_ok(sl_clone_tree_build(&tree, log_ratios, EVENTS, places, &error));
+    assert_true(places[0] == SL_NONE);
+    for (size_t event = 1; event < EVENTS; event++) {
+        assert_int_equal(places[event], event <= 3 ? 1 : 2);
+    }
+    sl_clone_tree_free(&tree);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(nested_and_sibling_clones_are_found_through_missed_calls),
+        cmocka_unit_test(one_false_event_does_not_bar_the_true_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -157,10 +157,39 @@ static void one_thread_gives_the_same_tables(void **state)
     }
 }
 
+static void variants_of_two_bins_are_named_rightly_or_not_at_all(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *short_truth = test_simulate("strand-sv",
+                                            "{'cells': 60, 'chromosomes': 4, 'scale': 0.4, "
+                                            "'events': 24, 'min_size': 200000, 'max_size': 200000}",
+                                            &files);
+    json_t *calls = test_table(test_run("strand-sv", files, "{}"), "sv_calls.tsv");
+
+    assert_true(json_array_size(calls) > 50);
+    assert_true(test_share_covered(calls, test_table(short_truth, "truth_calls.tsv"), 3) > 0.95);
+}
+
+static void hundreds_of_cells_give_no_more_false_variants_than_few(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *large_truth = test_simulate(
+        "strand-sv", "{'cells': 600, 'chromosomes': 12, 'scale': 0.1, 'events': 12}", &files);
+    const char *folder = test_run("strand-sv", files, "{}");
+
+    assert_true(test_share_covered(test_table(folder, "sv_calls.tsv"),
+                                   test_table(large_truth, "truth_calls.tsv"), 3) > 0.99);
+    assert_int_equal(json_array_size(test_table(folder, "clones.tsv")), 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(calls_match_the_planted_variants),
+        cmocka_unit_test(variants_of_two_bins_are_named_rightly_or_not_at_all),
+        cmocka_unit_test(hundreds_of_cells_give_no_more_false_variants_than_few),
         cmocka_unit_test(failed_libraries_and_clones_are_as_planted),
         cmocka_unit_test(sces_match_the_planted_ones),
         cmocka_unit_test(ploidy_is_as_planted_and_gives_no_calls),
