@@ -4,14 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/base/vectorised.h"
 #include "engine/cluster/tables.h"
-
-/* Each lane's arithmetic is its own, so every instruction set gives the same bits. */
-#if defined(__x86_64__) && !defined(__clang__)
-#define VECTORISED __attribute__((target_clones("avx2", "default")))
-#else
-#define VECTORISED
-#endif
 
 /* A product of this many cells' likelihoods stays within a double's range. */
 enum { CELLS_BETWEEN_RESCALES = 12 };
@@ -107,9 +101,9 @@ static void start_product(const struct sl_cluster_mixture_tables *tables, lane_t
     }
 }
 
-VECTORISED static void multiply(const struct sl_cluster_mixture_tables *tables,
-                                const double *restrict shares, sl_cell_reads reads,
-                                lane_table product)
+SL_VECTORISED static void multiply(const struct sl_cluster_mixture_tables *tables,
+                                   const double *restrict shares, sl_cell_reads reads,
+                                   lane_table product)
 {
     size_t lanes = tables->lanes;
     emission chances[SL_KINDS];
@@ -137,7 +131,7 @@ static inline double sum_of(const lane_step *step)
 }
 
 /* Makes the product sum to 1, and returns the log of the sum that it had. */
-VECTORISED static double rescale(size_t lanes, lane_table product)
+SL_VECTORISED static double rescale(size_t lanes, lane_table product)
 {
     lane_step parts = {0};
 
@@ -157,7 +151,7 @@ VECTORISED static double rescale(size_t lanes, lane_table product)
 }
 
 /* Also notes which kinds are worth a look in each step of lanes. */
-VECTORISED static void summarize(size_t lanes, lane_table posterior, sl_weighing *weighing)
+SL_VECTORISED static void summarize(size_t lanes, lane_table posterior, sl_weighing *weighing)
 {
     memset(weighing->kind, 0, sizeof weighing->kind);
     for (size_t k = 0; k < lanes; k += LANE_STEP) {
@@ -178,8 +172,8 @@ VECTORISED static void summarize(size_t lanes, lane_table posterior, sl_weighing
 }
 
 /* Adds to a cell's sums the row's posterior times the state's posterior within the cell. */
-VECTORISED static void add_states(const struct sl_cluster_mixture_tables *tables,
-                                  const sl_weighing *weighing, sl_cell_reads reads, double *sums)
+SL_VECTORISED static void add_states(const struct sl_cluster_mixture_tables *tables,
+                                     const sl_weighing *weighing, sl_cell_reads reads, double *sums)
 {
     size_t lanes = tables->lanes;
     const double *shares = shares_of(tables, reads.cell);

@@ -150,6 +150,11 @@ sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record,
     return SL_OK;
 }
 
+const bam1_t *sl_alignments_raw(const sl_alignments *reader)
+{
+    return reader->raw;
+}
+
 const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2])
 {
     const uint8_t *value = bam_aux_get(reader->raw, tag);

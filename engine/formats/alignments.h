@@ -65,6 +65,9 @@ void sl_alignments_close(sl_alignments *reader);
 /* `record` is NULL at the end of the file. */
 sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record, sl_error *error);
 
+/* The current record as htslib holds it, for the other readers of this folder. */
+const struct bam1_t *sl_alignments_raw(const sl_alignments *reader);
+
 /* The current record's tag, or NULL if it has none that is a text. */
 const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2]);
 

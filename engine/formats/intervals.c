@@ -94,6 +94,25 @@ out:
     return status;
 }
 
+sl_status sl_intervals_add_chromosomes(const sl_file *file, sl_genome *genome, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_table *table = NULL;
+    size_t first_column = 0;
+    bool found = false;
+
+    SL_TRY(open_table(file, &table, &first_column, error));
+    while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
+        const char *name = NULL;
+        size_t chromosome = 0;
+        SL_TRY(sl_table_name(table, first_column, &name, error));
+        SL_TRY(sl_genome_add(genome, name, 0, &chromosome, error));
+    }
+out:
+    sl_table_close(table);
+    return status;
+}
+
 void sl_intervals_merge(sl_intervals *intervals)
 {
     sl_interval *list = intervals->list.items;

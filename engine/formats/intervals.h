@@ -35,6 +35,9 @@ typedef struct {
 sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
                             sl_error *error);
 
+/* For when the genome is not known: adds the chromosomes that the file names to `genome`. */
+sl_status sl_intervals_add_chromosomes(const sl_file *file, sl_genome *genome, sl_error *error);
+
 /* Joins those that overlap or touch, as sl_intervals_covered needs. */
 void sl_intervals_merge(sl_intervals *intervals);
 

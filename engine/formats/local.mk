@@ -1,6 +1,7 @@
 libengine_a_SOURCES += \
 	engine/formats/alignments.c engine/formats/alignments.h \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
+	engine/formats/base_counts.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
 	engine/formats/detect.c engine/formats/detect.h \
 	engine/formats/fields.c engine/formats/fields.h \
@@ -10,8 +11,12 @@ libengine_a_SOURCES += \
 	engine/formats/gfa_writer.c engine/formats/gfa_writer.h \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
+	engine/formats/newick.c engine/formats/newick.h \
 	engine/formats/number.c engine/formats/number.h \
 	engine/formats/paf.c engine/formats/paf.h \
+	engine/formats/pile.c engine/formats/pile.h \
+	engine/formats/pileup.c engine/formats/pileup.h \
+	engine/formats/reference.c engine/formats/reference.h \
 	engine/formats/reference_copy.c engine/formats/reference_copy.h \
 	engine/formats/rows.c engine/formats/rows.h \
 	engine/formats/sequences.c engine/formats/sequences.h \

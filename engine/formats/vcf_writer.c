@@ -22,7 +22,10 @@ void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         sl_write_printf(writer, "##contig=<ID=");
         write_contig(writer, genome->chromosomes.items[i].name);
-        sl_write_printf(writer, ",length=%" PRId64 ">\n", genome->chromosomes.items[i].length);
+        if (genome->chromosomes.items[i].length > 0) {
+            sl_write_printf(writer, ",length=%" PRId64, genome->chromosomes.items[i].length);
+        }
+        sl_write_printf(writer, ">\n");
     }
 }
 

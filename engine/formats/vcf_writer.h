@@ -9,7 +9,7 @@
 
 #define SL_VCF_GENOTYPE_LINE "##FORMAT=<ID=GT,Number=1,Type=String,Description=\"Genotype\">\n"
 
-/* The first lines of the header: version, source and contigs. */
+/* The first lines of the header: version, source and contigs. A length of 0 is left out. */
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
 
 /* The header line's fields up to FORMAT. The samples' names follow, and then sl_end_header. */

@@ -192,13 +192,12 @@ void sl_put_text(sl_writer *writer, const char *text)
     }
 }
 
-void sl_put_integer(sl_writer *writer, int64_t value)
+void sl_write_integer(sl_writer *writer, int64_t value)
 {
     char digits[NUMBER_SIZE];
     size_t count = 0;
     uint64_t size = value < 0 ? -(uint64_t)value : (uint64_t)value;
 
-    begin_field(writer);
     do {
         digits[count++] = (char)('0' + size % 10);
         size /= 10;
@@ -209,6 +208,12 @@ void sl_put_integer(sl_writer *writer, int64_t value)
     while (count) {
         write_byte(writer, digits[--count]);
     }
+}
+
+void sl_put_integer(sl_writer *writer, int64_t value)
+{
+    begin_field(writer);
+    sl_write_integer(writer, value);
 }
 
 void sl_put_number(sl_writer *writer, double value, int digits)

@@ -24,6 +24,7 @@ size_t sl_writer_rows(const sl_writer *writer);
 
 /* Bytes as they are. After a field, they continue that field. */
 void sl_write(sl_writer *writer, const void *bytes, size_t size);
+void sl_write_integer(sl_writer *writer, int64_t value);
 void sl_write_printf(sl_writer *writer, const char *format, ...) SL_PRINTF(2);
 
 /* The next field of a row. NULL and numbers that are not finite are written as NA, and tabs and

@@ -3,5 +3,8 @@ libengine_a_SOURCES += \
 	engine/stats/hmm.c engine/stats/hmm.h \
 	engine/stats/kmeans.c engine/stats/kmeans.h \
 	engine/stats/mixture.c engine/stats/mixture.h \
+	engine/stats/neighbor_joining.c engine/stats/neighbor_joining.h \
 	engine/stats/order.c engine/stats/order.h \
-	engine/stats/seriation.c engine/stats/seriation.h
+	engine/stats/seriation.c engine/stats/seriation.h \
+	engine/stats/simplex.c engine/stats/simplex.h \
+	engine/stats/tree.c engine/stats/tree.h

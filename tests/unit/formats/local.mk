@@ -2,7 +2,9 @@ check_PROGRAMS += \
 	tests/unit/formats/test_detect \
 	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
+	tests/unit/formats/test_newick \
 	tests/unit/formats/test_number \
+	tests/unit/formats/test_pileup \
 	tests/unit/formats/test_sequences \
 	tests/unit/formats/test_snv_reader \
 	tests/unit/formats/test_table \

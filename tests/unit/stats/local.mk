@@ -4,4 +4,6 @@ check_PROGRAMS += \
 	tests/unit/stats/test_kmeans \
 	tests/unit/stats/test_mixture \
 	tests/unit/stats/test_order \
-	tests/unit/stats/test_seriation
+	tests/unit/stats/test_seriation \
+	tests/unit/stats/test_simplex \
+	tests/unit/stats/test_tree

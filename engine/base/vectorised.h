@@ -1,0 +1,12 @@
+/* Marks a function whose loops are compiled for several instruction sets, of which the processor's
+ * is chosen at run time. Each lane's arithmetic is its own, so every set gives the same bits. */
+#ifndef SL_BASE_VECTORISED_H
+#define SL_BASE_VECTORISED_H
+
+#if defined(__x86_64__) && !defined(__clang__)
+#define SL_VECTORISED __attribute__((target_clones("avx2", "default")))
+#else
+#define SL_VECTORISED
+#endif
+
+#endif
