@@ -14,6 +14,7 @@ include engine/base/local.mk
 include engine/cluster/local.mk
 include engine/formats/local.mk
 include engine/graph/local.mk
+include engine/snv/local.mk
 include engine/stats/local.mk
 include engine/strand/local.mk
 

@@ -7,6 +7,7 @@
 #include "engine/base/embedded.h"
 #include "engine/cluster/cluster.h"
 #include "engine/graph/graph.h"
+#include "engine/snv/snv.h"
 #include "engine/strand/strand.h"
 
 extern const sl_embedded sl_embedded_schemas[];
@@ -17,6 +18,7 @@ static const sl_analysis analyses[] = {
     {"strand-normalize", sl_strand_normalize, sl_strand_simulate},
     {"chrom-cluster", sl_chrom_cluster, sl_chrom_cluster_simulate},
     {"graph-phase", sl_graph_phase, sl_graph_phase_simulate},
+    {"cell-snv", sl_cell_snv, sl_cell_snv_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

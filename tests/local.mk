@@ -13,5 +13,6 @@ include tests/unit/base/local.mk
 include tests/unit/cluster/local.mk
 include tests/unit/formats/local.mk
 include tests/unit/graph/local.mk
+include tests/unit/snv/local.mk
 include tests/unit/stats/local.mk
 include tests/unit/strand/local.mk

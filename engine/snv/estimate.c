@@ -1,0 +1,154 @@
+#include "engine/snv/estimate.h"
+
+#include <math.h>
+
+#include "engine/base/random.h"
+#include "engine/snv/desks.h"
+#include "engine/snv/stretches.h"
+
+/* Without a tree, steps go on until the share of sites with an SNV stands still. */
+enum { LEAST_STEPS = 4, MOST_STEPS = 12 };
+static const double STILL = 0.01;
+/* After that, a site this unlikely is settled for good. */
+static const double HOPELESS = 1e-6;
+static const double LEAST_BEARING = 1e-3, FULL_BEARING = 0.5;
+/* A site that no larger share of the cells lacks may be germline, whatever the tree says. */
+static const double FEW_OTHERS = 0.25;
+
+typedef struct {
+    sl_snv_sample *sample;
+    const sl_snv_prior *prior;
+} step;
+
+static sl_status tally_site(void *context, size_t index, sl_snv_desk *desk, sl_error *error)
+{
+    const step *self = context;
+    sl_snv_site *site = &self->sample->sites.items[index];
+    const double *histories = desk->posterior.histories;
+
+    (void)error;
+    sl_snv_believe(self->sample->model, self->prior, site, desk);
+    sl_snv_tally_site(self->sample->model, site, &desk->evidence, &desk->posterior, desk->tally);
+    site->probability = 1 - histories[SL_NO_SNV];
+    site->bearing = site->probability - histories[SL_TRUNK] - histories[SL_TRUNK_HOMOZYGOUS];
+    double others = 0;
+    for (size_t cell = 0; cell < self->sample->cells.count; cell++) {
+        others += desk->posterior.genotypes[cell][SL_REFERENCE];
+    }
+    site->may_be_germline = histories[SL_TRUNK] + histories[SL_TRUNK_THEN_LOSS] > 0.5 ||
+                            others < FEW_OTHERS * (double)self->sample->cells.count;
+    return SL_OK;
+}
+
+sl_status sl_snv_refit(sl_run *run, sl_snv_sample *sample, const sl_tree *tree, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t cells = sample->cells.count;
+    sl_snv_prior prior = {0};
+    step self = {sample, tree ? &prior : NULL};
+
+    free(sample->tally);
+    sample->tally = sl_snv_tally_new(cells);
+    SL_TRY(sample->tally ? SL_OK : sl_fail_memory(error));
+    sl_snv_tally_add(sample->tally, sample->settled, cells);
+    SL_TRY(tree ? sl_snv_prior_set(&prior, tree, sample->model->shares, error) : SL_OK);
+    sl_snv_loop loop = {sample->sites.count, tally_site, &self, .tally = sample->tally};
+    SL_TRY(sl_snv_run_loop(run, cells, loop, error));
+    SL_TRY(sl_snv_model_fit(sample->model, sample->tally, tree != NULL, error));
+out:
+    sl_snv_prior_free(&prior);
+    return status;
+}
+
+static sl_status settle_site(void *context, size_t index, sl_snv_desk *desk, sl_error *error)
+{
+    sl_snv_sample *sample = context;
+    sl_snv_site *site = &sample->sites.items[index];
+
+    (void)error;
+    if (site->probability < HOPELESS) {
+        sl_snv_believe(sample->model, NULL, site, desk);
+        sl_snv_tally_site(sample->model, site, &desk->evidence, &desk->posterior, desk->tally);
+        free(site->reads);
+        site->reads = NULL;
+    }
+    return SL_OK;
+}
+
+sl_status sl_snv_fit_freely(sl_run *run, sl_snv_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t kept = 0;
+
+    sample->model = sl_snv_model_new(sample->cells.count);
+    SL_TRY(sample->model ? SL_OK : sl_fail_memory(error));
+    sl_run_summary_integer(run, "candidates", (int64_t)sample->sites.count);
+    for (int steps = 1; steps <= MOST_STEPS; steps++) {
+        double before = sample->model->variant;
+        SL_TRY(sl_snv_refit(run, sample, NULL, error));
+        SL_TRY(sl_run_advance(run, (double)steps / MOST_STEPS, error));
+        if (steps >= LEAST_STEPS && fabs(sample->model->variant / before - 1) < STILL) {
+            break;
+        }
+    }
+    sl_snv_loop loop = {sample->sites.count, settle_site, sample, .tally = sample->settled};
+    SL_TRY(sl_snv_run_loop(run, sample->cells.count, loop, error));
+    for (size_t i = 0; i < sample->sites.count; i++) {
+        if (sample->sites.items[i].reads) {
+            sample->sites.items[kept++] = sample->sites.items[i];
+        }
+    }
+    sample->sites.count = kept;
+    sl_snv_assign_windows(&sample->sites);
+out:
+    return status;
+}
+
+typedef struct {
+    size_t site;
+    double bearing;
+} ranked;
+
+/* Sites of full bearing come in an order that is blind to their place in the genome. */
+static int by_bearing(const void *first, const void *second)
+{
+    const ranked *a = first;
+    const ranked *b = second;
+
+    return a->bearing != b->bearing ? SL_COMPARE(b->bearing, a->bearing)
+                                    : SL_COMPARE(sl_random_mix(a->site), sl_random_mix(b->site));
+}
+
+sl_status sl_snv_choose_sites(const sl_snv_sample *sample, size_t most, size_t **chosen,
+                              size_t *count, sl_error *error)
+{
+    sl_status status = SL_OK;
+    SL_ARRAY(ranked) ranks = {0};
+    size_t speaker = SL_NONE; /* among the ranks: for the germline sites of the last window */
+
+    for (size_t i = 0; i < sample->sites.count; i++) {
+        const sl_snv_site *site = &sample->sites.items[i];
+        ranked entry = {i, fmin(site->bearing, FULL_BEARING)};
+        if (site->bearing < LEAST_BEARING) {
+            continue;
+        }
+        /* Two cells that drop one allele of a window's many germline sites are no clade. */
+        if (site->may_be_germline && speaker != SL_NONE &&
+            sample->sites.items[ranks.items[speaker].site].window == site->window) {
+            ranks.items[speaker] =
+                entry.bearing > ranks.items[speaker].bearing ? entry : ranks.items[speaker];
+        } else {
+            speaker = site->may_be_germline ? ranks.count : speaker;
+            SL_PUSH(ranks, entry);
+        }
+    }
+    SL_SORT(ranks, by_bearing);
+    *count = SL_MIN(ranks.count, most);
+    SL_ALLOC(*chosen, *count);
+    for (size_t i = 0; i < *count; i++) {
+        (*chosen)[i] = ranks.items[i].site;
+    }
+out:
+    free(ranks.items);
+    return status;
+}

@@ -1,0 +1,34 @@
+/* A position with one alternate base, and its reads in every cell. */
+#ifndef SL_SNV_SITE_H
+#define SL_SNV_SITE_H
+
+#include "engine/snv/noise.h"
+
+/* Beyond 65,535 reads, the three are scaled down together. */
+typedef struct {
+    uint16_t reference, alternate, depth;
+} sl_snv_reads;
+
+typedef struct {
+    size_t chromosome;
+    int64_t position;             /* from 0 */
+    size_t window;                /* sites that share one may share their dropouts */
+    uint8_t reference, alternate; /* as numbers of bases */
+    sl_snv_reads *reads;          /* [cell]; owned */
+    uint32_t strands[2][2];       /* [is alternate][is reverse], of all cells */
+    uint32_t bulk_alternate, bulk_depth;
+    double screen_ratio; /* the screen's likelihood ratio for an SNV */
+    double trunk_odds;   /* the factor by which the bulk favours the trunk; 0 counts as 1 */
+
+    /* Under the model as last fitted. */
+    double probability; /* of an SNV */
+    double bearing;     /* that some cells differ from others, and so tell of the tree */
+    bool may_be_germline;
+} sl_snv_site;
+
+static inline sl_outcome sl_snv_outcome(const sl_snv_site *site, size_t cell)
+{
+    return sl_outcome_of(site->reads[cell].alternate, site->reads[cell].depth);
+}
+
+#endif

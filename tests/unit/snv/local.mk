@@ -1,0 +1,6 @@
+check_PROGRAMS += \
+	tests/unit/snv/test_allele_count \
+	tests/unit/snv/test_cases \
+	tests/unit/snv/test_noise \
+	tests/unit/snv/test_placement \
+	tests/unit/snv/test_tumors
