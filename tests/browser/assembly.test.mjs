@@ -2,21 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, openTab, settle } from "./viewer.mjs";
-
-/**
- * @param {import("playwright-core").Page} page
- * @param {string} analysis
- * @returns {Promise<void>}
- */
-async function openExample(page, analysis) {
-  await page.evaluate(async (analysis) => {
-    const reply = await fetch(`api/v1/examples/${analysis}`, { method: "POST" });
-    location.hash = `#/jobs/${(await reply.json()).id}`;
-  }, analysis);
-  await page.getByLabel("Views").waitFor();
-  await settle(page);
-}
+import { assertAccessible, openExample, openTab, settle } from "./viewer.mjs";
 
 describe("the view", () => {
   const lab = new Lab();

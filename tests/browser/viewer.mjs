@@ -80,6 +80,21 @@ export async function openTab(page, title) {
 }
 
 /**
+ * Runs an analysis's example, and waits for its result.
+ * @param {Page} page
+ * @param {string} analysis
+ * @returns {Promise<void>}
+ */
+export async function openExample(page, analysis) {
+  await page.evaluate(async (analysis) => {
+    const reply = await fetch(`api/v1/examples/${analysis}`, { method: "POST" });
+    location.hash = `#/jobs/${(await reply.json()).id}`;
+  }, analysis);
+  await page.getByLabel("Views").waitFor();
+  await settle(page);
+}
+
+/**
  * Holds the page, as it stands, against axe in both themes.
  * @param {Page} page
  * @returns {Promise<void>}

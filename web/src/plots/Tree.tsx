@@ -15,7 +15,8 @@ interface TreeProps {
   color?: (node: TreeNode) => string | undefined;
 }
 
-function layOut({ root, left, right, y }: TreeProps): Map<TreeNode, { x: number; y: number }> {
+/** Where each node lies. */
+export function layOut({ root, left, right, y }: TreeProps): Map<TreeNode, { x: number; y: number }> {
   const nodes = descendants(root);
   const depths = new Map([[root, 0]]);
   for (const node of nodes) {

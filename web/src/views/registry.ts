@@ -1,10 +1,12 @@
 import { CHROM_CLUSTER_VIEWS } from "./cluster/views";
 import { GRAPH_PHASE_VIEWS } from "./graph/views";
+import { CELL_SNV_VIEWS } from "./snv/views";
 import { STRAND_COUNT_VIEWS, STRAND_NORMALIZE_VIEWS, STRAND_SV_VIEWS } from "./strand/views";
 import type { View } from "./view";
 
 /** Each analysis's own tabs, which come before those that every result has. */
 export const VIEWS: Record<string, View[] | undefined> = {
+  "cell-snv": CELL_SNV_VIEWS,
   "chrom-cluster": CHROM_CLUSTER_VIEWS,
   "graph-phase": GRAPH_PHASE_VIEWS,
   "strand-count": STRAND_COUNT_VIEWS,
