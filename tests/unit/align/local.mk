@@ -1,4 +1,6 @@
 check_PROGRAMS += \
+	tests/unit/align/test_edits \
+	tests/unit/align/test_error_model \
 	tests/unit/align/test_exact_index \
 	tests/unit/align/test_mapper \
 	tests/unit/align/test_mates
