@@ -236,6 +236,12 @@ out:
 sl_status sl_simulate(const char *analysis_name, const json_t *params, const sl_host *host,
                       json_t **example, sl_error *error)
 {
+    return sl_simulate_from(analysis_name, NULL, params, host, example, error);
+}
+
+sl_status sl_simulate_from(const char *analysis_name, json_t *inputs, const json_t *params,
+                           const sl_host *host, json_t **example, sl_error *error)
+{
     sl_status status = SL_OK;
     sl_run run = {0};
     const sl_analysis *analysis = NULL;
@@ -244,6 +250,7 @@ sl_status sl_simulate(const char *analysis_name, const json_t *params, const sl_
     *example = NULL;
     SL_TRY(sl_registry_find(analysis_name, &analysis, error));
     SL_TRY(begin(&run, analysis, true, params, host, error));
+    SL_TRY(inputs ? load_inputs(&run, inputs, error) : SL_OK);
     SL_TRY(analysis->simulate(&run, error));
     json_t *job_params = json_object_get(run.schema, "example_params");
     job = json_pack("{s:s, s:O, s:o}", "analysis", analysis->name, "inputs", run.example, "params",

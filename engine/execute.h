@@ -20,6 +20,9 @@ sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error);
  * them: {"analysis": NAME, "inputs": {ROLE: [file names]}, "params": {...}}. The caller owns it. */
 sl_status sl_simulate(const char *analysis_name, const json_t *params, const sl_host *host,
                       json_t **example, sl_error *error);
+/* The same for a simulator that takes files. `inputs` (or NULL) is as in a job's specification. */
+sl_status sl_simulate_from(const char *analysis_name, json_t *inputs, const json_t *params,
+                           const sl_host *host, json_t **example, sl_error *error);
 
 /* Settings of the whole process that keep libraries quiet and away from the network. Call it once,
  * before any thread starts. */

@@ -209,7 +209,8 @@ sl_status sl_spec_check_roles(const json_t *schema, const json_t *inputs, sl_err
         const json_t *role = json_array_get(roles, i);
         SL_TRY(check_file_count(role, json_object_get(inputs, name_of(role)), error));
     }
-    SL_TRY(check_required(json_object_get(schema, "requires"), inputs, error));
+    const json_t *sets = json_object_get(schema, "requires");
+    SL_TRY(sets ? check_required(sets, inputs, error) : SL_OK);
 out:
     return status;
 }

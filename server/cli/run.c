@@ -104,7 +104,7 @@ static sl_status work(local_job *job, json_t **manifest, sl_error *error)
 
     sl_terminal_attach(&job->terminal, &host, is_set(job, "quiet"), is_set(job, "verbose"));
     if (job->simulating) {
-        SL_TRY(sl_simulate(job->analysis, job->params, &host, manifest, error));
+        SL_TRY(sl_simulate_from(job->analysis, job->inputs, job->params, &host, manifest, error));
         SL_TRY(sl_out_folder_list_outputs(&job->folder, *manifest, error));
     } else {
         sl_path result = sl_path_of("%s/%s", host.folder, job->folder.manifest);
