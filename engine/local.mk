@@ -12,6 +12,7 @@ analysis_schemas =
 include engine/align/local.mk
 include engine/base/local.mk
 include engine/cluster/local.mk
+include engine/diploid/local.mk
 include engine/formats/local.mk
 include engine/graph/local.mk
 include engine/snv/local.mk

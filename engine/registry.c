@@ -6,6 +6,7 @@
 #include "engine/base/buffer.h"
 #include "engine/base/embedded.h"
 #include "engine/cluster/cluster.h"
+#include "engine/diploid/diploid.h"
 #include "engine/graph/graph.h"
 #include "engine/snv/snv.h"
 #include "engine/strand/strand.h"
@@ -18,6 +19,7 @@ static const sl_analysis analyses[] = {
     {"strand-normalize", sl_strand_normalize, sl_strand_simulate},
     {"chrom-cluster", sl_chrom_cluster, sl_chrom_cluster_simulate},
     {"graph-phase", sl_graph_phase, sl_graph_phase_simulate},
+    {"diploid-assemble", sl_diploid_assemble, sl_diploid_simulate},
     {"cell-snv", sl_cell_snv, sl_cell_snv_simulate},
 };
 

@@ -11,6 +11,7 @@ AM_DEFAULT_SOURCE_EXT = .c
 include tests/unit/align/local.mk
 include tests/unit/base/local.mk
 include tests/unit/cluster/local.mk
+include tests/unit/diploid/local.mk
 include tests/unit/formats/local.mk
 include tests/unit/graph/local.mk
 include tests/unit/snv/local.mk

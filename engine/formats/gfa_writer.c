@@ -16,8 +16,13 @@ void sl_gfa_write_segment(sl_writer *writer, const char *name, const char *bases
 void sl_gfa_write_link(sl_writer *writer, const char *from, bool from_reversed, const char *to,
                        bool to_reversed, size_t overlap)
 {
-    sl_write_printf(writer, "L\t%s\t%c\t%s\t%c\t%zuM\n", from, "+-"[from_reversed], to,
-                    "+-"[to_reversed], overlap);
+    sl_write_printf(writer, "L\t%s\t%c\t%s\t%c\t", from, "+-"[from_reversed], to,
+                    "+-"[to_reversed]);
+    if (overlap == SL_NONE) {
+        sl_write_printf(writer, "*\n");
+    } else {
+        sl_write_printf(writer, "%zuM\n", overlap);
+    }
 }
 
 void sl_gfa_write_read(sl_writer *writer, const char *segment, size_t offset, bool reversed,

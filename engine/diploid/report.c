@@ -1,0 +1,260 @@
+/* The summary, and what the user must know before trusting the result. */
+#include "engine/diploid/sample.h"
+
+#include <math.h>
+
+#include "engine/stats/distributions.h"
+
+/* For each haplotype. Below these, contigs break and SNPs are missed. */
+static const double LOW_DEPTH = 8, LOW_NOISY_DEPTH = 10;
+static const double NOISY_ERROR = 0.015;
+static const double NOTABLE_SHARE = 0.05;
+/* The haplotypes' reads are uneven below this share, if chance cannot explain it. */
+static const double EVEN_SHARE = 0.42, UNEVEN_BY_CHANCE = 1e-4;
+static const double WHOLE_SHARE = 0.85;
+
+typedef struct {
+    size_t states[SL_READ_DISCORDANT + 1];
+    size_t tagged[2], removed, long_enough;
+    double unplaced_bases;
+    double error_rate; /* without the SNPs */
+    size_t filters[SL_SITE_FILTERS];
+    size_t phased_sites;
+    int64_t bases[2], single_copy_bases;
+    size_t contigs[2];
+} totals;
+
+static totals add_up(const sl_diploid_sample *sample)
+{
+    totals sum = {0};
+    double alternate_bases = 0;
+
+    for (size_t read = 0; read < sample->reads.count; read++) {
+        const sl_read_tag *tag = &sample->tags[read];
+        int32_t length = sample->reads.items[read].length;
+        sum.states[tag->state]++;
+        sum.tagged[tag->score < 0] += tag->state == SL_READ_TAGGED;
+        sum.removed += tag->removed;
+        sum.long_enough += length >= sample->overlaps.min_overlap;
+        sum.unplaced_bases += tag->state == SL_READ_UNPLACED ? length : 0;
+    }
+    for (size_t i = 0; i < sample->sites.count; i++) {
+        sum.filters[sample->sites.items[i].filter]++;
+        sum.phased_sites += sample->sites.items[i].phase_set != 0;
+        alternate_bases += sample->sites.items[i].phase_set ? sample->sites.items[i].depths[1] : 0;
+    }
+    for (size_t i = 0; i < sample->haplotigs.count; i++) {
+        const sl_haplotig *piece = &sample->haplotigs.items[i];
+        sum.contigs[piece->haplotype]++;
+        sum.bases[piece->haplotype] += piece->end - piece->start;
+        sum.single_copy_bases += piece->single_copy ? piece->end - piece->start : 0;
+    }
+    sum.error_rate =
+        fmax(sample->error_rate -
+                 alternate_bases / fmax((double)sample->reads.bases - sum.unplaced_bases, 1),
+             0);
+    return sum;
+}
+
+static int longest_first(const void *a, const void *b)
+{
+    return SL_COMPARE(*(const int32_t *)b, *(const int32_t *)a);
+}
+
+static sl_status put_n50(sl_run *run, const sl_diploid_sample *sample, const totals *sum,
+                         sl_error *error)
+{
+    sl_status status = SL_OK;
+    int32_t *lengths = NULL;
+    int32_t n50 = 0;
+
+    SL_ALLOC(lengths, sample->haplotigs.count);
+    for (size_t i = 0; i < sample->haplotigs.count; i++) {
+        lengths[i] = sample->haplotigs.items[i].end - sample->haplotigs.items[i].start;
+    }
+    sl_sort(lengths, sample->haplotigs.count, sizeof *lengths, longest_first);
+    for (int64_t i = 0, left = sum->bases[0] + sum->bases[1]; left > 0; left -= 2 * (int64_t)n50) {
+        n50 = lengths[i++];
+    }
+    sl_run_summary_integer(run, "contig_n50", n50);
+out:
+    free(lengths);
+    return status;
+}
+
+static void summarise(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+{
+    sl_run_summary_text(run, "ploidy",
+                        sample->draft_bases == 0 ? "unknown"
+                        : sample->haploid        ? "haploid"
+                                                 : "diploid");
+    sl_run_summary_integer(run, "hap1_contigs", (int64_t)sum->contigs[0]);
+    sl_run_summary_integer(run, "hap1_bases", sum->bases[0]);
+    sl_run_summary_integer(run, "reads", (int64_t)sample->reads.count);
+    sl_run_summary_integer(run, "reads_unplaced", (int64_t)sum->states[SL_READ_UNPLACED]);
+    if (sample->records_passed_over) {
+        sl_run_summary_integer(run, "records_passed_over", (int64_t)sample->records_passed_over);
+    }
+    if (sample->draft_bases > 0) {
+        sl_run_summary_number(run, "depth", round(sample->depth));
+        sl_run_summary_number(run, "error_percent", round(sum->error_rate * 1e4) / 100);
+        sl_run_summary_text(run, "read_type", sum->error_rate > NOISY_ERROR ? "noisy" : "HiFi");
+    }
+    if (!sample->haploid) {
+        sl_run_summary_integer(run, "hap2_contigs", (int64_t)sum->contigs[1]);
+        sl_run_summary_integer(run, "hap2_bases", sum->bases[1]);
+        sl_run_summary_integer(run, "phase_sets", (int64_t)sample->phase_sets);
+        sl_run_summary_integer(run, "snps", (int64_t)sum->phased_sites);
+        sl_run_summary_integer(run, "reads_h1", (int64_t)sum->tagged[0]);
+        sl_run_summary_integer(run, "reads_h2", (int64_t)sum->tagged[1]);
+        sl_run_summary_integer(run, "reads_both", (int64_t)sum->states[SL_READ_HOMOZYGOUS]);
+        sl_run_summary_integer(run, "reads_removed", (int64_t)sum->removed);
+        sl_run_summary_text(run, "removal", sample->unproven_components ? "heuristic" : "exact");
+        sl_run_log(run, "Fragment removal is proven minimal in %zu of %zu components",
+                   sample->components - sample->unproven_components, sample->components);
+    }
+}
+
+static void explain_no_contigs(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+{
+    if (sum->long_enough == 0) {
+        sl_run_warn(run,
+                    "Nothing was assembled: no read is as long as min_overlap, %d bases. This "
+                    "analysis needs long reads; for short amplicons, lower min_overlap.",
+                    sample->overlaps.min_overlap);
+    } else {
+        sl_run_warn(run,
+                    "Nothing was assembled: the reads give too little coverage, about %.0f-fold. "
+                    "Give 10-fold or more for each haplotype.",
+                    fmax(sample->survey.depth, 1));
+    }
+}
+
+static void warn_of_depth(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+{
+    double low = 2 * (sum->error_rate > NOISY_ERROR ? LOW_NOISY_DEPTH : LOW_DEPTH);
+    bool known_haploid = sl_run_integer(run, "ploidy") == 1;
+    double unplaced = sum->unplaced_bases / (double)sample->reads.bases;
+    int64_t smaller = SL_MIN(sum->bases[0], sum->bases[!sample->haploid] + sum->single_copy_bases);
+
+    if (sample->depth < (known_haploid ? low / 2 : low)) {
+        sl_run_warn(run,
+                    "The coverage is only about %.0f-fold. Expect broken contigs, wrong bases and "
+                    "missed SNPs%s. Give 10-fold or more for each haplotype.",
+                    sample->depth,
+                    sample->haploid && !known_haploid ? ": a diploid may pass for haploid" : "");
+    }
+    if (unplaced > NOTABLE_SHARE) {
+        sl_run_warn(
+            run,
+            "%.0f%% of the bases are in reads that lie nowhere on the draft. They are poor, "
+            "foreign, or of sequence that it lacks.",
+            100 * unplaced);
+    }
+    if ((double)smaller < WHOLE_SHARE * (double)sample->draft_bases) {
+        sl_run_warn(run, "%s has only %.0f%% of the draft's length, so it is incomplete.",
+                    smaller == sum->bases[0] ? "hap1.fasta" : "hap2.fasta",
+                    100 * (double)smaller / (double)sample->draft_bases);
+    }
+}
+
+static void warn_if_haploid(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+{
+    if (!sample->haploid) {
+        return;
+    }
+    if (!sl_run_has(run, "ploidy")) {
+        sl_run_warn(run, "The sample seems haploid or homozygous: SNPs part few or none of its "
+                         "reads. There is one assembly, in hap1.fasta. If that is twice as long as "
+                         "you expect, it holds two haplotypes too unlike to be paired.");
+    }
+    if (sum->filters[SL_SITE_PASS] > 0) {
+        sl_run_warn(run,
+                    "%zu sites in snps.tsv look heterozygous, and hap1.fasta has either allele at "
+                    "each. To phase them, set ploidy to 2.",
+                    sum->filters[SL_SITE_PASS]);
+    }
+}
+
+static sl_status warn_if_uneven(sl_run *run, const sl_diploid_sample *sample, const totals *sum,
+                                sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_set_reads *sets = NULL;
+    double uneven[2] = {0}; /* the reads of the smaller and of the larger side */
+
+    SL_TRY(sl_diploid_count_set_reads(sample, &sets, error));
+    for (size_t set = 1; set <= sample->phase_sets; set++) {
+        size_t fewer = SL_MIN(sets[set][0], sets[set][1]);
+        size_t all = sets[set][0] + sets[set][1];
+        if ((double)fewer < EVEN_SHARE * (double)all &&
+            sl_binomial_tail(all - fewer, all, 0.5) < UNEVEN_BY_CHANCE) {
+            uneven[0] += (double)fewer;
+            uneven[1] += (double)(all - fewer);
+        }
+    }
+    if (uneven[0] + uneven[1] > NOTABLE_SHARE * (double)sum->states[SL_READ_TAGGED]) {
+        sl_run_warn(run,
+                    "In some phase sets one haplotype has %.1f times the reads of the other. The "
+                    "sample may be polyploid or mixed, and the larger side then holds several "
+                    "haplotypes.",
+                    uneven[1] / fmax(uneven[0], 1));
+    }
+out:
+    free(sets);
+    return status;
+}
+
+static void warn_of_phase(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+{
+    double phased = (double)(sum->states[SL_READ_TAGGED] + sum->states[SL_READ_DISCORDANT]);
+    size_t misfits = SL_MAX(sum->removed, sum->states[SL_READ_DISCORDANT]);
+    size_t collapsed = sum->filters[SL_SITE_COLLAPSED];
+
+    if (sample->phase_sets > 1) {
+        sl_run_warn(
+            run,
+            "There are %zu phase sets, and no reads link them. H1 of one need not be of the "
+            "same parent as H1 of the next, so hap1.fasta is not one parent's genome.",
+            sample->phase_sets);
+    }
+    if (!sample->haploid && (double)misfits > NOTABLE_SHARE * phased && misfits > 2) {
+        sl_run_warn(run,
+                    "%zu reads fit neither haplotype well. The sample may have more than two, or "
+                    "many chimeric reads.",
+                    misfits);
+    }
+    if ((double)collapsed > NOTABLE_SHARE * (double)(collapsed + sum->phased_sites)) {
+        sl_run_warn(run,
+                    "%zu candidate SNPs lie too deep in reads, and were taken for differences "
+                    "between a repeat's copies. If the depth is uneven for another reason, as in "
+                    "amplicons or capture, set max_depth.",
+                    collapsed);
+    }
+    if (sum->single_copy_bases > 0) {
+        sl_run_warn(run,
+                    "%.1f kb of contigs have no SNP and the depth of one haplotype or less: X and "
+                    "Y in a male, perhaps, or pieces of a repeat. They have the haplotype NA in "
+                    "contigs.tsv, and the file that holds them says nothing of their phase.",
+                    (double)sum->single_copy_bases / 1000);
+    }
+}
+
+sl_status sl_diploid_report(sl_run *run, const sl_diploid_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    totals sum = add_up(sample);
+
+    summarise(run, sample, &sum);
+    SL_TRY(put_n50(run, sample, &sum, error));
+    if (sample->haplotigs.count == 0) {
+        explain_no_contigs(run, sample, &sum);
+    } else {
+        warn_if_haploid(run, sample, &sum);
+        warn_of_depth(run, sample, &sum);
+    }
+    warn_of_phase(run, sample, &sum);
+    SL_TRY(warn_if_uneven(run, sample, &sum, error));
+out:
+    return status;
+}

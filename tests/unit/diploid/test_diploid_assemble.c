@@ -1,0 +1,319 @@
+#include "tests/support/support.h"
+
+#include "engine/align/bases.h"
+#include "engine/base/buffer.h"
+#include "engine/execute.h"
+
+#define SHORT_READS "'read_length':4000,'variant_length':600,"
+
+static sl_error error;
+
+static const char *assemble(const char *inputs, const char *params, int threads)
+{
+    const char *folder = NULL;
+
+    assert_ok(test_execute("diploid-assemble", inputs, params, threads, &folder, &error));
+    return folder;
+}
+
+static const char *random_dna(sl_random *random, size_t length)
+{
+    char *bases = (char *)test_format("%*s", (int)length, "");
+
+    sl_random_bases(random, bases, length);
+    return bases;
+}
+
+static const char *diverged(sl_random *random, const char *source, double rate)
+{
+    char *bases = (char *)test_format("%s", source);
+
+    sl_mutate_bases(random, source, strlen(source), rate, 0, bases);
+    return bases;
+}
+
+/* Reads of 4 kb from each sequence of a FASTA text, as inputs. */
+static const char *reads_of(const char *genome, double depth)
+{
+    sl_host host = {.folder = test_folder()};
+    json_t *example = NULL;
+    json_t *inputs = json_pack("{s:[{s:s, s:s}]}", "genome", "name", "genome.fa", "path",
+                               test_file("genome.fa", genome).path);
+    json_t *params = json_pack("{s:i, s:i, s:f}", "ploidy", 1, "read_length", 4000, "depth", depth);
+
+    assert_ok(sl_simulate_from("diploid-assemble", inputs, params, &host, &example, &error));
+    json_decref(inputs);
+    json_decref(params);
+    json_decref(example);
+    return test_format("{'reads':['%s/reads.fasta']}", host.folder);
+}
+
+static size_t count_of(const char *text, const char *word)
+{
+    size_t count = 0;
+
+    for (const char *at = strstr(text, word); at; at = strstr(at + 1, word)) {
+        count++;
+    }
+    return count;
+}
+
+/* The bases of the file's contigs that, less `margin` at each end, stand letter for letter in the
+ * genome. Fails if there is any other. */
+static size_t exact_bases(const char *genome, const char *folder, const char *file, size_t margin)
+{
+    size_t total = 0;
+
+    for (const char *at = test_read(folder, file); (at = strchr(at, '>')); at++) {
+        const char *bases = strchr(at, '\n') + 1;
+        size_t length = strcspn(bases, "\n");
+        char *inner = (char *)test_format("%.*s", (int)(length - 2 * margin), bases + margin);
+        bool forward = strstr(genome, inner);
+        sl_reverse_complement(inner, strlen(inner));
+        require(forward || strstr(genome, inner), "%.10s is not in the genome", at);
+        total += length;
+    }
+    return total;
+}
+
+/* Fails if a read is in the wrong haplotype of its phase set. Returns the share that have one. */
+static double check_reads(const char *truth_folder, const char *folder)
+{
+    json_t *truth = test_table(truth_folder, "truth.tsv");
+    json_t *found = test_table(folder, "reads.tsv");
+    int agreement[10] = {0};
+    double tagged = 0;
+
+    assert_int_equal(json_array_size(found), json_array_size(truth));
+    for (size_t i = 0; i < json_array_size(truth); i++) {
+        const char *planted = test_text(json_array_get(truth, i), "haplotype");
+        json_t *row = json_array_get(found, i);
+        const char *called = test_text(row, "haplotype");
+        assert_int_equal(called[0] == 'N', strcmp(test_text(row, "reason"), "NA") != 0);
+        if (called[0] == 'H' && planted[0] == 'H') {
+            int *set = &agreement[(int)test_number(row, "phase_set")];
+            int agrees = called[1] == planted[1] ? 1 : -1;
+            require(*set != -agrees, "%s is in the wrong haplotype", test_text(row, "read"));
+            *set = agrees;
+            tagged++;
+        }
+    }
+    return tagged / (double)json_array_size(truth);
+}
+
+static void both_haplotypes_are_exact_and_cut_where_the_phase_ends(void **state)
+{
+    (void)state;
+    static const char *const files[] = {"hap1.fasta", "hap2.gfa", "reads.tsv", "matrix.tsv.gz"};
+    const char *inputs = NULL;
+    const char *truth = test_simulate(
+        "diploid-assemble",
+        "{" SHORT_READS "'length':50000,'heterozygosity':0.003,'homozygous_length':12000}",
+        &inputs);
+    const char *folder = assemble(inputs, "{}", 1);
+    const char *again = assemble(inputs, "{}", 3);
+    const char *genome = test_read(truth, "truth.fasta");
+
+    for (size_t i = 0; i < SL_COUNT_OF(files); i++) {
+        assert_string_equal(test_read(folder, files[i]), test_read(again, files[i]));
+    }
+    assert_true(check_reads(truth, folder) > 0.75);
+    assert_true(exact_bases(genome, folder, "hap1.fasta", 0) +
+                    exact_bases(genome, folder, "hap2.fasta", 0) >
+                0.99 * (double)strlen(genome));
+    assert_contains(test_read(folder, "hap1.fasta"), ">hap1_1 phase_set=1\n");
+    assert_contains(test_read(folder, "hap2.fasta"), ">hap2_2 phase_set=2\n");
+    assert_int_equal(json_array_size(test_table(folder, "contigs.tsv")), 4);
+    assert_int_equal(count_of(test_read(folder, "links.tsv"), "phase_break"), 4);
+    assert_contains(test_read(folder, "result.json"), "There are 2 phase sets");
+    assert_near((double)count_of(test_read(folder, "phased.vcf.gz"), "|"),
+                (double)count_of(test_read(truth, "truth_variants.tsv"), "snp"), 5);
+
+    const char *table = test_read(folder, "reads.tsv");
+    assert_in_range(count_of(test_read(folder, "hap2_reads.fasta.gz"), ">"),
+                    count_of(table, "\tH2\t") + count_of(table, "\tboth\t"),
+                    count_of(table, "\nread") - count_of(table, "\tH1\t"));
+}
+
+static void noisy_reads_give_exact_haplotypes_too(void **state)
+{
+    (void)state;
+    const char *inputs = NULL;
+    const char *truth = test_simulate("diploid-assemble",
+                                      "{" SHORT_READS "'length':16000,'heterozygosity':0.004,"
+                                      "'homozygous_length':0,'error_rate':0.06,'depth':22}",
+                                      &inputs);
+    const char *folder = assemble(inputs, "{'intersect_optima':true}", 2);
+    const char *genome = test_read(truth, "truth.fasta");
+
+    assert_true(check_reads(truth, folder) > 0.88);
+    assert_true(exact_bases(genome, folder, "hap1.fasta", 30) +
+                    exact_bases(genome, folder, "hap2.fasta", 30) >
+                0.98 * (double)strlen(genome));
+    assert_contains(test_read(folder, "result.json"), "\"read_type\": \"noisy\"");
+}
+
+/* Its copies differ as haplotypes would, and no read spans one. */
+static void a_long_repeat_is_neither_phased_nor_joined_by_chance(void **state)
+{
+    (void)state;
+    sl_random random = sl_random_stream(1, 0);
+    const char *repeat = random_dna(&random, 12000);
+    const char *genome = test_format(">a\n%s%s%s\n>b\n%s%s%s\n", random_dna(&random, 20000), repeat,
+                                     random_dna(&random, 20000), random_dna(&random, 20000),
+                                     diverged(&random, repeat, 0.002), random_dna(&random, 20000));
+    const char *folder = assemble(reads_of(genome, 24), "{}", 2);
+    json_t *contigs = test_table(folder, "contigs.tsv");
+
+    assert_contains(test_read(folder, "result.json"), "seems haploid");
+    assert_contains(test_read(folder, "doubts.tsv"), "collapsed");
+    assert_contains(test_read(folder, "hap1.gfa"), "\t*\n");
+    assert_int_equal(json_array_size(contigs), 5);
+    for (size_t i = 0; i < json_array_size(contigs); i++) {
+        assert_true(test_number(json_array_get(contigs, i), "length") < 30000);
+    }
+}
+
+static void a_chromosome_without_a_partner_stands_in_one_file(void **state)
+{
+    (void)state;
+    sl_random random = sl_random_stream(2, 0);
+    const char *autosome = random_dna(&random, 25000);
+    const char *genome =
+        test_format(">1a\n%s\n>1b\n%s\n>X\n%s\n", autosome, diverged(&random, autosome, 0.004),
+                    random_dna(&random, 15000));
+    const char *folder = assemble(reads_of(genome, 15), "{}", 2);
+
+    assert_in_range(exact_bases(genome, folder, "hap1.fasta", 0), 39000, 40000);
+    assert_in_range(exact_bases(genome, folder, "hap2.fasta", 0), 24500, 25000);
+    assert_contains(test_read(folder, "contigs.tsv"), "\thap1\tNA\tNA\t");
+}
+
+/* Errors that recur at one place, several bases at a time, and on one strand or in the worse
+ * reads, link up as alleles do. */
+static void systematic_errors_make_no_haplotypes_in_a_circle(void **state)
+{
+    (void)state;
+    enum { CIRCLE = 14000, READ = 4000, READS = 100 };
+    sl_random random = sl_random_stream(3, 0);
+    const char *circle = random_dna(&random, CIRCLE);
+    const char *twice = test_format("%s%s", circle, circle);
+    sl_buffer reads = {0};
+
+    for (size_t i = 0; i < READS; i++) {
+        size_t start = i * CIRCLE / READS;
+        char source[READ];
+        char read[2 * READ];
+        for (size_t k = 0, wrong = 0; k < READ; k++) {
+            size_t place = (start + k) % 500;
+            wrong = place == 100 && sl_random_chance(&random, 0.3) ? 3 : wrong;
+            wrong = place == 300 && i % 2 && sl_random_chance(&random, 0.8) ? 1 : wrong;
+            source[k] = wrong ? sl_complement(twice[start + k]) : twice[start + k];
+            wrong -= wrong > 0;
+        }
+        size_t length = sl_mutate_bases(&random, source, READ, 0.03, 0.04, read);
+        sl_reverse_complement(read, i % 2 ? length : 0);
+        sl_buffer_printf(&reads, ">r%zu\n%.*s\n", i, (int)length, read);
+    }
+    const char *path = test_file("circle.fa", reads.data).path;
+    const char *folder = assemble(test_format("{'reads':['%s']}", path), "{}", 2);
+    json_t *contigs = test_table(folder, "contigs.tsv");
+
+    assert_contains(test_read(folder, "result.json"), "seems haploid");
+    assert_contains(test_read(folder, "snps.tsv"), "strand_bias");
+    assert_int_equal(json_array_size(contigs), 1);
+    assert_string_equal(test_text(json_array_get(contigs, 0), "circular"), "1");
+    assert_near(test_number(json_array_get(contigs, 0), "length"), CIRCLE, 10);
+    sl_buffer_free(&reads);
+}
+
+static void alignments_are_phased_in_the_coordinates_of_their_reference(void **state)
+{
+    (void)state;
+    enum { REGION = 9000, READ = 3000, ORIGIN = 5000000 };
+    sl_random random = sl_random_stream(4, 0);
+    char *haplotypes[2] = {(char *)random_dna(&random, REGION)};
+    sl_buffer sam = {0};
+
+    haplotypes[1] = (char *)test_format("%s", haplotypes[0]);
+    for (size_t at = 3000; at <= 6000; at += 1000) {
+        haplotypes[1][at] = sl_complement(haplotypes[0][at]);
+    }
+    sl_buffer_add_text(&sam, "@SQ\tSN:chr6\tLN:170000000\n@RG\tID:1\tSM:child\n");
+    for (int i = 60; i >= 0; i--) {
+        sl_buffer_printf(&sam, "r%d\t%d\tchr6\t%d\t60\t2S%dM\t*\t0\t0\tTT%.*s\t*\tRG:Z:1\n", i,
+                         i / 2 % 2 * 16, ORIGIN + 100 * i + 1, READ, READ,
+                         haplotypes[i % 2] + 100 * i);
+    }
+    sl_buffer_add_text(&sam, "r0\t256\tchr6\t1\t0\t3002M\t*\t0\t0\t*\t*\n");
+    const char *path = test_file("region.sam", sam.data).path;
+    const char *folder = assemble(test_format("{'alignments':['%s']}", path), "{}", 2);
+    const char *vcf = test_read(folder, "phased.vcf.gz");
+
+    assert_contains(vcf, "FORMAT\tchild\nchr6\t5003001\t");
+    assert_contains(vcf, "\nchr6\t5006001\t");
+    assert_int_equal(count_of(vcf, "|"), 4);
+    assert_contains(test_read(folder, "draft.fasta"), ">chr6:5000001-5009000\n");
+    assert_contains(test_read(folder, "result.json"), "\"records_passed_over\": 1");
+    const char *genome = test_format("%s %s", haplotypes[0], haplotypes[1]);
+    assert_true(exact_bases(genome, folder, "hap1.fasta", 0) > 7000);
+    assert_true(exact_bases(genome, folder, "hap2.fasta", 0) > 7000);
+    sl_buffer_free(&sam);
+}
+
+static void what_cannot_be_assembled_says_why(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *params, *words;
+    } cases[] = {
+        {"{'length':100000,'depth':0.2,'read_length':3000}", "too little coverage"},
+        {"{'length':5000,'read_length':150}", "needs long reads"},
+        {"{" SHORT_READS "'length':30000,'depth':4}", "The coverage is only"},
+        {"{" SHORT_READS "'length':20000,'ploidy':3,'heterozygosity':0.006,'depth':12}",
+         "more than two"},
+    };
+
+    for (size_t i = 0; i < SL_COUNT_OF(cases); i++) {
+        const char *inputs = NULL;
+        test_simulate("diploid-assemble", cases[i].params, &inputs);
+        assert_contains(test_read(assemble(inputs, "{}", 2), "result.json"), cases[i].words);
+    }
+}
+
+static void bad_and_excessive_reads_are_refused_with_a_cure(void **state)
+{
+    (void)state;
+    const char *folder = NULL;
+    const char *twice = test_file("twice.fa", ">a\nACGT\n>b\nACGT\n>a\nACGT\n").path;
+    const char *unaligned =
+        test_file("u.sam", "@HD\tVN:1.6\nr\t4\t*\t0\t0\t*\t*\t0\t0\tACGT\t*\n").path;
+    json_t *spec = json_pack("{s:s, s:{s:[{s:s, s:s}]}}", "analysis", "diploid-assemble", "inputs",
+                             "reads", "name", "twice.fa", "path", twice);
+
+    assert_fails(test_execute("diploid-assemble", test_format("{'reads':['%s']}", twice), "{}", 1,
+                              &folder, &error),
+                 SL_BAD_INPUT, "twice.fa, line 5: there is a second read named a");
+    assert_fails(test_execute("diploid-assemble", test_format("{'alignments':['%s']}", unaligned),
+                              "{}", 1, &folder, &error),
+                 SL_BAD_INPUT, "u.sam holds no aligned read");
+    assert_fails(sl_execute(spec, &(sl_host){.folder = test_folder(), .memory_limit = 10}, &error),
+                 SL_TOO_LARGE, "of memory");
+    assert_contains(error.cure, "chrom-cluster");
+    json_decref(spec);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(both_haplotypes_are_exact_and_cut_where_the_phase_ends),
+        cmocka_unit_test(noisy_reads_give_exact_haplotypes_too),
+        cmocka_unit_test(a_long_repeat_is_neither_phased_nor_joined_by_chance),
+        cmocka_unit_test(a_chromosome_without_a_partner_stands_in_one_file),
+        cmocka_unit_test(systematic_errors_make_no_haplotypes_in_a_circle),
+        cmocka_unit_test(alignments_are_phased_in_the_coordinates_of_their_reference),
+        cmocka_unit_test(what_cannot_be_assembled_says_why),
+        cmocka_unit_test(bad_and_excessive_reads_are_refused_with_a_cure),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
