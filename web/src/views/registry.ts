@@ -1,4 +1,5 @@
 import { CHROM_CLUSTER_VIEWS } from "./cluster/views";
+import { DIPLOID_ASSEMBLE_VIEWS } from "./diploid/views";
 import { GRAPH_PHASE_VIEWS } from "./graph/views";
 import { CELL_SNV_VIEWS } from "./snv/views";
 import { STRAND_COUNT_VIEWS, STRAND_NORMALIZE_VIEWS, STRAND_SV_VIEWS } from "./strand/views";
@@ -8,6 +9,7 @@ import type { View } from "./view";
 export const VIEWS: Record<string, View[] | undefined> = {
   "cell-snv": CELL_SNV_VIEWS,
   "chrom-cluster": CHROM_CLUSTER_VIEWS,
+  "diploid-assemble": DIPLOID_ASSEMBLE_VIEWS,
   "graph-phase": GRAPH_PHASE_VIEWS,
   "strand-count": STRAND_COUNT_VIEWS,
   "strand-normalize": STRAND_NORMALIZE_VIEWS,

@@ -1,7 +1,7 @@
 import { scaleLinear } from "d3-scale";
 import type { VNode } from "preact";
 import { useContext, useId, useRef } from "preact/hooks";
-import { clamp, formatBases } from "../../base/format";
+import { clamp, formatBases, plural } from "../../base/format";
 import { hideTip, showTip } from "../../parts/Tooltip";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
 import { Plot, pointIn } from "../../plots/Figure";
@@ -9,7 +9,7 @@ import { Label } from "../../plots/Label";
 import { Legend, legendHeight, type Paint } from "../../plots/Legend";
 import { Saving, usePalette } from "../../plots/palette";
 import { round, textWidth } from "../../plots/text";
-import type { End, Layout, Placed, Unitig } from "./layout";
+import type { End, Layout, Placed, Segment } from "./layout";
 
 /** The bases of the layout that are in view. */
 export type Window = [from: number, to: number];
@@ -26,7 +26,7 @@ const [MARGIN, LANE, THICKNESS, NARROWEST] = [24, 26, 11, 200];
 const DRAG = 4;
 const ZOOM_A_PIXEL = 0.004;
 
-function paintOf({ haplotype, flag }: Unitig): Paint {
+function paintOf({ haplotype, flag }: Segment): Paint {
   const label = flag === "switch" ? "Switches haplotype" : (haplotype ?? "Open");
   return (KEYS.find((key) => key.label === label) ?? KEYS[0]).paint;
 }
@@ -50,15 +50,18 @@ export function panned(layout: Layout, [from, to]: Window, share: number): Windo
 interface GraphProps {
   width: number;
   layout: Layout;
+  /** What a segment is called. */
+  noun: string;
   window: Window;
   selected: string | undefined;
   onWindow: (window: Window) => void;
-  onPick: (unitig: Unitig) => void;
+  onPick: (unitig: Segment) => void;
 }
 
 export function GraphPlot({
   width,
   layout,
+  noun,
   window,
   selected,
   onWindow,
@@ -72,6 +75,9 @@ export function GraphPlot({
   const y = ({ lane }: Placed): number => (lane + 0.9) * LANE;
   const right = (node: Placed): number => Math.max(x(node.x + node.unitig.length), x(node.x) + 2);
   const bottom = (layout.lanes + 0.6) * LANE;
+  const keys = KEYS.filter(({ paint }) =>
+    layout.nodes.some(({ unitig }) => paintOf(unitig) === paint),
+  );
 
   const curve = ([a, b]: [End, End]): string => {
     const [from, to] = [a, b].map((end) => round(end.right ? right(end.node) : x(end.node.x)));
@@ -112,8 +118,8 @@ export function GraphPlot({
   return (
     <Plot
       width={width}
-      height={bottom + AXIS_ROOM.bottom + legendHeight(KEYS, width - MARGIN)}
-      label={`${layout.nodes.length} unitigs, drawn by length and coloured by haplotype`}
+      height={bottom + AXIS_ROOM.bottom + legendHeight(keys, width - MARGIN)}
+      label={`${plural(layout.nodes.length, noun)}, drawn by length and coloured by haplotype`}
       style={{ cursor: "grab", userSelect: "none", touchAction: "pan-y" }}
       onPointerDown={(event) => (press.current = { x: event.clientX, window, dragged: false })}
       onPointerMove={({ buttons, clientX }) => {
@@ -148,7 +154,7 @@ export function GraphPlot({
         title="Length, with gaps for links"
         format={formatBases}
       />
-      <Legend keys={KEYS} x={MARGIN} y={bottom + AXIS_ROOM.bottom} width={width - MARGIN} />
+      <Legend keys={keys} x={MARGIN} y={bottom + AXIS_ROOM.bottom} width={width - MARGIN} />
     </Plot>
   );
 }

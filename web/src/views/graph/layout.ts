@@ -1,17 +1,21 @@
 // Lays a chromosome's unitigs out from left to right, in bases, with H1 above and H2 below.
 import { max, median } from "d3-array";
 
-export interface Unitig {
+/** What the drawing needs of a unitig or contig. */
+export interface Segment {
   unitig: string;
   length: number;
-  cluster: string | null;
   direction: string | null;
   haplotype: string | null;
+  flag: string | null;
+}
+
+export interface Unitig extends Segment {
+  cluster: string | null;
   probability: number | null;
   haplotype_probability: number | null;
   h1_reads: number;
   h2_reads: number;
-  flag: string | null;
   switch_position: number | null;
 }
 
@@ -23,7 +27,7 @@ export interface Link {
 }
 
 export interface Placed {
-  unitig: Unitig;
+  unitig: Segment;
   x: number;
   lane: number;
 }
@@ -148,7 +152,7 @@ function shelve(pieces: Node[][], width: number, gap: number): number {
 }
 
 /** Of a large chromosome, only the neighbourhood of `focus`, or of the longest unitig, is laid out. */
-export function layOut(unitigs: Unitig[], links: Link[], focus: string | undefined): Layout {
+export function layOut(unitigs: Segment[], links: Link[], focus: string | undefined): Layout {
   const all = unitigs.map((unitig): Node => ({ unitig, x: 0, lane: 0, neighbours: [], next: [] }));
   const byName = new Map(all.map((node) => [node.unitig.unitig, node]));
   const edges = connect(byName, links);
