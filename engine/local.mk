@@ -15,6 +15,7 @@ include engine/cluster/local.mk
 include engine/diploid/local.mk
 include engine/formats/local.mk
 include engine/graph/local.mk
+include engine/linked/local.mk
 include engine/snv/local.mk
 include engine/stats/local.mk
 include engine/strand/local.mk

@@ -8,6 +8,7 @@
 #include "engine/cluster/cluster.h"
 #include "engine/diploid/diploid.h"
 #include "engine/graph/graph.h"
+#include "engine/linked/linked.h"
 #include "engine/snv/snv.h"
 #include "engine/strand/strand.h"
 
@@ -21,6 +22,7 @@ static const sl_analysis analyses[] = {
     {"graph-phase", sl_graph_phase, sl_graph_phase_simulate},
     {"diploid-assemble", sl_diploid_assemble, sl_diploid_simulate},
     {"cell-snv", sl_cell_snv, sl_cell_snv_simulate},
+    {"linked-sv", sl_linked_sv, sl_linked_sv_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

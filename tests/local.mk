@@ -14,6 +14,7 @@ include tests/unit/cluster/local.mk
 include tests/unit/diploid/local.mk
 include tests/unit/formats/local.mk
 include tests/unit/graph/local.mk
+include tests/unit/linked/local.mk
 include tests/unit/snv/local.mk
 include tests/unit/stats/local.mk
 include tests/unit/strand/local.mk

@@ -2,6 +2,7 @@
 
 #include <htslib/sam.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "engine/base/array.h"
 #include "engine/base/names.h"
@@ -54,7 +55,7 @@ static sl_status prepare_cram(sl_alignments *self, sl_alignments_options options
     if (!options.with_bases) {
         hts_set_opt(handle, CRAM_OPT_REQUIRED_FIELDS,
                     SAM_QNAME | SAM_FLAG | SAM_RNAME | SAM_POS | SAM_MAPQ | SAM_CIGAR | SAM_RNEXT |
-                        SAM_PNEXT | SAM_AUX | SAM_RGAUX);
+                        SAM_PNEXT | SAM_TLEN | SAM_AUX | SAM_RGAUX);
         hts_set_opt(handle, CRAM_OPT_DECODE_MD, 0);
     } else if (options.reference_path &&
                hts_set_fai_filename(handle, options.reference_path) != 0) {
@@ -141,6 +142,7 @@ sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record,
                                     .mate_contig = raw->core.mtid,
                                     .position = raw->core.pos,
                                     .mate_position = raw->core.mpos,
+                                    .template_length = raw->core.isize,
                                     .cigar = bam_get_cigar(raw),
                                     .cigar_count = raw->core.n_cigar,
                                     .bases = bam_get_seq(raw),
@@ -159,6 +161,25 @@ const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2])
 {
     const uint8_t *value = bam_aux_get(reader->raw, tag);
     return value && *value == 'Z' ? (const char *)value + 1 : NULL;
+}
+
+bool sl_alignments_integer_tag(const sl_alignments *reader, const char tag[2], int64_t *value)
+{
+    const uint8_t *field = bam_aux_get(reader->raw, tag);
+
+    if (field && *field == 'Z') {
+        const char *text = (const char *)field + 1;
+        char *end = NULL;
+        int64_t number = strtoll(text, &end, 10);
+        bool whole = end != text && !*end;
+        *value = whole ? number : *value;
+        return whole;
+    }
+    if (!field || !strchr("cCsSiI", *field)) {
+        return false;
+    }
+    *value = bam_aux2i(field);
+    return true;
 }
 
 double sl_alignments_progress(const sl_alignments *reader)

@@ -10,6 +10,7 @@
 
 enum {
     SL_FLAG_PAIRED = 0x1,
+    SL_FLAG_PROPER = 0x2,
     SL_FLAG_UNMAPPED = 0x4,
     SL_FLAG_MATE_UNMAPPED = 0x8,
     SL_FLAG_REVERSE = 0x10,
@@ -41,6 +42,7 @@ typedef struct {
     uint8_t mapq;
     int32_t contig, mate_contig;
     int64_t position, mate_position;
+    int64_t template_length;
     const uint32_t *cigar; /* as in BAM: length << 4 | operation */
     size_t cigar_count;
     const uint8_t *bases; /* as in BAM: two a byte; see sl_alignment_base */
@@ -70,6 +72,9 @@ const struct bam1_t *sl_alignments_raw(const sl_alignments *reader);
 
 /* The current record's tag, or NULL if it has none that is a text. */
 const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2]);
+
+/* Sets `value` if the current record has that tag with a whole number, even as a text. */
+bool sl_alignments_integer_tag(const sl_alignments *reader, const char tag[2], int64_t *value);
 
 /* About how much of the file has been read, from 0 to 1. */
 double sl_alignments_progress(const sl_alignments *reader);

@@ -72,19 +72,36 @@ static bool add_tag(bam1_t *record, const char tag[2], const char *text)
            bam_aux_append(record, tag, 'Z', (int)strlen(text) + 1, (const uint8_t *)text) == 0;
 }
 
+static bool add_tags(bam1_t *record, const sl_bam_read *read)
+{
+    bool added = add_tag(record, "MD", read->md_tag);
+
+    for (size_t i = 0; added && i < read->tag_count; i++) {
+        const sl_bam_tag *tag = &read->tags[i];
+        added = tag->text ? add_tag(record, tag->name, tag->text)
+                          : bam_aux_update_int(record, tag->name, tag->number) == 0;
+    }
+    return added;
+}
+
 sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t length = strlen(read->bases);
-    uint32_t cigar = bam_cigar_gen((uint32_t)length, BAM_CMATCH);
+    const uint32_t *clips = read->clips;
+    uint32_t cigar[] = {bam_cigar_gen(clips[0], BAM_CSOFT_CLIP),
+                        bam_cigar_gen((uint32_t)length - clips[0] - clips[1], BAM_CMATCH),
+                        bam_cigar_gen(clips[1], BAM_CSOFT_CLIP)};
+    bool paired = read->flag & BAM_FPAIRED;
 
     SL_RESERVE(writer->qualities, length);
     memset(writer->qualities.items, read->quality, length);
     if (bam_set1(writer->record, strlen(read->name), read->name, read->flag,
-                 (int32_t)read->chromosome, read->position, read->mapq, 1, &cigar, -1, -1, 0,
-                 length, read->bases, writer->qualities.items, 0) < 0 ||
-        !add_tag(writer->record, "RG", writer->group) ||
-        !add_tag(writer->record, "MD", read->md_tag) ||
+                 (int32_t)read->chromosome, read->position, read->mapq, 1 + !!clips[0] + !!clips[1],
+                 cigar + !clips[0], paired ? (int32_t)read->mate_chromosome : -1,
+                 paired ? read->mate_position : -1, read->template_length, length, read->bases,
+                 writer->qualities.items, 0) < 0 ||
+        !add_tag(writer->record, "RG", writer->group) || !add_tags(writer->record, read) ||
         sam_write1(writer->handle, writer->header, writer->record) < 0) {
         SL_TRY(sl_fail_errno(error, "write", writer->name));
     }

@@ -8,7 +8,13 @@
 
 typedef struct sl_bam_writer sl_bam_writer;
 
-/* A read that is aligned from end to end without gaps. */
+typedef struct {
+    char name[3];
+    int32_t number;
+    const char *text; /* or NULL, for the number */
+} sl_bam_tag;
+
+/* A read that is aligned without gaps. */
 typedef struct {
     const char *name;
     uint16_t flag;
@@ -16,8 +22,13 @@ typedef struct {
     size_t chromosome;
     int64_t position;
     const char *bases;
-    uint8_t quality;    /* of every base */
-    const char *md_tag; /* or NULL */
+    uint8_t quality;        /* of every base */
+    const char *md_tag;     /* or NULL */
+    uint32_t clips[2];      /* bases left unaligned at its start and end */
+    size_t mate_chromosome; /* these three count if the flag says that it is paired */
+    int64_t mate_position, template_length;
+    const sl_bam_tag *tags;
+    size_t tag_count;
 } sl_bam_read;
 
 /* The header lists the genome's chromosomes and one read group, to which every read belongs.

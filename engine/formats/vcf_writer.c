@@ -7,7 +7,7 @@
 
 enum { CSI_SMALLEST_BIN_BITS = 14 };
 
-static void write_contig(sl_writer *writer, const char *name)
+void sl_vcf_write_contig(sl_writer *writer, const char *name)
 {
     for (const char *at = name; *at; at++) {
         bool forbidden = (unsigned char)*at <= ' ' || strchr("\\,\"'`()[]{}<>", *at) ||
@@ -21,7 +21,7 @@ void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
     sl_write_printf(writer, "##fileformat=VCFv4.2\n##source=strandlab %s\n", PACKAGE_VERSION);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         sl_write_printf(writer, "##contig=<ID=");
-        write_contig(writer, genome->chromosomes.items[i].name);
+        sl_vcf_write_contig(writer, genome->chromosomes.items[i].name);
         if (genome->chromosomes.items[i].length > 0) {
             sl_write_printf(writer, ",length=%" PRId64, genome->chromosomes.items[i].length);
         }
@@ -42,7 +42,7 @@ void sl_vcf_put_columns(sl_writer *writer)
 void sl_vcf_put_contig(sl_writer *writer, const char *name)
 {
     sl_put_text(writer, "");
-    write_contig(writer, name);
+    sl_vcf_write_contig(writer, name);
 }
 
 sl_status sl_vcf_index(const char *path, const char *name, sl_error *error)

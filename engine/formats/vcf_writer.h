@@ -15,7 +15,8 @@ void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
 /* The header line's fields up to FORMAT. The samples' names follow, and then sl_end_header. */
 void sl_vcf_put_columns(sl_writer *writer);
 
-/* The field CHROM. Characters that VCF forbids in a contig's name become '_'. */
+/* A contig's name, in which characters that VCF forbids become '_'; and that as the field CHROM. */
+void sl_vcf_write_contig(sl_writer *writer, const char *name);
 void sl_vcf_put_contig(sl_writer *writer, const char *name);
 
 /* Writes PATH.csi beside the closed, sorted file. `name` is for messages. */

@@ -113,14 +113,14 @@ static sl_status write_chromosome(const sl_planted *planted, const sl_planted_ce
     for (size_t i = 0; i < fragments.count; i++) {
         fragment drawn = fragments.items[i];
         spell(planted, chromosome, drawn, random, bases, &md_tag);
-        sl_bam_read read = {name,
-                            drawn.watson ? SL_FLAG_REVERSE : 0,
-                            MAPPING_QUALITY,
-                            chromosome,
-                            drawn.position,
-                            bases,
-                            BASE_QUALITY,
-                            sl_buffer_text(&md_tag)};
+        sl_bam_read read = {.name = name,
+                            .flag = drawn.watson ? SL_FLAG_REVERSE : 0,
+                            .mapq = MAPPING_QUALITY,
+                            .chromosome = chromosome,
+                            .position = drawn.position,
+                            .bases = bases,
+                            .quality = BASE_QUALITY,
+                            .md_tag = sl_buffer_text(&md_tag)};
         for (int copy = 0; copy == 0 || sl_random_chance(random, DUPLICATE_SHARE); copy++) {
             snprintf(name, sizeof name, "%zu.%zu.%d", chromosome, i, copy);
             read.flag |= copy ? SL_FLAG_DUPLICATE : 0;
