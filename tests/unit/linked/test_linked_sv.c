@@ -320,7 +320,8 @@ static void the_librarys_figures_are_those_that_were_planted(void **state)
     /* A pair reads 0.3 kb, and 7% lack a barcode or map poorly. The fit misses the sparsest
      * molecules, and so lies a little higher. */
     assert_near(figure(folder, "pairs_per_kb") / (0.93 * 0.4 / 0.3), 1.06, 0.06);
-    assert_near(figure(folder, "collisions"), 2, 0.3);
+    /* Of 2, about 90% have two pairs, and 92% of those are distant. */
+    assert_near(figure(folder, "collisions"), 2 * 0.9 * 0.92, 0.15);
     assert_near(figure(folder, "insert_size"), 360, 3);
     assert_near(figure(folder, "depth"), 4, 0.3);
     assert_contains(test_read(folder, "result.json"), "many heterozygous variants");

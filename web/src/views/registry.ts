@@ -1,6 +1,7 @@
 import { CHROM_CLUSTER_VIEWS } from "./cluster/views";
 import { DIPLOID_ASSEMBLE_VIEWS } from "./diploid/views";
 import { GRAPH_PHASE_VIEWS } from "./graph/views";
+import { LINKED_SV_VIEWS } from "./linked/views";
 import { CELL_SNV_VIEWS } from "./snv/views";
 import { STRAND_COUNT_VIEWS, STRAND_NORMALIZE_VIEWS, STRAND_SV_VIEWS } from "./strand/views";
 import type { View } from "./view";
@@ -11,6 +12,7 @@ export const VIEWS: Record<string, View[] | undefined> = {
   "chrom-cluster": CHROM_CLUSTER_VIEWS,
   "diploid-assemble": DIPLOID_ASSEMBLE_VIEWS,
   "graph-phase": GRAPH_PHASE_VIEWS,
+  "linked-sv": LINKED_SV_VIEWS,
   "strand-count": STRAND_COUNT_VIEWS,
   "strand-normalize": STRAND_NORMALIZE_VIEWS,
   "strand-sv": STRAND_SV_VIEWS,
