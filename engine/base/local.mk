@@ -7,5 +7,6 @@ libengine_a_SOURCES += \
 	engine/base/names.c engine/base/names.h \
 	engine/base/parallel.c engine/base/parallel.h \
 	engine/base/random.c engine/base/random.h \
+	engine/base/sparse.c engine/base/sparse.h \
 	engine/base/utf8.c engine/base/utf8.h \
 	engine/base/vectorised.h

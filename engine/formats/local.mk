@@ -9,8 +9,16 @@ libengine_a_SOURCES += \
 	engine/formats/genome.c engine/formats/genome.h \
 	engine/formats/gfa.c engine/formats/gfa.h \
 	engine/formats/gfa_writer.c engine/formats/gfa_writer.h \
+	engine/formats/h5ad_writer.c engine/formats/h5ad_writer.h \
+	engine/formats/hdf5_file.c engine/formats/hdf5_file.h \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
+	engine/formats/matrix.c engine/formats/matrix.h \
+	engine/formats/matrix_folder.c \
+	engine/formats/matrix_hdf5.c \
+	engine/formats/matrix_names.c \
+	engine/formats/matrix_parts.h \
+	engine/formats/matrix_table.c \
 	engine/formats/newick.c engine/formats/newick.h \
 	engine/formats/number.c engine/formats/number.h \
 	engine/formats/paf.c engine/formats/paf.h \

@@ -2,6 +2,7 @@ check_PROGRAMS += \
 	tests/unit/formats/test_detect \
 	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
+	tests/unit/formats/test_matrix \
 	tests/unit/formats/test_newick \
 	tests/unit/formats/test_number \
 	tests/unit/formats/test_pileup \
