@@ -1,10 +1,15 @@
 libengine_a_SOURCES += \
+	engine/stats/clusters.c engine/stats/clusters.h \
 	engine/stats/distributions.c engine/stats/distributions.h \
 	engine/stats/hmm.c engine/stats/hmm.h \
 	engine/stats/kmeans.c engine/stats/kmeans.h \
 	engine/stats/mixture.c engine/stats/mixture.h \
 	engine/stats/neighbor_joining.c engine/stats/neighbor_joining.h \
+	engine/stats/neighbours.c engine/stats/neighbours.h \
 	engine/stats/order.c engine/stats/order.h \
+	engine/stats/points.h \
+	engine/stats/rank_sum.c engine/stats/rank_sum.h \
 	engine/stats/seriation.c engine/stats/seriation.h \
 	engine/stats/simplex.c engine/stats/simplex.h \
-	engine/stats/tree.c engine/stats/tree.h
+	engine/stats/tree.c engine/stats/tree.h \
+	engine/stats/umap.c engine/stats/umap.h

@@ -4,6 +4,8 @@ check_PROGRAMS += \
 	tests/unit/stats/test_kmeans \
 	tests/unit/stats/test_mixture \
 	tests/unit/stats/test_order \
+	tests/unit/stats/test_points \
+	tests/unit/stats/test_rank_sum \
 	tests/unit/stats/test_seriation \
 	tests/unit/stats/test_simplex \
 	tests/unit/stats/test_tree
