@@ -13,6 +13,7 @@ include engine/align/local.mk
 include engine/base/local.mk
 include engine/cluster/local.mk
 include engine/diploid/local.mk
+include engine/expression/local.mk
 include engine/formats/local.mk
 include engine/graph/local.mk
 include engine/linked/local.mk

@@ -7,6 +7,7 @@
 #include "engine/base/embedded.h"
 #include "engine/cluster/cluster.h"
 #include "engine/diploid/diploid.h"
+#include "engine/expression/expression.h"
 #include "engine/graph/graph.h"
 #include "engine/linked/linked.h"
 #include "engine/snv/snv.h"
@@ -23,6 +24,7 @@ static const sl_analysis analyses[] = {
     {"diploid-assemble", sl_diploid_assemble, sl_diploid_simulate},
     {"cell-snv", sl_cell_snv, sl_cell_snv_simulate},
     {"linked-sv", sl_linked_sv, sl_linked_sv_simulate},
+    {"expression-nmf", sl_expression_nmf, sl_expression_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

@@ -12,6 +12,7 @@ include tests/unit/align/local.mk
 include tests/unit/base/local.mk
 include tests/unit/cluster/local.mk
 include tests/unit/diploid/local.mk
+include tests/unit/expression/local.mk
 include tests/unit/formats/local.mk
 include tests/unit/graph/local.mk
 include tests/unit/linked/local.mk

@@ -1,0 +1,18 @@
+libengine_a_SOURCES += \
+	engine/expression/cells.c \
+	engine/expression/expression.c engine/expression/expression.h \
+	engine/expression/factorise.c \
+	engine/expression/hold_out.c engine/expression/hold_out.h \
+	engine/expression/markers.c \
+	engine/expression/network.c engine/expression/network.h \
+	engine/expression/nmf.c engine/expression/nmf.h \
+	engine/expression/passes.c engine/expression/passes.h \
+	engine/expression/prepare.c \
+	engine/expression/read_network.c \
+	engine/expression/refine.c \
+	engine/expression/sample.h \
+	engine/expression/select.c \
+	engine/expression/simulate.c \
+	engine/expression/step.c engine/expression/step.h \
+	engine/expression/write.c
+analysis_schemas += schema/analyses/expression-nmf.json

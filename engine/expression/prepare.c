@@ -1,0 +1,270 @@
+/* Reading the matrix, leaving out what is nearly empty, and normalising the rest. */
+#include "engine/expression/sample.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "engine/stats/order.h"
+
+/* Unless told otherwise, a cell needs this share of the library that holds the median count. Empty
+ * droplets hardly move that one, however many they are. */
+static const double LEAST_LIBRARY_SHARE = 0.02;
+static const double SHALLOW_COUNTS = 100;
+/* With UMIs, the median gene's variance is near its mean. Reads of amplified molecules have far
+ * more. */
+static const double AMPLIFIED_DISPERSION = 8;
+/* No count matrix is both fractional and this low throughout. */
+static const double MOST_LOGARITHM = 25;
+enum { LEAST_CELLS = 3, LEAST_GENES = 3 };
+
+static sl_status proceed(void *run, double fraction, double bytes, sl_error *error)
+{
+    sl_status status = sl_run_check_memory(run, bytes, "the matrix", "Give fewer cells.", error);
+    return status == SL_OK ? sl_run_advance(run, fraction, error) : status;
+}
+
+sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes, sl_matrix *matrix,
+                                    sl_error *error)
+{
+    sl_input input = sl_run_input(run, "matrix");
+    const char *genes_in = sl_run_text(run, "genes_in");
+    sl_matrix_options options = {strcmp(genes_in, "rows") == 0      ? SL_GENES_IN_ROWS
+                                 : strcmp(genes_in, "columns") == 0 ? SL_GENES_IN_COLUMNS
+                                                                    : SL_GENES_ANYWHERE,
+                                 known_genes, proceed, run};
+    sl_status status = sl_matrix_read(input.files, input.count, options, matrix, error);
+
+    for (size_t i = 0; i < matrix->warnings.count && status == SL_OK; i++) {
+        sl_run_warn(run, "%s", matrix->warnings.items[i]);
+    }
+    sl_run_summary_text(run, "source", matrix->source);
+    return status;
+}
+
+static bool holds_logarithms(const sl_sparse *counts)
+{
+    size_t fractions = 0;
+
+    for (size_t at = 0; at < sl_sparse_count(counts); at++) {
+        if (counts->values[at] > MOST_LOGARITHM) {
+            return false;
+        }
+        fractions += counts->values[at] != floorf(counts->values[at]);
+    }
+    return 2 * fractions > sl_sparse_count(counts);
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return SL_COMPARE(*(const double *)a, *(const double *)b);
+}
+
+static sl_status choose_cells(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *counts = &sample->matrix.counts;
+    double *totals = NULL;
+    double all = 0;
+    size_t middle = 0;
+
+    SL_ALLOC(sample->input_cells, counts->rows);
+    SL_ALLOC(totals, counts->rows);
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        for (size_t at = counts->starts[cell]; at < counts->starts[cell + 1]; at++) {
+            totals[cell] += counts->values[at];
+        }
+        all += sample->input_cells[cell].total = totals[cell];
+        sample->input_cells[cell].genes = counts->starts[cell + 1] - counts->starts[cell];
+    }
+    sl_sort(totals, counts->rows, sizeof *totals, ascending);
+    for (double below = 0; middle + 1 < counts->rows && below + totals[middle] < all / 2;
+         middle++) {
+        below += totals[middle];
+    }
+    sample->least_total = sl_run_has(run, "min_counts")
+                              ? sl_run_number(run, "min_counts")
+                              : ceil(LEAST_LIBRARY_SHARE * totals[middle]);
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        double total = sample->input_cells[cell].total;
+        bool used = total > 0 && total >= sample->least_total;
+        sample->input_cells[cell].number = used ? sample->cells.count : SL_NONE;
+        if (used) {
+            totals[sample->cells.count] = total;
+            SL_PUSH(sample->cells, cell);
+        }
+    }
+    sample->median_total = sl_median(totals, sample->cells.count);
+out:
+    free(totals);
+    return status;
+}
+
+/* Keeps the counts of the used cells, in the genes that enough of those show. */
+static sl_status choose_genes(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_sparse *counts = &sample->matrix.counts;
+    size_t least = (size_t)sl_run_integer(run, "min_cells");
+    size_t *numbers = NULL; /* first the cells that show each gene */
+    size_t kept = 0;
+
+    SL_ALLOC(numbers, counts->columns);
+    for (size_t i = 0; i < sample->cells.count; i++) {
+        const size_t *bounds = counts->starts + sample->cells.items[i];
+        for (size_t at = bounds[0]; at < bounds[1]; at++) {
+            numbers[counts->indexes[at]]++;
+        }
+    }
+    for (size_t gene = 0; gene < counts->columns; gene++) {
+        numbers[gene] = numbers[gene] >= least ? sample->genes.count : SL_NONE;
+        if (numbers[gene] != SL_NONE) {
+            SL_PUSH(sample->genes, gene);
+        }
+    }
+    for (size_t i = 0; i < sample->cells.count; i++) {
+        size_t at = counts->starts[sample->cells.items[i]];
+        size_t end = counts->starts[sample->cells.items[i] + 1];
+        for (counts->starts[i] = kept; at < end; at++) {
+            size_t gene = numbers[counts->indexes[at]];
+            counts->indexes[kept] = (uint32_t)gene;
+            counts->values[kept] = counts->values[at];
+            kept += gene != SL_NONE;
+        }
+    }
+    counts->rows = sample->cells.count;
+    counts->columns = sample->genes.count;
+    counts->starts[counts->rows] = kept;
+out:
+    free(numbers);
+    return status;
+}
+
+double sl_expression_size_factor(const sl_expression_sample *sample, size_t cell)
+{
+    return sample->scale == SL_SCALE_GIVEN
+               ? 1
+               : sample->median_total / sample->input_cells[sample->cells.items[cell]].total;
+}
+
+/* The median, over the genes, of the counts' variance about their library's share, over their mean.
+ */
+static sl_status measure_dispersion(const sl_expression_sample *sample, double *dispersion,
+                                    sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *counts = &sample->matrix.counts;
+    double *sums = NULL;
+    double *squares = NULL;
+    double libraries = 0;
+
+    SL_ALLOC(sums, counts->columns);
+    SL_ALLOC(squares, counts->columns);
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        double factor = sl_expression_size_factor(sample, cell);
+        libraries += 1 / factor;
+        for (size_t at = counts->starts[cell]; at < counts->starts[cell + 1]; at++) {
+            sums[counts->indexes[at]] += counts->values[at];
+            squares[counts->indexes[at]] += factor * counts->values[at] * counts->values[at];
+        }
+    }
+    for (size_t gene = 0; gene < counts->columns; gene++) {
+        squares[gene] =
+            (squares[gene] * libraries / sums[gene] - sums[gene]) / (double)counts->rows;
+    }
+    *dispersion = sl_median(squares, counts->columns);
+out:
+    free(squares);
+    free(sums);
+    return status;
+}
+
+static sl_status normalise(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *counts = &sample->matrix.counts;
+    const char *transform = sl_run_text(run, "transform");
+    double dispersion = 0;
+
+    sample->loss = strcmp(sl_run_text(run, "loss"), "kl") == 0 ? SL_NMF_KL : SL_NMF_EUCLIDEAN;
+    if (sample->scale != SL_SCALE_GIVEN) {
+        SL_TRY(measure_dispersion(sample, &dispersion, error));
+        sl_run_summary_number(run, "dispersion", dispersion);
+        bool wants_log = dispersion > AMPLIFIED_DISPERSION || sample->loss == SL_NMF_EUCLIDEAN;
+        bool takes_log = strcmp(transform, "auto") == 0 ? wants_log : strcmp(transform, "log") == 0;
+        sample->scale = takes_log ? SL_SCALE_LOG : SL_SCALE_COUNTS;
+    }
+    sample->values =
+        (sl_sparse){counts->rows, counts->columns, counts->starts, counts->indexes, NULL};
+    SL_ALLOC(sample->values.values, sl_sparse_count(counts));
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        float factor = (float)sl_expression_size_factor(sample, cell);
+        for (size_t at = counts->starts[cell]; at < counts->starts[cell + 1]; at++) {
+            float value = factor * counts->values[at];
+            sample->values.values[at] =
+                sample->scale == SL_SCALE_LOG ? log1pf(value) * (float)M_LOG2E : value;
+        }
+    }
+out:
+    return status;
+}
+
+static void report(sl_run *run, const sl_expression_sample *sample)
+{
+    static const char *const scales[] = {[SL_SCALE_COUNTS] = "normalised counts",
+                                         [SL_SCALE_LOG] = "log2(1 + normalised counts)",
+                                         [SL_SCALE_GIVEN] = "the file's logarithms"};
+    const sl_matrix *matrix = &sample->matrix;
+    double places = (double)sample->cells.count * (double)sample->genes.count;
+
+    sl_run_summary_integer(run, "cells", (int64_t)matrix->cells.count);
+    sl_run_summary_integer(run, "cells_used", (int64_t)sample->cells.count);
+    sl_run_summary_integer(run, "genes", (int64_t)matrix->symbols.count);
+    sl_run_summary_integer(run, "genes_used", (int64_t)sample->genes.count);
+    sl_run_summary_number(run, "median_counts", sample->median_total);
+    sl_run_summary_number(run, "zeros", 1 - (double)sl_sparse_count(&sample->values) / places);
+    sl_run_summary_text(run, "factorised", scales[sample->scale]);
+    if (sample->cells.count < matrix->cells.count) {
+        sl_run_warn(run, "%zu of %zu cells are left out, having fewer than %g counts.",
+                    matrix->cells.count - sample->cells.count, matrix->cells.count,
+                    fmax(sample->least_total, 1));
+    }
+    if (sample->scale == SL_SCALE_GIVEN) {
+        sl_run_warn(run, "The values look like logarithms, and are used as they are, without "
+                         "normalising them. Raw counts give better results.");
+    } else if (sample->median_total < SHALLOW_COUNTS) {
+        sl_run_warn(run,
+                    "The median cell has only %g counts. If most barcodes are empty droplets, give "
+                    "the filtered matrix or set min_counts.",
+                    sample->median_total);
+    }
+}
+
+sl_status sl_expression_prepare(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    sample->scale = holds_logarithms(&sample->matrix.counts) ? SL_SCALE_GIVEN : SL_SCALE_COUNTS;
+    SL_TRY(choose_cells(run, sample, error));
+    SL_TRY(choose_genes(run, sample, error));
+    if (sample->cells.count < LEAST_CELLS || sample->genes.count < LEAST_GENES) {
+        SL_FAIL(
+            SL_BAD_INPUT,
+            "the matrix has %zu cells and %zu genes, of which %zu cells pass min_counts and %zu "
+            "genes min_cells; three of each are needed\nGive a larger matrix, or lower those two.",
+            sample->matrix.cells.count, sample->matrix.symbols.count, sample->cells.count,
+            sample->genes.count);
+    }
+    SL_TRY(normalise(run, sample, error));
+    report(run, sample);
+out:
+    return status;
+}
+
+sl_status sl_expression_turn(sl_expression_sample *sample, sl_error *error)
+{
+    free(sample->values.values);
+    sample->values = (sl_sparse){0};
+    sl_status status = sl_sparse_transpose(&sample->matrix.counts, &sample->by_gene, error);
+    sl_sparse_free(&sample->matrix.counts);
+    return status;
+}

@@ -1,0 +1,220 @@
+/* Whole runs, against what was planted. */
+#include "tests/support/strand.h"
+
+#include "engine/base/buffer.h"
+#include "engine/base/random.h"
+
+static const char *inputs, *truth, *result;
+static const char SMALL[] = "'cells': 180, 'genes': 400, 'clusters': 3, 'fold': 5";
+
+static int simulate_and_run(void **unused)
+{
+    (void)unused;
+    truth = test_simulate("expression-nmf", test_format("{%s, 'zeros': 0.5}", SMALL), &inputs);
+    result = test_run("expression-nmf", inputs, "{'impute': true, 'restarts': 1}");
+    return 0;
+}
+
+/* Planted and found clusters are both numbered from the largest. */
+static double share_right(const char *planted_folder, const char *folder)
+{
+    json_t *planted = test_table(planted_folder, "truth_cells.tsv");
+    json_t *cells = test_table(folder, "cells.tsv");
+    double right = 0;
+
+    assert_int_equal(json_array_size(cells), json_array_size(planted));
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        right += test_number(json_array_get(cells, i), "cluster") ==
+                 test_number(json_array_get(planted, i), "cluster");
+    }
+    return right / (double)json_array_size(cells);
+}
+
+static void clusters_and_their_number_are_as_planted(void **state)
+{
+    (void)state;
+    assert_near(share_right(truth, result), 1, 0.01);
+    assert_int_equal(json_array_size(test_table(result, "clusters.tsv")), 3);
+}
+
+/* Higher than in the rest is also what a gene is that another cluster has lowered. */
+static void the_strongest_markers_were_planted(void **state)
+{
+    (void)state;
+    json_t *markers = test_table(result, "markers.tsv");
+    size_t checked = 0;
+
+    for (size_t i = 0; i < json_array_size(markers); i++) {
+        const json_t *marker = json_array_get(markers, i);
+        if (test_number(marker, "rank") <= 5) {
+            assert_contains(
+                test_read(truth, "truth_genes.tsv"),
+                test_format("\n%s\t%s\t", test_text(marker, "gene"), test_text(marker, "cluster")));
+            assert_true(test_number(marker, "log2_fold") > 1 && test_number(marker, "auc") > 0.7);
+            checked++;
+        }
+    }
+    assert_int_equal(checked, 15);
+}
+
+static void imputed_values_are_w_times_h(void **state)
+{
+    (void)state;
+    const json_t *w = json_array_get(test_table(result, "W.tsv"), 7);
+    const json_t *h = json_array_get(test_table(result, "H.tsv"), 11);
+    double expected = 0;
+
+    for (size_t k = 1; k < json_object_size(h); k++) {
+        expected += test_number(w, test_format("factor%zu", k)) *
+                    test_number(h, test_format("factor%zu", k));
+    }
+    const json_t *row =
+        test_find_row(test_table(result, "imputed.tsv.gz"), "gene", test_text(w, "gene"));
+    assert_near(test_number(row, "cell12"), expected, expected / 500);
+}
+
+static void the_result_is_an_input_that_gives_the_same_clusters(void **state)
+{
+    (void)state;
+    const char *again = test_format("{'matrix': ['%s/result.h5ad']}", result);
+
+    assert_near(
+        share_right(truth,
+                    test_run("expression-nmf", again,
+                             "{'neighbours': 5, 'dimensions': 3, 'lambda': 10, 'clusters': 3}")),
+        1, 0.01);
+}
+
+static void the_masked_euclidean_loss_finds_clusters_through_exponential_dropout(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *planted =
+        test_simulate("expression-nmf",
+                      test_format("{%s, 'zeros': 0.4, 'dropout': 'exponential'}", SMALL), &files);
+    const char *folder = test_run("expression-nmf", files,
+                                  "{'loss': 'euclidean', 'dimensions': 3, 'lambda': 1, 'clusters': "
+                                  "3, 'hold_out': false, 'restarts': 1}");
+
+    assert_near(share_right(planted, folder), 1, 0.03);
+    assert_contains(test_read(folder, "result.json"), "log2(1 + normalised counts)");
+}
+
+/* The two kinds of cell of a table, in which every gene's values may be dealt anew among the cells.
+ */
+static const char *table_of_two_kinds(const char *name, bool permuted, double amplification)
+{
+    enum { CELLS = 100, GENES = 300 };
+    sl_random random = sl_random_stream(2, 0);
+    sl_buffer text = {0};
+    size_t order[CELLS];
+
+    sl_buffer_add_text(&text, "gene\tempty");
+    for (size_t cell = 0; cell < CELLS; cell++) {
+        sl_buffer_printf(&text, "\tc%zu", cell);
+    }
+    for (size_t gene = 0; gene < GENES; gene++) {
+        sl_random_permutation(&random, order, CELLS);
+        sl_buffer_printf(&text, "\ng%zu\t0", gene);
+        for (size_t cell = 0; cell < CELLS; cell++) {
+            size_t kind = (permuted ? order[cell] : cell) % 2;
+            sl_buffer_printf(&text, "\t%g",
+                             amplification *
+                                 (double)sl_random_poisson(&random, gene % 10 == kind ? 6 : 1));
+        }
+    }
+    const char *path = test_file(name, sl_buffer_text(&text)).path;
+    sl_buffer_free(&text);
+    return test_format("'matrix': ['%s']", path);
+}
+
+static void permuted_counts_give_no_cluster_marker_or_imputed_correlation(void **state)
+{
+    (void)state;
+    const char *folder =
+        test_run("expression-nmf", test_format("{%s}", table_of_two_kinds("permuted.tsv", true, 1)),
+                 "{'impute': true, 'clusters': 2}");
+    const char *report = test_read(folder, "result.json");
+
+    assert_string_equal(test_read(folder, "clusters.tsv"),
+                        "cluster\tcells\tmarkers\ttop_markers\n1\t100\t0\tNA\n");
+    assert_contains(report, "show no structure");
+    assert_null(strstr(report, "imputed.tsv.gz"));
+}
+
+static void few_and_shallow_cells_of_one_kind_form_one_cluster(void **state)
+{
+    (void)state;
+    for (int seed = 1; seed <= 8; seed++) {
+        const char *files = NULL;
+        test_simulate("expression-nmf",
+                      test_format("{'clusters': 1, 'seed': %d, %s}", seed,
+                                  seed % 2 ? "'cells': 100, 'genes': 100"
+                                           : "'cells': 300, 'genes': 300, 'zeros': 0.97"),
+                      &files);
+        assert_int_equal(
+            json_array_size(test_table(test_run("expression-nmf", files, "{}"), "clusters.tsv")),
+            1);
+    }
+}
+
+static void amplified_reads_are_logged_and_an_empty_cell_keeps_its_row(void **state)
+{
+    (void)state;
+    const char *folder =
+        test_run("expression-nmf", test_format("{%s}", table_of_two_kinds("reads.tsv", false, 50)),
+                 "{'restarts': 1}");
+
+    assert_contains(test_read(folder, "result.json"), "log2(1 + normalised counts)");
+    assert_contains(test_read(result, "result.json"), "\"normalised counts\"");
+    assert_contains(test_read(folder, "cells.tsv"),
+                    "reason\nempty\tNA\tNA\tNA\t0\t0\tno counts\nc0\t");
+    assert_int_equal(json_array_size(test_table(folder, "clusters.tsv")), 2);
+}
+
+static sl_status run_with_network(const char *edges, const char **folder, sl_error *error)
+{
+    const char *files =
+        test_format("{%s, 'network': ['%s']}", table_of_two_kinds("counts.tsv", false, 1),
+                    test_file("edges.txt", edges).path);
+    return test_execute("expression-nmf", files,
+                        "{'dimensions': 2, 'lambda': 1, 'clusters': 2, 'hold_out': false}", 1,
+                        folder, error);
+}
+
+static void a_network_may_have_any_header_and_must_match(void **state)
+{
+    (void)state;
+    const char *folder = NULL;
+    sl_error error;
+
+    assert_ok(run_with_network("left,right,r\nG1,g2,-0.5\ng2,g3,1\ng3,g3,1\ng3,other,1\n", &folder,
+                               &error));
+    assert_contains(test_read(folder, "result.json"), "given, with weights");
+    assert_contains(test_read(folder, "genes.tsv"), "\t2\tNA\t2\t");
+    assert_near(test_number(test_find_row(test_table(folder, "genes.tsv"), "gene", "g3"), "edges"),
+                1, 0);
+    assert_ok(run_with_network("My own network\n\nfrom,to\ng1,g2\n", &folder, &error));
+    assert_fails(run_with_network("from,to,weight\ng1,g2,NA\n", &folder, &error), SL_BAD_INPUT,
+                 "line 2");
+    assert_fails(run_with_network("TP53 MDM2\n", &folder, &error), SL_BAD_INPUT,
+                 "it has TP53, MDM2, and the matrix g0, g1");
+    assert_fails(run_with_network("g1 g2 1\ng2 g3 1\ng3 g4 high\n", &folder, &error), SL_BAD_INPUT,
+                 "edges.txt, line 3");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(clusters_and_their_number_are_as_planted),
+        cmocka_unit_test(the_strongest_markers_were_planted),
+        cmocka_unit_test(imputed_values_are_w_times_h),
+        cmocka_unit_test(the_result_is_an_input_that_gives_the_same_clusters),
+        cmocka_unit_test(the_masked_euclidean_loss_finds_clusters_through_exponential_dropout),
+        cmocka_unit_test(permuted_counts_give_no_cluster_marker_or_imputed_correlation),
+        cmocka_unit_test(few_and_shallow_cells_of_one_kind_form_one_cluster),
+        cmocka_unit_test(amplified_reads_are_logged_and_an_empty_cell_keeps_its_row),
+        cmocka_unit_test(a_network_may_have_any_header_and_must_match),
+    };
+    return cmocka_run_group_tests(tests, simulate_and_run, NULL);
+}
