@@ -150,6 +150,19 @@ export const api = {
     get(["jobs", job, "slices", name], query, signal),
   outputText: (job: string, file: string, signal?: AbortSignal): Promise<string> =>
     getText(["jobs", job, "outputs", file], signal),
+  /** `size` bytes of an output, from `offset` on. */
+  outputBytes: async (
+    job: string,
+    file: string,
+    offset: number,
+    size: number,
+    signal?: AbortSignal,
+  ): Promise<ArrayBuffer> => {
+    const headers = { Range: `bytes=${offset}-${offset + size - 1}` };
+    return (
+      await request(apiUrl(["jobs", job, "outputs", file]), { headers, signal })
+    ).arrayBuffer();
+  },
   outputUrl: (job: string, file: string): string => apiUrl(["jobs", job, "outputs", file]),
   archiveUrl: (job: string): string => apiUrl(["jobs", job, "archive"]),
 };

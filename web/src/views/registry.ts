@@ -1,5 +1,6 @@
 import { CHROM_CLUSTER_VIEWS } from "./cluster/views";
 import { DIPLOID_ASSEMBLE_VIEWS } from "./diploid/views";
+import { EXPRESSION_NMF_VIEWS } from "./expression/views";
 import { GRAPH_PHASE_VIEWS } from "./graph/views";
 import { LINKED_SV_VIEWS } from "./linked/views";
 import { CELL_SNV_VIEWS } from "./snv/views";
@@ -11,6 +12,7 @@ export const VIEWS: Record<string, View[] | undefined> = {
   "cell-snv": CELL_SNV_VIEWS,
   "chrom-cluster": CHROM_CLUSTER_VIEWS,
   "diploid-assemble": DIPLOID_ASSEMBLE_VIEWS,
+  "expression-nmf": EXPRESSION_NMF_VIEWS,
   "graph-phase": GRAPH_PHASE_VIEWS,
   "linked-sv": LINKED_SV_VIEWS,
   "strand-count": STRAND_COUNT_VIEWS,
