@@ -83,15 +83,25 @@ static bool is_in_order(const sl_sparse *matrix)
     return true;
 }
 
+static sl_status put_in_order(sl_sparse *matrix, sl_error *error)
+{
+    sl_sparse turned = {0};
+    sl_status status = sl_sparse_transpose(matrix, &turned, error);
+
+    if (status == SL_OK) {
+        sl_sparse_free(matrix);
+        status = sl_sparse_transpose(&turned, matrix, error);
+    }
+    sl_sparse_free(&turned);
+    return status;
+}
+
 sl_status sl_sparse_tidy(sl_sparse *matrix, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t kept = 0;
 
-    if (!is_in_order(matrix)) {
-        SL_TRY(sl_sparse_turn(matrix, error));
-        SL_TRY(sl_sparse_turn(matrix, error));
-    }
+    SL_TRY(is_in_order(matrix) ? SL_OK : put_in_order(matrix, error));
     for (size_t row = 0, at = 0; row < matrix->rows; row++) {
         while (at < matrix->starts[row + 1]) {
             uint32_t column = matrix->indexes[at];

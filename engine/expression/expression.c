@@ -4,7 +4,7 @@
 
 void sl_expression_sample_free(sl_expression_sample *sample)
 {
-    sl_matrix_free(&sample->matrix);
+    sl_count_matrix_free(&sample->matrix);
     sl_names_free(&sample->edge_list.names);
     free(sample->edge_list.edges.items);
     free(sample->input_cells);

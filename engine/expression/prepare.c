@@ -23,8 +23,8 @@ static sl_status proceed(void *run, double fraction, double bytes, sl_error *err
     return status == SL_OK ? sl_run_advance(run, fraction, error) : status;
 }
 
-sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes, sl_matrix *matrix,
-                                    sl_error *error)
+sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes,
+                                    sl_count_matrix *matrix, sl_error *error)
 {
     sl_input input = sl_run_input(run, "matrix");
     const char *genes_in = sl_run_text(run, "genes_in");
@@ -32,7 +32,7 @@ sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes, sl
                                  : strcmp(genes_in, "columns") == 0 ? SL_GENES_IN_COLUMNS
                                                                     : SL_GENES_ANYWHERE,
                                  known_genes, proceed, run};
-    sl_status status = sl_matrix_read(input.files, input.count, options, matrix, error);
+    sl_status status = sl_count_matrix_read(input.files, input.count, options, matrix, error);
 
     for (size_t i = 0; i < matrix->warnings.count && status == SL_OK; i++) {
         sl_run_warn(run, "%s", matrix->warnings.items[i]);
@@ -213,7 +213,7 @@ static void report(sl_run *run, const sl_expression_sample *sample)
     static const char *const scales[] = {[SL_SCALE_COUNTS] = "normalised counts",
                                          [SL_SCALE_LOG] = "log2(1 + normalised counts)",
                                          [SL_SCALE_GIVEN] = "the file's logarithms"};
-    const sl_matrix *matrix = &sample->matrix;
+    const sl_count_matrix *matrix = &sample->matrix;
     double places = (double)sample->cells.count * (double)sample->genes.count;
 
     sl_run_summary_integer(run, "cells", (int64_t)matrix->cells.count);

@@ -33,7 +33,7 @@ typedef struct {
 
 /* All zero is empty. */
 typedef struct {
-    sl_matrix matrix; /* once prepared, its counts are those of the used cells and genes */
+    sl_count_matrix matrix; /* once prepared, its counts are those of the used cells and genes */
     sl_edge_list edge_list;
 
     struct {
@@ -63,8 +63,8 @@ typedef struct {
 } sl_expression_sample;
 
 /* Reads the role `matrix`, as the parameter `genes_in` says, and passes its warnings on. */
-sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes, sl_matrix *matrix,
-                                    sl_error *error);
+sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes,
+                                    sl_count_matrix *matrix, sl_error *error);
 
 sl_status sl_expression_read_network(sl_run *run, sl_expression_sample *sample, sl_error *error);
 sl_status sl_expression_prepare(sl_run *run, sl_expression_sample *sample, sl_error *error);

@@ -288,7 +288,7 @@ SL_VECTORISED static sl_status update_genes(void *context, size_t part, int thre
     sl_stepper *self = context;
     const sl_factors *from = self->from;
     double penalty = 0;
-    bound sum;
+    bound sum = {0};
 
     (void)thread, (void)error;
     for (size_t gene = from->genes * part / self->parts;

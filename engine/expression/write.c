@@ -160,7 +160,7 @@ static sl_status write_places(sl_run *run, const uint64_t places[4], sl_error *e
 static sl_status write_h5ad(sl_run *run, const sl_expression_sample *sample, sl_error *error)
 {
     const sl_factors *factors = &sample->factors;
-    const sl_matrix *matrix = &sample->matrix;
+    const sl_count_matrix *matrix = &sample->matrix;
     sl_status status = SL_OK;
     sl_buffer path = {0};
     sl_h5ad *file = NULL;

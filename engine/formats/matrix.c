@@ -80,7 +80,7 @@ static void keep_label(sl_labels *labels, size_t from, size_t to)
 }
 
 /* `numbers` gives each feature's number as a gene, or UINT32_MAX. */
-static void keep_genes(sl_matrix *matrix, const uint32_t *numbers, size_t genes)
+static void keep_genes(sl_count_matrix *matrix, const uint32_t *numbers, size_t genes)
 {
     sl_sparse *counts = &matrix->counts;
 
@@ -105,7 +105,7 @@ static void keep_genes(sl_matrix *matrix, const uint32_t *numbers, size_t genes)
 static sl_status drop_other_features(sl_matrix_reader *reader, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_matrix *matrix = reader->matrix;
+    sl_count_matrix *matrix = reader->matrix;
     size_t features = matrix->counts.columns;
     size_t genes = 0;
     uint32_t *numbers = NULL;
@@ -181,13 +181,13 @@ static sl_status read_by_format(sl_matrix_reader *reader, const sl_file *files, 
                                            : sl_matrix_read_table(reader, files, error);
 }
 
-sl_status sl_matrix_read(const sl_file *files, size_t count, sl_matrix_options options,
-                         sl_matrix *matrix, sl_error *error)
+sl_status sl_count_matrix_read(const sl_file *files, size_t count, sl_matrix_options options,
+                               sl_count_matrix *matrix, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_matrix_reader reader = {.options = options, .matrix = matrix};
 
-    *matrix = (sl_matrix){0};
+    *matrix = (sl_count_matrix){0};
     SL_TRY(read_by_format(&reader, files, count, error));
     for (size_t i = matrix->ids.count; i < matrix->symbols.count; i++) {
         SL_TRY(sl_labels_add(&matrix->ids, matrix->symbols.items[i], error));
@@ -204,7 +204,7 @@ out:
     return status;
 }
 
-void sl_matrix_free(sl_matrix *matrix)
+void sl_count_matrix_free(sl_count_matrix *matrix)
 {
     sl_sparse_free(&matrix->counts);
     sl_labels_free(&matrix->cells);

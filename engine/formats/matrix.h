@@ -23,7 +23,7 @@ typedef struct {
     sl_labels symbols, ids; /* of each gene; the same, where the file has only one name */
     char source[128];       /* what was read, for the user: "10x folder" */
     sl_labels warnings;
-} sl_matrix;
+} sl_count_matrix;
 
 typedef enum { SL_GENES_ANYWHERE, SL_GENES_IN_ROWS, SL_GENES_IN_COLUMNS } sl_matrix_layout;
 
@@ -38,9 +38,9 @@ typedef struct {
 
 /* `files` are one file, or a 10x folder's in any order, with their formats. Features other than
  * genes are left out with a warning. Free the matrix even if this fails. */
-sl_status sl_matrix_read(const sl_file *files, size_t count, sl_matrix_options options,
-                         sl_matrix *matrix, sl_error *error);
-void sl_matrix_free(sl_matrix *matrix);
+sl_status sl_count_matrix_read(const sl_file *files, size_t count, sl_matrix_options options,
+                               sl_count_matrix *matrix, sl_error *error);
+void sl_count_matrix_free(sl_count_matrix *matrix);
 
 /* What two files' names for a gene have in common: capitals, without an Ensembl id's version. */
 typedef struct {

@@ -143,7 +143,7 @@ out:
 static sl_status read_cell_ranger(const source *self, const char *group, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_matrix *matrix = self->reader->matrix;
+    sl_count_matrix *matrix = self->reader->matrix;
     bool old = !has(self, group, "features");
     place at = {0};
     int64_t shape[2] = {0};
@@ -305,7 +305,7 @@ static sl_status read_any_column(const source *self, const char *frame, const ch
 static sl_status read_anndata(const source *self, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_matrix *matrix = self->reader->matrix;
+    sl_count_matrix *matrix = self->reader->matrix;
     place at = {0};
 
     SL_TRY(choose_matrix(self, &at, error));

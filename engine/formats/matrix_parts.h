@@ -6,7 +6,7 @@
 
 typedef struct {
     sl_matrix_options options;
-    sl_matrix *matrix;
+    sl_count_matrix *matrix;
     sl_labels kinds; /* of each feature, such as "Gene Expression"; may stay empty */
 } sl_matrix_reader;
 

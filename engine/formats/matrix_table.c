@@ -274,7 +274,7 @@ static void move_labels(sl_labels *from, sl_labels *to)
 static sl_status hand_over(table *self, bool genes_in_rows, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_matrix *matrix = self->reader->matrix;
+    sl_count_matrix *matrix = self->reader->matrix;
 
     SL_TRY(sl_entries_finish(&self->entries, self->side.count, self->top.count, &matrix->counts,
                              error));

@@ -13,15 +13,15 @@ static const char MARKET[] = "%%MatrixMarket matrix coordinate integer general\n
 /* The counts as text, then the ids where they differ and the warnings; or the error. */
 static const char *read_files(sl_file *files, size_t count)
 {
-    sl_matrix matrix;
+    sl_count_matrix matrix;
     sl_buffer text = {0};
     sl_error error;
 
     for (size_t i = 0; i < count; i++) {
         assert_ok(sl_format_detect(&files[i], &files[i].format, &error));
     }
-    if (sl_matrix_read(files, count, (sl_matrix_options){0}, &matrix, &error) != SL_OK) {
-        sl_matrix_free(&matrix);
+    if (sl_count_matrix_read(files, count, (sl_matrix_options){0}, &matrix, &error) != SL_OK) {
+        sl_count_matrix_free(&matrix);
         return test_format("%s", error.message);
     }
     for (size_t cell = 0; cell < matrix.cells.count; cell++) {
@@ -38,7 +38,7 @@ static const char *read_files(sl_file *files, size_t count)
     sl_buffer_add_text(&text, matrix.warnings.count ? matrix.warnings.items[0] : "");
     const char *copy = test_format("%s", sl_buffer_text(&text));
     sl_buffer_free(&text);
-    sl_matrix_free(&matrix);
+    sl_count_matrix_free(&matrix);
     return copy;
 }
 
