@@ -12,6 +12,8 @@ enum {
     SHORT_READ_BAND = 30,
     OVERLAP_GAP = 5000,
     OVERLAP_BAND = 500,
+    /* How many seeds of one chain a new seed is tried after. Overlaps need no better. */
+    OVERLAP_LOOK_BACK = 10,
     /* Alignment is quadratic in the stretch between two seeds that it takes as given. */
     LONG_READ_STRETCH = 40,
     LONG_READ_RIVALS = 2,
@@ -36,7 +38,7 @@ static const struct {
     [SL_MAP_OVERLAP_ACCURATE] = {OVERLAPS, 21, 50, 4, 100, 0},
     [SL_MAP_OVERLAP_NOISY] = {OVERLAPS, 17, 15, 4, 100, 0},
     [SL_MAP_OVERLAP_ROUGH] = {OVERLAPS, 15, 5, 4, 100, 0},
-    [SL_MAP_LONG_ACCURATE] = {LONG_READS, 19, 19, 3, 40, 200},
+    [SL_MAP_LONG_ACCURATE] = {LONG_READS, 21, 35, 3, 40, 200},
     [SL_MAP_LONG_NOISY] = {LONG_READS, 15, 10, 3, 40, 200},
     [SL_MAP_LONG_ROUGH] = {LONG_READS, 15, 5, 3, 40, 100},
 };
@@ -80,6 +82,7 @@ static void set_options(sl_map_preset preset, mm_mapopt_t *options)
     case OVERLAPS:
         options->flag |= MM_F_ALL_CHAINS | MM_F_NO_DUAL | MM_F_NO_LJOIN;
         options->max_gap = OVERLAP_GAP;
+        options->max_chain_skip = OVERLAP_LOOK_BACK;
         options->bw = options->bw_long = OVERLAP_BAND;
         break;
     case LONG_READS:

@@ -5,6 +5,9 @@
 #include <math.h>
 #include <string.h>
 
+/* An alignment runs a little past a breakpoint, and its mismatches there would make a SNP. */
+enum { END_MARGIN = 3 * SL_ALLELE_FLANK };
+
 /* No allele is surer than this, whatever the model says: some errors are not by chance. */
 static const double LEAST_ERROR = 0.01;
 
@@ -53,8 +56,8 @@ static sl_status fill_row(void *context, size_t index, int thread, sl_error *err
     for (size_t i = 0; i < row->site_count; i++) {
         const sl_site *site = &sample->sites.items[row->first_site + i];
         sl_allele *allele = &sample->matrix.alleles.items[row->first_allele + i];
-        int32_t from = SL_MAX(site->position - SL_ALLELE_FLANK, placement->start);
-        int32_t to = SL_MIN(site->position + SL_ALLELE_FLANK + 1, placement->end);
+        int32_t from = site->position - SL_ALLELE_FLANK;
+        int32_t to = site->position + SL_ALLELE_FLANK + 1;
         int32_t start = SL_MAX(sl_cursor_offset(&starts, from), 0);
         int32_t end = SL_MIN(sl_cursor_offset(&ends, to), read->length);
         allele->offset = placement->reverse ? read->length - (start + end) / 2 : (start + end) / 2;
@@ -117,8 +120,8 @@ sl_status sl_diploid_fill_matrix(sl_run *run, sl_diploid_sample *sample, sl_erro
     matrix->site_count = sample->sites.count;
     for (size_t i = 0; i < sample->draft.placements.count; i++) {
         const sl_placement *placement = &sample->draft.placements.items[i];
-        size_t first = site_from(sample, placement->contig, placement->start);
-        size_t end = site_from(sample, placement->contig, placement->end);
+        size_t first = site_from(sample, placement->contig, placement->start + END_MARGIN);
+        size_t end = site_from(sample, placement->contig, placement->end - END_MARGIN);
         if (first < end && placement->mapq >= SL_TRUSTED_MAPQ) {
             SL_PUSH(matrix->rows, (sl_fragment){.first_site = first,
                                                 .site_count = end - first,

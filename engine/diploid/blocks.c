@@ -255,7 +255,7 @@ out:
 static sl_status bridge_row(phaser *self, const sl_fragment *row, sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_fragment *next = row->next == SL_NONE ? NULL : &self->matrix->rows.items[row->next];
+    const sl_fragment *next = row;
 
     SL_TRY(find_runs(self, row, &self->runs, error));
     const site_run *runs = self->runs.items;
@@ -266,10 +266,12 @@ static sl_status bridge_row(phaser *self, const sl_fragment *row, sl_error *erro
                               vote_of(runs[i].score, runs[k].score), error));
         }
     }
-    if (next && count > 0) {
+    self->next_runs.count = 0;
+    while (count > 0 && self->next_runs.count == 0 && next->next != SL_NONE) {
+        next = &self->matrix->rows.items[next->next];
         SL_TRY(find_runs(self, next, &self->next_runs, error));
     }
-    if (next && count > 0 && self->next_runs.count > 0) {
+    if (self->next_runs.count > 0) {
         site_run from = runs[row->reverse ? 0 : count - 1];
         site_run to = self->next_runs.items[next->reverse ? self->next_runs.count - 1 : 0];
         SL_TRY(add_bridge(self, row->reverse ? from.first : from.last,
@@ -404,7 +406,7 @@ out:
 }
 
 sl_status sl_blocks_find(const sl_matrix *matrix, sl_removal *removal, double least_link,
-                         sl_phased_site *sites, sl_error *error)
+                         sl_poller poller, sl_phased_site *sites, sl_error *error)
 {
     sl_status status = SL_OK;
     phaser self = {.matrix = matrix, .sites = sites, .least_link = least_link};
@@ -413,10 +415,10 @@ sl_status sl_blocks_find(const sl_matrix *matrix, sl_removal *removal, double le
     SL_ALLOC(self.partial_scores, matrix->site_count);
     SL_TRY(start_blocks(&self, removal, error));
     for (int round = 0; round <= ROUNDS; round++) {
-        if (round > 0) {
-            SL_TRY(judge_sites(&self, error));
-        }
+        SL_TRY(sl_poller_ask(poller, error));
+        SL_TRY(round > 0 ? judge_sites(&self, error) : SL_OK);
         SL_TRY(cut_blocks(&self, error));
+        SL_TRY(sl_poller_ask(poller, error));
         /* What the first joins make may link where its parts could not. */
         SL_TRY(join_blocks(&self, error));
         SL_TRY(join_blocks(&self, error));

@@ -32,6 +32,6 @@ sl_status sl_sites_weigh(const sl_matrix *matrix, sl_unlinked_site *sites, sl_er
  * those that reads link, and turns or drops sites that disagree with their block. A join needs
  * log-odds of `least_link`. */
 sl_status sl_blocks_find(const sl_matrix *matrix, sl_removal *removal, double least_link,
-                         sl_phased_site *sites, sl_error *error);
+                         sl_poller poller, sl_phased_site *sites, sl_error *error);
 
 #endif

@@ -17,6 +17,7 @@ enum {
     OTHER_ALLELE_BASES = 30,
     OTHER_ALLELE_PART = 8,
     LEAST_DISSENTERS = 4,
+    OTHER_STRAND_PART = 5,
 };
 
 /* The share of pieces that must suggest an edit for it to be weighed. */
@@ -135,7 +136,7 @@ static sl_status insert_majority(mender *self, int32_t column, sl_error *error)
             reaching += offsets_of(self, k)[column] - insertion_start(self, k, column) >= length;
         }
         if (2 * reaching > self->count) {
-            best = (sl_piece){self->pieces[i].bases + start, length};
+            best = (sl_piece){.bases = self->pieces[i].bases + start, .length = length};
         }
     }
     if (!best.bases) {
@@ -302,6 +303,26 @@ static bool many_dissent(size_t dissenters, size_t count)
     return dissenters >= LEAST_DISSENTERS && (double)dissenters >= DISSENTING_SHARE * (double)count;
 }
 
+/* An error that recurs at a place does so on one strand. */
+static bool is_on_both_strands(const mender *self, int32_t column, char base)
+{
+    size_t pieces[2] = {0};
+    size_t seen[2] = {0};
+
+    for (size_t i = 0; i < self->count; i++) {
+        pieces[self->pieces[i].reverse]++;
+        seen[self->pieces[i].reverse] += aligned_of(self, i)[column] == base;
+    }
+    for (int strand = 0; strand < 2; strand++) {
+        /* The consensus itself may have taken one strand's error. */
+        if (OTHER_STRAND_PART * SL_MIN(seen[strand], pieces[strand] - seen[strand]) <
+            pieces[strand]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static bool has_second_base(const mender *self)
 {
     for (int32_t column = 0; column < self->length; column++) {
@@ -309,6 +330,7 @@ static bool has_second_base(const mender *self)
             size_t seen = (size_t)self->space->votes.items[column].bases[base];
             if (SL_BASES[base] != self->space->bases.items[column] &&
                 many_dissent(seen, self->count) &&
+                is_on_both_strands(self, column, SL_BASES[base]) &&
                 sl_binomial_tail(seen, self->count, self->model->substitution) <
                     DISSENT_BY_CHANCE) {
                 return true;

@@ -10,6 +10,7 @@
 typedef struct {
     const char *bases;
     int32_t length;
+    bool reverse; /* it was read from the other strand */
 } sl_piece;
 
 /* A result and one thread's working space. All zero is empty. */

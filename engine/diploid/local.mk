@@ -1,5 +1,6 @@
 libengine_a_SOURCES += \
 	engine/diploid/alleles.c \
+	engine/diploid/assemble.c \
 	engine/diploid/assembly.c engine/diploid/assembly.h \
 	engine/diploid/blocks.c engine/diploid/blocks.h \
 	engine/diploid/clean_graph.c \

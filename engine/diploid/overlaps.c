@@ -42,7 +42,8 @@ static int longest_first(const void *a, const void *b)
 }
 
 /* `bases` receives the length of those chosen. */
-static sl_status choose_reads(comparison *self, double depth, double *bases, sl_error *error)
+static sl_status choose_reads(comparison *self, const bool *chosen, double depth, double *bases,
+                              sl_error *error)
 {
     sl_status status = SL_OK;
     double wanted = 0;
@@ -50,7 +51,7 @@ static sl_status choose_reads(comparison *self, double depth, double *bases, sl_
 
     for (size_t i = 0; i < self->reads->count; i++) {
         int32_t length = self->reads->items[i].length;
-        if (length >= self->min_overlap) {
+        if (chosen[i] && length >= self->min_overlap) {
             SL_PUSH(self->chosen, (candidate){.read = (uint32_t)i, .length = length});
             wanted += length * MOST_DEPTH / fmax(depth, MOST_DEPTH);
         }
@@ -138,18 +139,30 @@ out:
     return status;
 }
 
-sl_status sl_overlaps_find(sl_run *run, const sl_long_reads *reads, const sl_survey *survey,
-                           int32_t min_overlap, sl_overlaps *overlaps, sl_error *error)
+static void forget_pairs(sl_overlaps *overlaps, const bool *chosen)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < overlaps->pairs.count; i++) {
+        sl_overlap pair = overlaps->pairs.items[i];
+        overlaps->pairs.items[kept] = pair;
+        kept += !chosen[pair.reads[0]] || !chosen[pair.reads[1]];
+    }
+    overlaps->pairs.count = kept;
+}
+
+sl_status sl_overlaps_find(sl_run *run, const sl_long_reads *reads, const bool *chosen,
+                           const sl_survey *survey, sl_overlaps *overlaps, sl_error *error)
 {
     sl_status status = SL_OK;
-    comparison self = {.run = run, .reads = reads, .min_overlap = min_overlap};
+    comparison self = {.run = run, .reads = reads, .min_overlap = overlaps->min_overlap};
     double depth = fmin(survey->depth, MOST_DEPTH);
     double bases = 0;
 
-    overlaps->min_overlap = min_overlap;
+    forget_pairs(overlaps, chosen);
     overlaps->max_overhang =
         survey->overlapping == SL_MAP_OVERLAP_ACCURATE ? ACCURATE_OVERHANG : NOISY_OVERHANG;
-    SL_TRY(choose_reads(&self, survey->depth, &bases, error));
+    SL_TRY(choose_reads(&self, chosen, survey->depth, &bases, error));
     while (self.end < self.chosen.count) {
         SL_TRY(compare_batch(&self, survey->overlapping, depth / bases, error));
     }
@@ -158,8 +171,10 @@ sl_status sl_overlaps_find(sl_run *run, const sl_long_reads *reads, const sl_sur
             SL_PUSH(overlaps->pairs, self.chosen.items[i].found.items[k]);
         }
     }
-    SL_TRY(sl_overlaps_trim(overlaps, reads->count,
-                            SL_MIN(1 + (int)(depth / DEPTH_PER_WITNESS), MOST_WITNESSES), error));
+    if (!overlaps->witnesses) {
+        overlaps->witnesses = SL_MIN(1 + (int)(depth / DEPTH_PER_WITNESS), MOST_WITNESSES);
+    }
+    SL_TRY(sl_overlaps_trim(overlaps, reads->count, error));
 out:
     for (size_t i = 0; i < self.chosen.count; i++) {
         free(self.chosen.items[i].found.items);

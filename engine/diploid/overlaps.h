@@ -12,8 +12,8 @@ typedef struct {
     sl_map_preset overlapping, aligning;
 } sl_survey;
 
-sl_status sl_survey_reads(sl_run *run, const sl_long_reads *reads, int32_t min_overlap,
-                          sl_survey *survey, sl_error *error);
+sl_status sl_survey_reads(sl_run *run, const sl_long_reads *reads, const bool *chosen,
+                          int32_t min_overlap, sl_survey *survey, sl_error *error);
 
 typedef struct {
     int32_t start, end;
@@ -33,15 +33,17 @@ typedef struct {
     sl_stretch *trusted;        /* for each read; empty if it is not to be used */
     int32_t min_overlap;
     int32_t max_overhang; /* how far before a read's end a true overlap may seem to stop */
+    int witnesses;        /* the overlaps that must span a base for it to be trusted */
 } sl_overlaps;
 
-/* Of deep data, only the longest reads are compared. */
-sl_status sl_overlaps_find(sl_run *run, const sl_long_reads *reads, const sl_survey *survey,
-                           int32_t min_overlap, sl_overlaps *overlaps, sl_error *error);
+/* Compares the chosen reads with each other, in place of any earlier comparison of two of them. Of
+ * deep data, it takes only the longest. Set `min_overlap` first. */
+sl_status sl_overlaps_find(sl_run *run, const sl_long_reads *reads, const bool *chosen,
+                           const sl_survey *survey, sl_overlaps *overlaps, sl_error *error);
 
-/* Sets `trusted` to each read's longest stretch that `least` overlaps span throughout. That cuts
+/* Sets `trusted` to each read's longest stretch that enough overlaps span throughout. That cuts
  * off adapters and junk, and parts chimeras. */
-sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, int least, sl_error *error);
+sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, sl_error *error);
 
 void sl_overlaps_free(sl_overlaps *overlaps);
 

@@ -7,9 +7,10 @@
 
 /* A site is by a repeat if so many candidates this near were filtered as a repeat's. */
 enum { REPEAT_SITES = 5, REPEAT_REACH = 5000 };
+/* See is_dense_island. */
 enum { ISLAND_SITES = 20, ISLAND_REACH = 10000 };
-
 static const double ISLAND_DENSITY = 0.02, ISLAND_EXCESS = 10;
+
 /* Log-odds. Errors that one strand alone makes would pass for a haplotype. */
 static const double STRAND_BIAS = 5;
 /* What a block without a solid site needs, from all its sites together. */
@@ -83,11 +84,6 @@ out:
     return status;
 }
 
-static bool are_within(const sl_site *a, const sl_site *b, int32_t distance)
-{
-    return a->contig == b->contig && abs(a->position - b->position) <= distance;
-}
-
 static sl_status find_neighbours(sl_diploid_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -95,12 +91,13 @@ static sl_status find_neighbours(sl_diploid_sample *sample, sl_error *error)
 
     SL_ALLOC(sample->matrix.neighbours, sample->sites.count);
     for (size_t i = 0, first = 0; i < sample->sites.count; i++) {
-        while (!are_within(&sites[first], &sites[i], SL_ALLELE_FLANK)) {
+        while (!sl_sites_are_within(&sites[first], &sites[i], SL_ALLELE_FLANK)) {
             first++;
         }
         size_t end = first;
         int voices = 1;
-        for (; end < sample->sites.count && are_within(&sites[end], &sites[i], SL_ALLELE_FLANK);
+        for (; end < sample->sites.count &&
+               sl_sites_are_within(&sites[end], &sites[i], SL_ALLELE_FLANK);
              end++) {
             voices += end != i && sites[end].filter == SL_SITE_PASS;
         }
@@ -110,8 +107,13 @@ out:
     return status;
 }
 
-/* The log-odds that a candidate is a true SNP, by how many of them found a block to agree with. In
- * a haploid sample with poor reads, a few of the many agree by chance. */
+static bool is_of_a_repeat(const sl_site *site)
+{
+    return site->filter == SL_SITE_COLLAPSED || site->filter == SL_SITE_REPEAT;
+}
+
+/* The log-odds that a candidate is a true SNP, up to 0, by how many of them found a block to agree
+ * with. In a haploid sample with poor reads, a few of the many agree by chance. */
 static double prior_odds(const sl_diploid_sample *sample, const sl_phased_site *phased)
 {
     double counts[2] = {1, 1};
@@ -119,7 +121,7 @@ static double prior_odds(const sl_diploid_sample *sample, const sl_phased_site *
     for (size_t i = 0; i < sample->sites.count; i++) {
         counts[phased[i].block != SL_NONE &&
                (phased[i].solid || phased[i].evidence >= SL_LINKED_EVIDENCE)] +=
-            !phased[i].filtered;
+            !is_of_a_repeat(&sample->sites.items[i]);
     }
     return fmin(log(counts[1] / counts[0]), 0);
 }
@@ -132,9 +134,9 @@ static bool is_by_a_repeat(const sl_diploid_sample *sample, size_t index)
 
     for (int step = -1; step <= 1; step += 2) {
         for (size_t i = index; i < sample->sites.count && seen < REPEAT_SITES &&
-                               are_within(&sites[i], &sites[index], REPEAT_REACH);
+                               sl_sites_are_within(&sites[i], &sites[index], REPEAT_REACH);
              i += (size_t)step) {
-            seen += sites[i].filter == SL_SITE_COLLAPSED || sites[i].filter == SL_SITE_REPEAT;
+            seen += is_of_a_repeat(&sites[i]);
         }
     }
     return seen == REPEAT_SITES;
@@ -150,19 +152,19 @@ static bool is_dense_island(const block *sum, double usual_density)
 }
 
 static sl_site_filter judge_block(const sl_run *run, const sl_diploid_sample *sample,
-                                  const block *sum)
+                                  const block *sum, double prior)
 {
     double depth = sum->depth / (double)sum->sites;
-    double usual_density = (double)sample->sites.count / (double)sample->draft_bases;
 
     if (!sl_run_has(run, "max_depth") && depth > COLLAPSED_RATIO * sample->depth &&
         depth > sample->depth + COLLAPSED_DEVIATIONS * sqrt(sample->depth)) {
         return SL_SITE_COLLAPSED;
     }
-    if (2 * sum->sites_by_repeats > sum->sites || is_dense_island(sum, usual_density)) {
+    if (2 * sum->sites_by_repeats > sum->sites || is_dense_island(sum, sl_site_density(sample))) {
         return SL_SITE_REPEAT;
     }
-    return sum->solid || (sum->sites > 1 && sum->evidence >= LEAST_BLOCK_EVIDENCE)
+    /* Where most candidates are errors, some of those look solid. */
+    return (sum->solid && prior >= 0) || (sum->sites > 1 && sum->evidence >= LEAST_BLOCK_EVIDENCE)
                ? SL_SITE_PASS
                : SL_SITE_UNLINKED;
 }
@@ -193,7 +195,7 @@ static void filter_blocks(const sl_run *run, sl_diploid_sample *sample, sl_phase
         if (site->filter == SL_SITE_PASS) {
             site->filter = phased[i].block == SL_NONE
                                ? SL_SITE_UNLINKED
-                               : judge_block(run, sample, &blocks[phased[i].block]);
+                               : judge_block(run, sample, &blocks[phased[i].block], prior);
         }
         phased[i].block = site->filter == SL_SITE_PASS ? phased[i].block : SL_NONE;
     }
@@ -256,8 +258,7 @@ sl_status sl_diploid_phase(sl_run *run, sl_diploid_sample *sample, sl_error *err
     sl_status status = SL_OK;
     sl_removal_options options = {.budget = sl_run_integer(run, "work_budget"),
                                   .intersect = sl_run_flag(run, "intersect_optima"),
-                                  .poll = sl_run_poll,
-                                  .context = run};
+                                  .poller = {sl_run_poll, run}};
     double least_link = sl_run_number(run, "min_phase_quality") * log(10) / 10;
     sl_conflict_graph conflicts = {0};
     sl_removal removal = {0};
@@ -270,7 +271,7 @@ sl_status sl_diploid_phase(sl_run *run, sl_diploid_sample *sample, sl_error *err
     SL_TRY(find_neighbours(sample, error));
     SL_TRY(sl_matrix_conflicts(&sample->matrix, &conflicts, error));
     SL_TRY(sl_remove_fragments(&conflicts, options, &removal, error));
-    SL_TRY(sl_blocks_find(&sample->matrix, &removal, least_link, phased, error));
+    SL_TRY(sl_blocks_find(&sample->matrix, &removal, least_link, options.poller, phased, error));
     filter_blocks(run, sample, phased, blocks);
     SL_TRY(drop_interleaved(sample, phased, blocks, error));
     SL_TRY(number_sets(sample, phased, error));

@@ -151,7 +151,7 @@ static sl_status polish_window(void *context, size_t index, int thread, sl_error
     polisher *self = context;
     window *at = &self->windows.items[index];
     workspace *space = &self->spaces[thread];
-    sl_piece guess = {self->contig->bases + at->start, at->end - at->start};
+    sl_piece guess = {.bases = self->contig->bases + at->start, .length = at->end - at->start};
     sl_piece pieces[MOST_PIECES];
     const cutting *taken[MOST_PIECES];
     size_t count = SL_MIN(at->cuttings.count, MOST_PIECES);
@@ -166,7 +166,8 @@ static sl_status polish_window(void *context, size_t index, int thread, sl_error
     for (size_t i = count; i-- > 0;) {
         sl_stretch offsets = taken[i]->offsets;
         letters -= (size_t)(offsets.end - offsets.start);
-        pieces[i] = (sl_piece){space->letters.items + letters, offsets.end - offsets.start};
+        pieces[i] = (sl_piece){space->letters.items + letters, offsets.end - offsets.start,
+                               taken[i]->placement->reverse};
         sl_long_read_copy(&self->reads->items[taken[i]->placement->read],
                           taken[i]->placement->reverse, offsets.start, offsets.end,
                           space->letters.items + letters);
@@ -252,6 +253,7 @@ static sl_status polish_contig(polisher *self, sl_error *error)
 
     SL_TRY(choose_windows(self, error));
     for (size_t i = 0; i < self->contig->placement_count; i++) {
+        SL_TRY(sl_run_poll(self->run, error));
         SL_TRY(cut_read(self, &self->placements[i], error));
     }
     SL_TRY(

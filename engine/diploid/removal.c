@@ -143,9 +143,7 @@ static sl_status search(solver *self, uint64_t hash, sl_error *error)
     }
     self->memo[hash % MEMO_SIZE] = hash;
     self->work_left = depth < DEEPEST ? self->work_left - (int64_t)self->seeds.count : 0;
-    if (self->options.poll && hash % 64 == 0) {
-        SL_TRY(self->options.poll(self->options.context, error));
-    }
+    SL_TRY(sl_poller_ask(self->options.poller, error));
     SL_TRY(pack_cycles(self, self->bound - depth, &cycles, error));
     if (cycles.count == 0 && self->work_left > 0) {
         self->bound = depth;

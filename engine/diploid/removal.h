@@ -5,12 +5,21 @@
 #include "engine/diploid/matrix.h"
 #include "engine/diploid/parity.h"
 
+/* Called now and then, and ends the work by failing. All zero never does. */
+typedef struct {
+    sl_status (*poll)(void *context, sl_error *error);
+    void *context;
+} sl_poller;
+
+static inline sl_status sl_poller_ask(sl_poller poller, sl_error *error)
+{
+    return poller.poll ? poller.poll(poller.context, error) : SL_OK;
+}
+
 typedef struct {
     int64_t budget; /* for each component, the edges that the exact search may look at */
     bool intersect; /* remove every vertex that any optimum removes */
-    /* Called now and then, and ends the work by failing. May be NULL. */
-    sl_status (*poll)(void *context, sl_error *error);
-    void *context;
+    sl_poller poller;
 } sl_removal_options;
 
 /* All zero is empty. */

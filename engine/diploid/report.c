@@ -7,8 +7,9 @@
 
 /* For each haplotype. Below these, contigs break and SNPs are missed. */
 static const double LOW_DEPTH = 8, LOW_NOISY_DEPTH = 10;
-static const double NOISY_ERROR = 0.015;
+static const double NOISY_ERROR = 0.015, POOR_ERROR = 0.13;
 static const double NOTABLE_SHARE = 0.05;
+static const size_t NOTABLE_COUNT = 5;
 /* The haplotypes' reads are uneven below this share, if chance cannot explain it. */
 static const double EVEN_SHARE = 0.42, UNEVEN_BY_CHANCE = 1e-4;
 static const double WHOLE_SHARE = 0.85;
@@ -19,7 +20,7 @@ typedef struct {
     double unplaced_bases;
     double error_rate; /* without the SNPs */
     size_t filters[SL_SITE_FILTERS];
-    size_t phased_sites;
+    size_t phased_sites, misfit_sites;
     int64_t bases[2], single_copy_bases;
     size_t contigs[2];
 } totals;
@@ -40,6 +41,8 @@ static totals add_up(const sl_diploid_sample *sample)
     }
     for (size_t i = 0; i < sample->sites.count; i++) {
         sum.filters[sample->sites.items[i].filter]++;
+        sum.misfit_sites +=
+            sample->sites.items[i].solid && sample->sites.items[i].filter == SL_SITE_UNLINKED;
         sum.phased_sites += sample->sites.items[i].phase_set != 0;
         alternate_bases += sample->sites.items[i].phase_set ? sample->sites.items[i].depths[1] : 0;
     }
@@ -130,7 +133,7 @@ static void explain_no_contigs(sl_run *run, const sl_diploid_sample *sample, con
     }
 }
 
-static void warn_of_depth(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
+static void warn_of_reads(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
 {
     double low = 2 * (sum->error_rate > NOISY_ERROR ? LOW_NOISY_DEPTH : LOW_DEPTH);
     bool known_haploid = sl_run_integer(run, "ploidy") == 1;
@@ -143,6 +146,12 @@ static void warn_of_depth(sl_run *run, const sl_diploid_sample *sample, const to
                     "missed SNPs%s. Give 10-fold or more for each haplotype.",
                     sample->depth,
                     sample->haploid && !known_haploid ? ": a diploid may pass for haploid" : "");
+    }
+    if (sum->error_rate > POOR_ERROR) {
+        sl_run_warn(run,
+                    "The reads have %.0f%% errors. Expect wrong bases in the contigs, and missed "
+                    "overlaps, by which a sequence may stand twice.",
+                    100 * sum->error_rate);
     }
     if (unplaced > NOTABLE_SHARE) {
         sl_run_warn(
@@ -205,10 +214,14 @@ out:
     return status;
 }
 
+static bool is_notable(size_t odd, size_t ordinary)
+{
+    return odd >= NOTABLE_COUNT && (double)odd > NOTABLE_SHARE * (double)(odd + ordinary);
+}
+
 static void warn_of_phase(sl_run *run, const sl_diploid_sample *sample, const totals *sum)
 {
-    double phased = (double)(sum->states[SL_READ_TAGGED] + sum->states[SL_READ_DISCORDANT]);
-    size_t misfits = SL_MAX(sum->removed, sum->states[SL_READ_DISCORDANT]);
+    size_t misfits = sample->haploid ? 0 : SL_MAX(sum->removed, sum->states[SL_READ_DISCORDANT]);
     size_t collapsed = sum->filters[SL_SITE_COLLAPSED];
 
     if (sample->phase_sets > 1) {
@@ -218,13 +231,26 @@ static void warn_of_phase(sl_run *run, const sl_diploid_sample *sample, const to
             "same parent as H1 of the next, so hap1.fasta is not one parent's genome.",
             sample->phase_sets);
     }
-    if (!sample->haploid && (double)misfits > NOTABLE_SHARE * phased && misfits > 2) {
+    if (is_notable(sum->misfit_sites, sum->phased_sites)) {
         sl_run_warn(run,
-                    "%zu reads fit neither haplotype well. The sample may have more than two, or "
-                    "many chimeric reads.",
+                    "%zu sites plainly have two alleles, but fit no pair of haplotypes. The sample "
+                    "may have more than two, or its reads may repeat the same errors.",
+                    sum->misfit_sites);
+    }
+    if (is_notable(misfits, sum->states[SL_READ_TAGGED])) {
+        sl_run_warn(run,
+                    "%zu reads conflict with reads of both haplotypes. They may be chimeras or "
+                    "share errors, or the sample may have more than two.",
                     misfits);
     }
-    if ((double)collapsed > NOTABLE_SHARE * (double)(collapsed + sum->phased_sites)) {
+    if (is_notable(sum->states[SL_READ_REPEAT],
+                   sample->reads.count - sum->states[SL_READ_REPEAT])) {
+        sl_run_warn(run,
+                    "%zu reads lie in repeats or have a MAPQ under %d, so their SNPs are unseen "
+                    "and they have no haplotype.",
+                    sum->states[SL_READ_REPEAT], SL_TRUSTED_MAPQ);
+    }
+    if (is_notable(collapsed, sum->phased_sites)) {
         sl_run_warn(run,
                     "%zu candidate SNPs lie too deep in reads, and were taken for differences "
                     "between a repeat's copies. If the depth is uneven for another reason, as in "
@@ -251,7 +277,7 @@ sl_status sl_diploid_report(sl_run *run, const sl_diploid_sample *sample, sl_err
         explain_no_contigs(run, sample, &sum);
     } else {
         warn_if_haploid(run, sample, &sum);
-        warn_of_depth(run, sample, &sum);
+        warn_of_reads(run, sample, &sum);
     }
     warn_of_phase(run, sample, &sum);
     SL_TRY(warn_if_uneven(run, sample, &sum, error));

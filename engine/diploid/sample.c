@@ -21,6 +21,16 @@ out:
     return status;
 }
 
+bool sl_sites_are_within(const sl_site *a, const sl_site *b, int32_t distance)
+{
+    return a->contig == b->contig && abs(a->position - b->position) <= distance;
+}
+
+double sl_site_density(const sl_diploid_sample *sample)
+{
+    return (double)sample->sites.count / (double)sample->draft_bases;
+}
+
 bool sl_read_belongs(const sl_read_tag *tag, int haplotype)
 {
     return tag->state != SL_READ_DISCORDANT && (haplotype ? -tag->score : tag->score) >= -UNDECIDED;

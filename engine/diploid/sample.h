@@ -38,7 +38,7 @@ typedef struct {
     int h1_allele;
 } sl_site;
 
-/* Why a read has no haplotype. */
+/* Whether a read has a haplotype, or why not. */
 typedef enum {
     SL_READ_TAGGED,
     SL_READ_HOMOZYGOUS,
@@ -102,10 +102,14 @@ typedef struct {
 
 /* Given alignments, this makes the draft too. */
 sl_status sl_diploid_load(sl_run *run, sl_diploid_sample *sample, sl_error *error);
+sl_status sl_diploid_overlap(sl_run *run, sl_diploid_sample *sample, sl_error *error);
+sl_status sl_diploid_make_draft(sl_run *run, sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_find_snps(sl_run *run, sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_fill_matrix(sl_run *run, sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_phase(sl_run *run, sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_tag_reads(sl_run *run, sl_diploid_sample *sample, sl_error *error);
+sl_status sl_diploid_assemble_haplotype(sl_run *run, sl_diploid_sample *sample, int haplotype,
+                                        sl_error *error);
 sl_status sl_diploid_cut_haplotigs(sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_report(sl_run *run, const sl_diploid_sample *sample, sl_error *error);
 sl_status sl_diploid_write_contigs(sl_run *run, const sl_diploid_sample *sample, sl_error *error);
@@ -122,6 +126,10 @@ sl_status sl_diploid_pile_up(sl_run *run, const sl_diploid_sample *sample, size_
 typedef size_t sl_set_reads[2];
 sl_status sl_diploid_count_set_reads(const sl_diploid_sample *sample, sl_set_reads **sets,
                                      sl_error *error);
+
+bool sl_sites_are_within(const sl_site *a, const sl_site *b, int32_t distance);
+/* Candidates for each base of the draft. */
+double sl_site_density(const sl_diploid_sample *sample);
 
 /* Whether the read goes into the assembly of a haplotype, 0 or 1. */
 bool sl_read_belongs(const sl_read_tag *tag, int haplotype);

@@ -86,8 +86,8 @@ static void conclude(surveyor *self, sl_survey *survey)
                                 : SL_MAP_LONG_NOISY;
 }
 
-sl_status sl_survey_reads(sl_run *run, const sl_long_reads *reads, int32_t min_overlap,
-                          sl_survey *survey, sl_error *error)
+sl_status sl_survey_reads(sl_run *run, const sl_long_reads *reads, const bool *chosen,
+                          int32_t min_overlap, sl_survey *survey, sl_error *error)
 {
     sl_status status = SL_OK;
     surveyor self = {.reads = reads, .min_overlap = min_overlap};
@@ -99,7 +99,7 @@ sl_status sl_survey_reads(sl_run *run, const sl_long_reads *reads, int32_t min_o
     sl_random_permutation(&random, self.order, reads->count);
     for (size_t i = 0; i < reads->count; i++) {
         self.order[self.count] = self.order[i];
-        self.count += reads->items[self.order[i]].length >= min_overlap;
+        self.count += chosen[self.order[i]] && reads->items[self.order[i]].length >= min_overlap;
     }
     for (; self.probes < SL_MIN(self.count, PROBES); self.probes++) {
         probes[self.probes] = reads->items[self.order[self.probes]].bases;

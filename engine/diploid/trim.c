@@ -25,7 +25,7 @@ static sl_stretch longest_spanned(int32_t *events, size_t count, int least)
     return best;
 }
 
-sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, int least, sl_error *error)
+sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, sl_error *error)
 {
     sl_status status = SL_OK;
     /* Overlaps from both sides of a chimeric join meet there, so each is shortened by this. */
@@ -33,6 +33,7 @@ sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, int least, 
     size_t *ends = NULL; /* of each read's events */
     int32_t *events = NULL;
 
+    free(overlaps->trusted);
     SL_ALLOC(overlaps->trusted, read_count);
     SL_ALLOC(ends, read_count + 1);
     SL_ALLOC(events, 4 * overlaps->pairs.count);
@@ -50,7 +51,8 @@ sl_status sl_overlaps_trim(sl_overlaps *overlaps, size_t read_count, int least, 
         events[(*end)++] = 2 * (on.end - margin);
     }
     for (size_t read = 0, first = 0; read < read_count; first = ends[read++]) {
-        sl_stretch spanned = longest_spanned(events + first, ends[read] - first, least);
+        sl_stretch spanned =
+            longest_spanned(events + first, ends[read] - first, overlaps->witnesses);
         if (spanned.end - spanned.start + 2 * margin >= overlaps->min_overlap) {
             overlaps->trusted[read] = (sl_stretch){spanned.start - margin, spanned.end + margin};
         }

@@ -6,6 +6,9 @@
 
 #include "engine/formats/vcf_writer.h"
 
+/* A SNP is in a cluster if so many more than twice the usual number lie this near. */
+enum { CLUSTER_EXCESS = 4, CLUSTER_REACH = 50 };
+
 static const char *const FILTERS[SL_SITE_FILTERS] = {
     [SL_SITE_PASS] = "PASS",
     [SL_SITE_COLLAPSED] = "collapsed",
@@ -16,6 +19,8 @@ static const char *const FILTERS[SL_SITE_FILTERS] = {
 };
 
 static const char VCF_FIELDS[] =
+    "##FILTER=<ID=cluster,Description=\"Among many others, as where a larger variant is "
+    "misaligned\">\n"
     "##INFO=<ID=NOREF,Number=0,Type=Flag,Description=\"The reference base is not known: REF is the "
     "commoner allele\">\n" SL_VCF_GENOTYPE_LINE
     "##FORMAT=<ID=AD,Number=R,Type=Integer,Description=\"Reads with each allele\">\n"
@@ -52,7 +57,25 @@ out:
     return sl_run_close(run, writer, status, error);
 }
 
-static void put_record(sl_writer *writer, const sl_diploid_sample *sample, const sl_site *site)
+/* Such sites tell the haplotypes apart as well as any, but need not be SNPs. */
+static bool is_in_cluster(const sl_diploid_sample *sample, size_t index)
+{
+    const sl_site *sites = sample->sites.items;
+    int others = 0;
+
+    for (int step = -1; step <= 1; step += 2) {
+        for (size_t i = index + (size_t)step;
+             i < sample->sites.count &&
+             sl_sites_are_within(&sites[i], &sites[index], CLUSTER_REACH);
+             i += (size_t)step) {
+            others += sites[i].phase_set != 0;
+        }
+    }
+    return others >= CLUSTER_EXCESS + 2 * sl_site_density(sample) * 2 * CLUSTER_REACH;
+}
+
+static void put_record(sl_writer *writer, const sl_diploid_sample *sample, const sl_site *site,
+                       bool clustered)
 {
     sl_origin origin = sample->origins.items[site->contig];
 
@@ -62,7 +85,7 @@ static void put_record(sl_writer *writer, const sl_diploid_sample *sample, const
     put_base(writer, site->bases[0]);
     put_base(writer, site->bases[1]);
     sl_put_text(writer, ".");
-    sl_put_text(writer, "PASS");
+    sl_put_text(writer, clustered ? "cluster" : "PASS");
     sl_put_text(writer, sample->from_alignments ? "NOREF" : ".");
     sl_put_text(writer, "GT:AD:PS");
     sl_put_text(writer, site->h1_allele ? "1|0" : "0|1");
@@ -86,7 +109,7 @@ static sl_status write_vcf(sl_run *run, const sl_diploid_sample *sample, sl_erro
     sl_end_header(writer);
     for (size_t i = 0; i < sample->sites.count; i++) {
         if (sample->sites.items[i].phase_set) {
-            put_record(writer, sample, &sample->sites.items[i]);
+            put_record(writer, sample, &sample->sites.items[i], is_in_cluster(sample, i));
         }
     }
     SL_TRY(sl_run_close(run, writer, status, error));

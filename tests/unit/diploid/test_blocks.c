@@ -68,7 +68,8 @@ static void find_blocks(fixture *self)
     assert_ok(sl_matrix_conflicts(&self->matrix, &graph, &error));
     assert_ok(
         sl_remove_fragments(&graph, (sl_removal_options){.budget = 100000}, &removal, &error));
-    assert_ok(sl_blocks_find(&self->matrix, &removal, log(1000), self->sites, &error));
+    assert_ok(
+        sl_blocks_find(&self->matrix, &removal, log(1000), (sl_poller){0}, self->sites, &error));
     sl_removal_free(&removal);
     sl_conflict_graph_free(&graph);
 }

@@ -16,7 +16,7 @@ static void read_into(pile *reads, size_t first, size_t end, sl_random *random, 
     for (size_t i = first; i < end; i++) {
         size_t read =
             sl_mutate_bases(random, source, length, rate / 3, rate * 2 / 3, reads->letters[i]);
-        reads->pieces[i] = (sl_piece){reads->letters[i], (int32_t)read};
+        reads->pieces[i] = (sl_piece){reads->letters[i], (int32_t)read, i % 2};
     }
 }
 
@@ -78,7 +78,8 @@ static void a_second_allele_is_outvoted_and_reported(void **state)
         assert_true(spells(&consensus, truth));
         assert_true(consensus.mixed);
     }
-    assert_ok(sl_consensus_find(&consensus, (sl_piece){truth, LENGTH}, NULL, 0, &model, &error));
+    assert_ok(
+        sl_consensus_find(&consensus, (sl_piece){truth, LENGTH, false}, NULL, 0, &model, &error));
     assert_true(spells(&consensus, truth));
     sl_consensus_free(&consensus);
 }

@@ -135,6 +135,26 @@ static void both_haplotypes_are_exact_and_cut_where_the_phase_ends(void **state)
                     count_of(table, "\nread") - count_of(table, "\tH1\t"));
 }
 
+/* Alignments run into an inversion, or through it, and their mismatches there are no SNPs. */
+static void the_phase_crosses_inversions(void **state)
+{
+    (void)state;
+    const char *inputs = NULL;
+    const char *truth = test_simulate(
+        "diploid-assemble",
+        "{'seed':3,'read_length':6000,'variant_length':1200,'length':40000,'inversions':6,'"
+        "deletions':0,"
+        "'duplications':0,'heterozygosity':0.002,'homozygous_length':0,'error_rate':0.02}",
+        &inputs);
+    const char *folder = assemble(inputs, "{}", 2);
+
+    assert_true(check_reads(truth, folder) > 0.85);
+    assert_near((double)count_of(test_read(folder, "phased.vcf.gz"), "\tPASS\t"),
+                (double)count_of(test_read(truth, "truth_variants.tsv"), "snp"), 4);
+    assert_int_equal(json_array_size(test_table(folder, "contigs.tsv")), 2);
+    assert_true(exact_bases(test_read(truth, "truth.fasta"), folder, "hap2.fasta", 30) > 39000);
+}
+
 static void noisy_reads_give_exact_haplotypes_too(void **state)
 {
     (void)state;
@@ -167,6 +187,7 @@ static void a_long_repeat_is_neither_phased_nor_joined_by_chance(void **state)
 
     assert_contains(test_read(folder, "result.json"), "seems haploid");
     assert_contains(test_read(folder, "doubts.tsv"), "collapsed");
+    assert_contains(test_read(folder, "result.json"), "reads lie in repeats");
     assert_contains(test_read(folder, "hap1.gfa"), "\t*\n");
     assert_int_equal(json_array_size(contigs), 5);
     for (size_t i = 0; i < json_array_size(contigs); i++) {
@@ -190,7 +211,7 @@ static void a_chromosome_without_a_partner_stands_in_one_file(void **state)
 }
 
 /* Errors that recur at one place, several bases at a time, and on one strand or in the worse
- * reads, link up as alleles do. */
+ * reads, link up as alleles do. One of them is in half the reads of both strands. */
 static void systematic_errors_make_no_haplotypes_in_a_circle(void **state)
 {
     (void)state;
@@ -208,6 +229,7 @@ static void systematic_errors_make_no_haplotypes_in_a_circle(void **state)
             size_t place = (start + k) % 500;
             wrong = place == 100 && sl_random_chance(&random, 0.3) ? 3 : wrong;
             wrong = place == 300 && i % 2 && sl_random_chance(&random, 0.8) ? 1 : wrong;
+            wrong = start + k == 7200 && sl_random_chance(&random, 0.5) ? 1 : wrong;
             source[k] = wrong ? sl_complement(twice[start + k]) : twice[start + k];
             wrong -= wrong > 0;
         }
@@ -221,9 +243,34 @@ static void systematic_errors_make_no_haplotypes_in_a_circle(void **state)
 
     assert_contains(test_read(folder, "result.json"), "seems haploid");
     assert_contains(test_read(folder, "snps.tsv"), "strand_bias");
+    assert_in_range(json_array_size(test_table(folder, "doubts.tsv")), 0, 10);
     assert_int_equal(json_array_size(contigs), 1);
     assert_string_equal(test_text(json_array_get(contigs, 0), "circular"), "1");
     assert_near(test_number(json_array_get(contigs, 0), "length"), CIRCLE, 10);
+    sl_buffer_free(&reads);
+}
+
+static void a_small_circle_in_many_copies_is_not_lost(void **state)
+{
+    (void)state;
+    enum { CHROMOSOME = 200000, PLASMID = 2500, READ = 5000, COPIES = 150 };
+    sl_random random = sl_random_stream(5, 0);
+    const char *chromosome = random_dna(&random, CHROMOSOME);
+    const char *plasmid = random_dna(&random, PLASMID);
+    const char *twice = test_format("%s%s", plasmid, plasmid);
+    sl_buffer reads = {0};
+
+    for (int start = 0; start + READ <= CHROMOSOME; start += READ / 5) {
+        sl_buffer_printf(&reads, ">c%d\n%.*s\n", start, READ, chromosome + start);
+    }
+    for (int i = 0; i < COPIES; i++) {
+        sl_buffer_printf(&reads, ">p%d\n%.*s\n", i, PLASMID - 100, twice + i * PLASMID / COPIES);
+    }
+    const char *path = test_file("plasmid.fa", reads.data).path;
+    const char *folder = assemble(test_format("{'reads':['%s']}", path), "{}", 2);
+
+    assert_contains(test_read(folder, "contigs.tsv"), "\tboth\tNA\t2500\t");
+    assert_int_equal(json_array_size(test_table(folder, "contigs.tsv")), 2);
     sl_buffer_free(&reads);
 }
 
@@ -307,10 +354,12 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(both_haplotypes_are_exact_and_cut_where_the_phase_ends),
+        cmocka_unit_test(the_phase_crosses_inversions),
         cmocka_unit_test(noisy_reads_give_exact_haplotypes_too),
         cmocka_unit_test(a_long_repeat_is_neither_phased_nor_joined_by_chance),
         cmocka_unit_test(a_chromosome_without_a_partner_stands_in_one_file),
         cmocka_unit_test(systematic_errors_make_no_haplotypes_in_a_circle),
+        cmocka_unit_test(a_small_circle_in_many_copies_is_not_lost),
         cmocka_unit_test(alignments_are_phased_in_the_coordinates_of_their_reference),
         cmocka_unit_test(what_cannot_be_assembled_says_why),
         cmocka_unit_test(bad_and_excessive_reads_are_refused_with_a_cure),
