@@ -205,7 +205,7 @@ sl_status sl_end_index_build(const sl_adjacencies *list, bool (*include)(const s
     for (size_t i = 0; i < list->count; i++) {
         const sl_breakend *ends = list->items[i].ends;
         for (int end = 0; end < 2 && (!include || include(&list->items[i])); end++) {
-            SL_PUSH(*index, (sl_indexed_end){ends[end], ends[!end], i});
+            SL_PUSH(*index, (sl_indexed_end){ends[end], i});
         }
     }
     SL_SORT(*index, by_indexed_end);

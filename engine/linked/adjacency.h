@@ -30,7 +30,6 @@ typedef struct {
     bool confined;                           /* those that cross it all stop soon after */
     double fraction;                         /* of the molecules that cross it */
     size_t molecules, unbroken;
-
     int64_t phase_set; /* the one that the haplotypes refer to, or -1 */
 } sl_end_evidence;
 
@@ -135,7 +134,7 @@ size_t sl_support_count(const sl_support *support);
 
 /* Both ends of some adjacencies, by contig and position. All zero is empty. */
 typedef struct {
-    sl_breakend end, other;
+    sl_breakend end;
     size_t adjacency;
 } sl_indexed_end;
 typedef SL_ARRAY(sl_indexed_end) sl_end_index;

@@ -11,11 +11,14 @@
 /* Molecules speak against a junction, and depth against a change, from this log ratio down. */
 static const double UNLINKED = -3;
 static const double UNCHANGED_DEPTH = -1.2;
+/* Depth speaks for a change from this one up. */
 static const double CHANGED_DEPTH = 1;
 static const double MOST_FRACTION = 0.98;
 /* Below this share of the usual depth, only strays lie between the ends. */
 static const double NO_DEPTH = 0.1;
-enum { FIRM_READ_BARCODES = 3, SAME_BREAK = 100 };
+/* Barcodes with junction reads, where one with a split read counts twice. */
+enum { FIRM_READS = 3 };
+enum { SAME_BREAK = 100 };
 
 /* Barcodes alone cannot tell a short insertion from a repeat. Unless reads show both junctions, or
  * a split read shows one, each must stand alone. */
@@ -40,7 +43,7 @@ static bool passes(const sl_adjacency *adjacency)
 
 static bool is_firm(const sl_adjacency *adjacency)
 {
-    return adjacency->support.read_barcodes.count >= FIRM_READ_BARCODES;
+    return adjacency->support.read_barcodes.count + adjacency->support.exact_barcodes >= FIRM_READS;
 }
 
 static bool is_excluded(const sl_linked_sample *sample, sl_breakend end)
@@ -58,9 +61,9 @@ static bool ends_contig(const sl_linked_library *library, sl_breakend end)
                library->gap;
 }
 
-/* Molecules cross the gaps of a reference and the ends of its contigs, and that is no variant. */
-static bool may_be_assembly_gap(const sl_run *run, const sl_linked_library *library,
-                                const sl_adjacency *adjacency)
+/* Molecules cross the gaps of a reference, the ends of its contigs and regions that were cut from
+ * the file, and that is no variant. */
+static bool may_be_assembly_gap(const sl_linked_library *library, const sl_adjacency *adjacency)
 {
     if (ends_contig(library, adjacency->ends[0]) && ends_contig(library, adjacency->ends[1])) {
         return true;
@@ -68,8 +71,9 @@ static bool may_be_assembly_gap(const sl_run *run, const sl_linked_library *libr
     if (sl_adjacency_shape(adjacency) != SL_EVENT_DELETION || is_firm(adjacency)) {
         return false;
     }
-    return sl_run_file(run, "reference") ? adjacency->spans_unknown_bases
-                                         : adjacency->support.depth_ratio < NO_DEPTH;
+    bool absence_is_telling = adjacency->bases[0] && !sl_library_is_cut(library);
+    return adjacency->spans_unknown_bases ||
+           (!absence_is_telling && adjacency->support.depth_ratio < NO_DEPTH);
 }
 
 /* Reads or depth can vouch for a junction beyond which molecules soon stop: the next may be near.
@@ -78,8 +82,10 @@ static bool may_be_repeat(const sl_adjacency *adjacency)
 {
     const sl_support *support = &adjacency->support;
     int confined = support->ends[0].confined + support->ends[1].confined;
+    bool vouched =
+        support->exact_barcodes > 0 || (is_firm(adjacency) && adjacency->partner != SL_NONE);
 
-    return support->exact_barcodes < 2 && confined > is_firm(adjacency) &&
+    return support->exact_barcodes < 2 && confined > vouched &&
            sl_linked_depth_log_ratio(support, sl_adjacency_shape(adjacency)) < CHANGED_DEPTH;
 }
 
@@ -102,15 +108,17 @@ static sl_filter filter_of(const sl_run *run, const sl_linked_sample *sample,
     if (may_be_repeat(adjacency)) {
         return SL_FILTER_REPEAT;
     }
-    return may_be_assembly_gap(run, &sample->library, adjacency) ? SL_FILTER_ASSEMBLY_GAP : SL_PASS;
+    return may_be_assembly_gap(&sample->library, adjacency) ? SL_FILTER_ASSEMBLY_GAP : SL_PASS;
 }
 
 static bool outranks(const sl_adjacency *a, const sl_adjacency *b)
 {
+    size_t counts[] = {sl_support_count(&a->support), sl_support_count(&b->support)};
+
     if (is_firm(a) != is_firm(b)) {
         return is_firm(a);
     }
-    return a->log_odds != b->log_odds ? a->log_odds > b->log_odds : a < b;
+    return counts[0] != counts[1] ? counts[0] > counts[1] : a < b;
 }
 
 /* A molecule leaves a place only once. If most of those that seem to cross `weaker` cross
@@ -146,7 +154,8 @@ static sl_status mark_shadows(sl_linked_sample *sample, sl_error *error)
     for (size_t i = 0; i < 2 * list->count; i++) {
         sl_adjacency *own = &list->items[i / 2];
         sl_span near = sl_ends_near(&index, own->ends[i % 2], sample->library.gap);
-        for (int64_t k = near.start; k < near.end && own->filter == SL_PASS; k++) {
+        for (int64_t k = near.start;
+             k < near.end && (own->filter == SL_PASS || own->filter == SL_FILTER_LOW_SCORE); k++) {
             if (index.items[k].end.side == own->ends[i % 2].side &&
                 casts_shadow(&list->items[index.items[k].adjacency], own)) {
                 own->filter = SL_FILTER_SHADOW;

@@ -14,6 +14,7 @@ enum { BINS_IN_NOISE_WINDOW = 8, LEAST_NOISE_WINDOWS = 50 };
 /* More reads than usual mean more copies, not more reads from each molecule. The margin keeps
  * chance from lowering the mean. */
 static const double MOST_EXPOSURE = 1.25;
+static const double LEAST_COVERED = 0.6;
 static const double LEAST_DEPTH_NOISE = 0.1, USUAL_DEPTH_NOISE = 0.2;
 static const double DEVIATIONS_IN_MAD = 1.4826;
 
@@ -146,12 +147,15 @@ sl_status sl_linked_measure_coverage(sl_run *run, sl_linked_library *library, sl
 {
     sl_status status = SL_OK;
     size_t count = library->genome.chromosomes.count;
+    double bases = 0;
 
     SL_TRY(find_density(run, library, error));
     SL_TRY(sl_run_parallel(run, count, expose_contig, library, error));
     for (size_t i = 0; i < count; i++) {
         library->covered += sl_exposure(library, i, 0, SL_MAX_POSITION);
+        bases += (double)library->contigs[i].bin_count * (double)library->bin_size;
     }
+    library->patchy = library->covered < LEAST_COVERED * bases;
     library->covered = fmax(library->covered, (double)library->bin_size);
     count_link_ends(library);
     SL_TRY(find_depth_noise(library, error));

@@ -9,6 +9,7 @@ enum { FEWEST_FLANK_BINS = 8, MOST_FLANK_BINS = 200 };
 static const double DEGREES = 5;
 /* Stray reads, as a share of the usual depth. */
 static const double LEAST_DEVIATION = 0.03;
+static const double LEAST_WITH_READS = 0.1;
 static const double UNCHANGED_SHARE = 0.15;
 /* The density of a ratio that has some other cause, with and without the adjacency. */
 static const double OTHER_CAUSE_WITH = 0.002, OTHER_CAUSE_WITHOUT = 0.02;
@@ -31,6 +32,24 @@ static void add_flank(const sl_linked_library *library, const sl_contig_reads *c
         *bases += next > passed ? (double)library->bin_size : 0;
         passed = next;
     }
+}
+
+/* The share of a long stretch that has reads, by a sample of its bins. A gap in the reference or a
+ * region cut from the file is no loss, unless it is all there is. */
+static double share_with_reads(const sl_linked_library *library, const sl_contig_reads *contig,
+                               int64_t start, int64_t size)
+{
+    double fragments = 0;
+    double bases = 0;
+
+    if (size < MOST_FLANK_BINS * library->bin_size) {
+        return 1;
+    }
+    for (int64_t bin = 0; bin < MOST_FLANK_BINS; bin++) {
+        add_flank(library, contig, start + bin * size / MOST_FLANK_BINS, 1, &fragments, &bases);
+    }
+    double share = bases / (double)(MOST_FLANK_BINS * library->bin_size);
+    return share < LEAST_WITH_READS ? 1 : share;
 }
 
 void sl_linked_measure_depth(const sl_linked_library *library, const sl_adjacency *adjacency,
@@ -58,7 +77,8 @@ void sl_linked_measure_depth(const sl_linked_library *library, const sl_adjacenc
     /* Over a molecule's length, depth also follows how many molecules there happen to be. */
     double molecules = fragments / bases / library->model.rate_mean;
     double turnover = fmin((double)size / library->model.size_mean, 1);
-    support->depth_expected = fragments / bases * (double)(size - insert);
+    support->depth_expected = fragments / bases * (double)(size - insert) *
+                              share_with_reads(library, contig, start, size);
     support->depth_ratio =
         (double)(sl_fragment_from(contig, end - insert) - sl_fragment_from(contig, start)) /
         support->depth_expected;

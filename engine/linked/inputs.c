@@ -56,6 +56,9 @@ sl_status sl_linked_read_inputs(sl_run *run, sl_linked_sample *sample, sl_error 
     library->file = sl_run_file(run, "bam");
     SL_TRY(sl_linked_read_genome(library->file, &library->genome, error));
     SL_TRY(normal ? check_normal(normal, library, error) : SL_OK);
+    SL_TRY(normal ? sl_linked_try_normal(run, error) : SL_OK);
+    /* With no candidates yet, this only checks that it is the reads' reference. */
+    SL_TRY(sl_linked_read_reference(run, sample, error));
     SL_TRY(exclude ? sl_intervals_read(exclude, &library->genome, &sample->excluded, error)
                    : SL_OK);
     sl_intervals_merge(&sample->excluded);
@@ -114,6 +117,7 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
     sl_sequences *reader = NULL;
     sl_sequence *sequence = NULL;
     sl_end_index index = {0};
+    size_t shared = 0;
 
     if (!file) {
         return SL_OK;
@@ -129,17 +133,22 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
                                         (int64_t)sequence->length, error));
         }
         if (contig != SL_NONE) {
+            shared++;
             read_contig(sample, &index, (uint32_t)contig, sequence->bases);
         }
     }
     SL_TRY(status);
-    for (size_t i = 0; i < 2 * sample->adjacencies.count; i++) {
-        const sl_adjacency *adjacency = &sample->adjacencies.items[i / 2];
-        if (!adjacency->bases[i % 2]) {
-            SL_FAIL(SL_BAD_INPUT,
-                    "%s has no sequence %.80s\nGive the FASTA file that the reads were aligned to.",
-                    file->name, sl_library_contig(library, adjacency->ends[i % 2].contig)->name);
-        }
+    if (shared == 0) {
+        SL_FAIL(
+            SL_BAD_INPUT,
+            "%s has none of the contigs of %s\nGive the FASTA file that the reads were aligned to.",
+            file->name, library->file->name);
+    }
+    if (shared < library->genome.chromosomes.count && sample->adjacencies.count > 0) {
+        sl_run_warn(
+            run,
+            "%s lacks %zu of the reads' contigs. Calls on them are judged without a reference.",
+            file->name, library->genome.chromosomes.count - shared);
     }
 out:
     sl_sequences_close(reader);

@@ -100,6 +100,7 @@ typedef struct {
     double depth;       /* read bases a base there */
     double read_bases;  /* aligned, in all */
     double covered;     /* the genome's exposure */
+    bool patchy;        /* much of its contigs has no reads, as in a file cut to regions */
     double depth_noise; /* of the log ratio of nearby depths, beyond that of counting */
 
     SL_ARRAY(sl_molecule) molecules; /* by barcode, contig and start */
@@ -114,8 +115,9 @@ typedef struct {
 /* The contigs in the header of a file of alignments. */
 sl_status sl_linked_read_genome(const sl_file *file, sl_genome *genome, sl_error *error);
 
-/* These fill in, in this order, a library that has its file and genome. */
-sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, sl_error *error);
+/* These fill in, in this order, a library that has its file and genome. With `only_start`, the scan
+ * stops once the file has shown barcodes and order. */
+sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, bool only_start, sl_error *error);
 sl_status sl_linked_measure_coverage(sl_run *run, sl_linked_library *library, sl_error *error);
 sl_status sl_linked_build_molecules(sl_run *run, sl_linked_library *library, sl_error *error);
 
@@ -128,6 +130,12 @@ size_t sl_fragment_from(const sl_contig_reads *contig, int64_t position);
 
 /* The exposure between two positions, in either order; they may lie off the contig. */
 double sl_exposure(const sl_linked_library *library, size_t contig, int64_t from, int64_t to);
+
+/* Whether its reads lie in pieces, so that their absence from a place means nothing. */
+static inline bool sl_library_is_cut(const sl_linked_library *library)
+{
+    return library->patchy || library->size_assumed;
+}
 
 static inline bool sl_fragment_is_linked(const sl_fragment *fragment)
 {

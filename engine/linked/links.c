@@ -267,7 +267,38 @@ int sl_distance_class(int64_t distance)
     return 63 - __builtin_clzll((uint64_t)SL_MIN(SL_MAX(distance, 1), INT32_MAX));
 }
 
-void sl_links_finish(sl_linked_library *library)
+/* A contig at a time, so that the job can stop between them. */
+static sl_status sort_all(sl_run *run, sl_linked_library *library, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t contigs = library->genome.chromosomes.count;
+    size_t *starts = NULL;
+    sl_link *sorted = NULL;
+
+    SL_ALLOC(starts, contigs + 1);
+    SL_ALLOC(sorted, library->links.count);
+    for (size_t i = 0; i < library->links.count; i++) {
+        starts[library->links.items[i].ends[0].contig]++;
+    }
+    for (size_t contig = 1; contig <= contigs; contig++) {
+        starts[contig] += starts[contig - 1];
+    }
+    for (size_t i = library->links.count; i-- > 0;) {
+        sorted[--starts[library->links.items[i].ends[0].contig]] = library->links.items[i];
+    }
+    free(library->links.items);
+    library->links.items = sorted;
+    library->links.capacity = library->links.count;
+    for (size_t contig = 0; contig < contigs; contig++) {
+        SL_TRY(sl_run_advance(run, 0, error));
+        sl_links_sort(sorted + starts[contig], starts[contig + 1] - starts[contig], 0);
+    }
+out:
+    free(starts);
+    return status;
+}
+
+sl_status sl_links_finish(sl_run *run, sl_linked_library *library, sl_error *error)
 {
     size_t kept = 0;
 
@@ -287,5 +318,5 @@ void sl_links_finish(sl_linked_library *library)
         library->links.items[kept++] = link;
     }
     library->links.count = kept;
-    sl_links_sort(library->links.items, kept, 0);
+    return sort_all(run, library, error);
 }

@@ -32,7 +32,7 @@ sl_status sl_links_add_splits(sl_linked_library *library, const sl_tagged_read *
 
 /* Drops the pairs that the insert size, now known, explains; then sorts the links and counts them
  * by kind. */
-void sl_links_finish(sl_linked_library *library);
+sl_status sl_links_finish(sl_run *run, sl_linked_library *library, sl_error *error);
 
 /* By contigs and sides, and by those and then the position of one end. */
 int sl_links_compare_kind(const sl_link *a, const sl_link *b);

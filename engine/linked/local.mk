@@ -6,6 +6,7 @@ libengine_a_SOURCES += \
 	engine/linked/candidates.h \
 	engine/linked/clusters.c \
 	engine/linked/coverage.c \
+	engine/linked/crossings.c engine/linked/crossings.h \
 	engine/linked/depth.c engine/linked/depth.h \
 	engine/linked/events.c engine/linked/events.h \
 	engine/linked/genotype.c engine/linked/genotype.h \

@@ -53,6 +53,37 @@ out:
     return status;
 }
 
+/* Free the normal even if this fails. */
+static sl_status scan_normal(sl_run *run, bool only_start, sl_linked_library **normal,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_ALLOC(*normal, 1);
+    (*normal)->file = sl_run_file(run, "normal");
+    SL_TRY(sl_linked_read_genome((*normal)->file, &(*normal)->genome, error));
+    SL_TRY(sl_linked_scan(run, *normal, only_start, error));
+out:
+    return status;
+}
+
+static void free_normal(sl_linked_library *normal)
+{
+    if (normal) {
+        sl_linked_library_free(normal);
+    }
+    free(normal);
+}
+
+sl_status sl_linked_try_normal(sl_run *run, sl_error *error)
+{
+    sl_linked_library *normal = NULL;
+    sl_status status = scan_normal(run, true, &normal, error);
+
+    free_normal(normal);
+    return status;
+}
+
 sl_status sl_linked_compare_normal(sl_run *run, sl_linked_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -62,11 +93,8 @@ sl_status sl_linked_compare_normal(sl_run *run, sl_linked_sample *sample, sl_err
         return SL_OK;
     }
     sl_linked_library_free_reads(&sample->library);
-    SL_ALLOC(normal, 1);
-    normal->file = sl_run_file(run, "normal");
     SL_TRY(sl_run_stage(run, "Reading the normal", 0.9, error));
-    SL_TRY(sl_linked_read_genome(normal->file, &normal->genome, error));
-    SL_TRY(sl_linked_scan(run, normal, error));
+    SL_TRY(scan_normal(run, false, &normal, error));
     SL_TRY(sl_run_stage(run, "Scoring calls in the normal", 0.97, error));
     SL_TRY(sl_linked_measure_coverage(run, normal, error));
     SL_TRY(sl_linked_build_molecules(run, normal, error));
@@ -74,9 +102,6 @@ sl_status sl_linked_compare_normal(sl_run *run, sl_linked_sample *sample, sl_err
     sl_run_summary_number(run, "normal_depth", normal->depth);
     SL_TRY(weigh_in_normal(run, sample, normal, error));
 out:
-    if (normal) {
-        sl_linked_library_free(normal);
-    }
-    free(normal);
+    free_normal(normal);
     return status;
 }

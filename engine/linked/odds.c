@@ -169,16 +169,32 @@ static double pattern_ratio(const sl_adjacency *adjacency)
            sl_log_add(log(1 - CONVINCING_ARTEFACTS) + scattered, log(CONVINCING_ARTEFACTS) + real);
 }
 
+static double trusted_molecule_ratio(const sl_linked_library *library,
+                                     const sl_adjacency *adjacency, double depth)
+{
+    double ratio = sl_linked_molecule_ratio(&adjacency->support);
+
+    /* Most molecules that cross a duplication's junction overlap themselves on the reference, and
+     * say nothing. So those that speak are mostly of the other copies. */
+    if (sl_adjacency_shape(adjacency) == SL_EVENT_DUPLICATION && depth > 0 &&
+        (double)sl_adjacency_size(adjacency) < library->model.size_mean) {
+        ratio = fmax(ratio, 0);
+    }
+    return sl_adjacency_is_short(library, adjacency) ? SHORT_WEIGHT * ratio : ratio;
+}
+
 double sl_linked_log_odds(const sl_linked_library *library, const sl_adjacency *adjacency,
                           const sl_adjacency *partner)
 {
     const sl_support *support = &adjacency->support;
     sl_read_odds reads = sl_linked_read_odds(library, adjacency, support);
-    bool is_short = sl_adjacency_is_short(library, adjacency);
-    double molecules = sl_linked_molecule_ratio(support) * (is_short ? SHORT_WEIGHT : 1);
-    double departures = is_short ? molecules : fmin(molecules, departure_ratio(support));
-    double shared = sl_linked_depth_log_ratio(support, partner ? SL_EVENT_UNRESOLVED
-                                                               : sl_adjacency_shape(adjacency));
+    double depth = sl_linked_depth_log_ratio(support, partner ? SL_EVENT_UNRESOLVED
+                                                              : sl_adjacency_shape(adjacency));
+    double molecules = trusted_molecule_ratio(library, adjacency, depth);
+    double departures = sl_adjacency_is_short(library, adjacency)
+                            ? molecules
+                            : fmin(molecules, departure_ratio(support));
+    double shared = depth;
 
     if (support->read_barcodes.count > 0) {
         shared += log(SPLIT_RATIOS[SL_MIN(support->exact_barcodes, SL_COUNT_OF(SPLIT_RATIOS) - 1)]);

@@ -8,8 +8,9 @@
 #include "engine/stats/distributions.h"
 
 enum { LEAST_SHARED = 3, CELLS_IN_ROUND = 256 };
-/* A barcode on more molecules says next to nothing, and would take long. */
-enum { MOST_MOLECULES = 256 };
+/* A barcode on more molecules says next to nothing, and would take long. Leaving out up to one
+ * molecule in so many for that is not worth a warning. */
+enum { MOST_MOLECULES = 256, FEW_CROWDED = 20 };
 /* Within this many tiles, a molecule that a gap cut in two gives votes too. */
 enum { NEAR_TILES = 64 };
 
@@ -39,7 +40,7 @@ typedef struct {
     uint32_t *members;          /* molecules, by cell */
     double near[4][NEAR_TILES]; /* [sides][tiles apart]: votes for each molecule's end */
     double least_surprise;
-    size_t crowded;
+    size_t crowded, rounds;
     scratch *scratches;    /* [thread] */
     sl_adjacencies *found; /* [round] */
 } search;
@@ -225,6 +226,14 @@ static double running_through(const search *self, size_t cell, sl_breakend end)
     return count;
 }
 
+/* In a file cut to regions, all molecules end where a region does. */
+static bool ends_region(const sl_linked_library *library, sl_breakend end)
+{
+    return sl_library_is_cut(library) &&
+           sl_exposure(library, end.contig, end.at, end.at + end.side * library->gap) <
+               (double)library->gap / 2;
+}
+
 static sl_status add_candidate(const search *self, scratch *work, size_t cell, size_t target,
                                sl_adjacencies *found, sl_error *error)
 {
@@ -250,7 +259,8 @@ static sl_status add_candidate(const search *self, scratch *work, size_t cell, s
     /* A molecule that crosses a real junction also ends somewhere, and votes for that place. */
     bool sharp = fmax(running_through(self, cell, ends[1]),
                       running_through(self, target, ends[0])) < (double)candidate.votes;
-    if (sharp && (size < 0 || size >= library->min_size)) {
+    if (sharp && !ends_region(library, ends[0]) && !ends_region(library, ends[1]) &&
+        (size < 0 || size >= library->min_size)) {
         SL_PUSH(*found, candidate);
     }
 out:
@@ -344,23 +354,15 @@ static bool is_outvoted(const sl_adjacencies *all, size_t index, int64_t gap)
     return false;
 }
 
-sl_status sl_linked_find_overlaps(sl_run *run, const sl_linked_library *library,
-                                  sl_adjacencies *list, sl_error *error)
+static sl_status add_new(const search *self, sl_adjacencies *list, sl_error *error)
 {
     sl_status status = SL_OK;
-    search self = {.library = library, .tile = library->gap / 2};
+    const sl_linked_library *library = self->library;
     sl_adjacencies all = {0};
-    size_t rounds = 0;
 
-    SL_TRY(index_ends(run, &self, error));
-    self.least_surprise = CHANCE_CANDIDATES * (double)self.tile / library->covered / 2;
-    rounds = self.cell_count / CELLS_IN_ROUND + 1;
-    SL_ALLOC(self.scratches, SL_MAX_THREADS);
-    SL_ALLOC(self.found, rounds);
-    SL_TRY(sl_run_parallel(run, rounds, search_round, &self, error));
-    for (size_t round = 0; round < rounds; round++) {
-        for (size_t i = 0; i < self.found[round].count; i++) {
-            SL_PUSH(all, self.found[round].items[i]);
+    for (size_t round = 0; round < self->rounds; round++) {
+        for (size_t i = 0; i < self->found[round].count; i++) {
+            SL_PUSH(all, self->found[round].items[i]);
         }
     }
     sl_adjacencies_sort(&all);
@@ -374,27 +376,49 @@ sl_status sl_linked_find_overlaps(sl_run *run, const sl_linked_library *library,
         }
     }
     sl_adjacencies_sort(list);
-    if (self.crowded * 20 > library->molecules.count) {
-        sl_run_warn(run,
-                    "%.0f%% of the molecules have a barcode that is on more than %d, and were left "
-                    "out of the search for junctions that no read crosses.",
-                    100.0 * (double)self.crowded / (double)library->molecules.count,
-                    MOST_MOLECULES);
+out:
+    free(all.items);
+    return status;
+}
+
+static void free_search(search *self)
+{
+    for (size_t i = 0; self->scratches && i < SL_MAX_THREADS; i++) {
+        free(self->scratches[i].tally);
+        free(self->scratches[i].votes.items);
+        free(self->scratches[i].chosen.items);
+    }
+    for (size_t round = 0; self->found && round < self->rounds; round++) {
+        free(self->found[round].items);
+    }
+    free(self->scratches);
+    free(self->found);
+    free(self->first_tiles);
+    free(self->starts);
+    free(self->members);
+}
+
+sl_status sl_linked_find_overlaps(sl_run *run, const sl_linked_library *library,
+                                  sl_adjacencies *list, sl_error *error)
+{
+    sl_status status = SL_OK;
+    search self = {.library = library, .tile = library->gap / 2};
+
+    SL_TRY(index_ends(run, &self, error));
+    self.least_surprise = CHANCE_CANDIDATES * (double)self.tile / library->covered / 2;
+    self.rounds = self.cell_count / CELLS_IN_ROUND + 1;
+    SL_ALLOC(self.scratches, SL_MAX_THREADS);
+    SL_ALLOC(self.found, self.rounds);
+    SL_TRY(sl_run_parallel(run, self.rounds, search_round, &self, error));
+    SL_TRY(add_new(&self, list, error));
+    if (self.crowded > 0) {
+        (self.crowded * FEW_CROWDED > library->molecules.count ? sl_run_warn : sl_run_log)(
+            run,
+            "%zu of %zu molecules have a barcode that is on more than %d, and were left "
+            "out of the search for junctions that no read crosses.",
+            self.crowded, library->molecules.count, MOST_MOLECULES);
     }
 out:
-    for (size_t i = 0; self.scratches && i < SL_MAX_THREADS; i++) {
-        free(self.scratches[i].tally);
-        free(self.scratches[i].votes.items);
-        free(self.scratches[i].chosen.items);
-    }
-    for (size_t round = 0; self.found && round < rounds; round++) {
-        free(self.found[round].items);
-    }
-    free(self.scratches);
-    free(self.found);
-    free(self.first_tiles);
-    free(self.starts);
-    free(self.members);
-    free(all.items);
+    free_search(&self);
     return status;
 }

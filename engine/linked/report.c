@@ -52,6 +52,12 @@ static void warn_of_molecules(sl_run *run, const sl_linked_library *library)
             " bases cuts them in pieces, and their size is understated. Raise gap to about %.0f.",
             name, library->gap, 10000 * ceil(6e-4 / model->rate_mean));
     }
+    if (library->patchy && !library->size_assumed) {
+        sl_run_warn(run,
+                    "Much of the contigs in %s has no reads, so homozygous deletions are called "
+                    "only where reads cross them.",
+                    name);
+    }
     if (library->size_assumed) {
         sl_run_warn(run,
                     "The reads in %s lie in regions or contigs too short to show the molecules' "

@@ -29,6 +29,8 @@ sl_status sl_linked_write_tables(sl_run *run, const sl_linked_sample *sample, sl
 sl_status sl_linked_write_vcf(sl_run *run, const sl_linked_sample *sample, sl_error *error);
 void sl_linked_report_calls(sl_run *run, const sl_linked_sample *sample);
 
+/* Fails if the normal's start shows that it cannot be used. */
+sl_status sl_linked_try_normal(sl_run *run, sl_error *error);
 /* Warns of whatever in a library makes its calls less sure. */
 void sl_linked_warn_of_library(sl_run *run, const sl_linked_library *library);
 

@@ -307,7 +307,7 @@ static void drop_long_fragments(sl_linked_library *library)
     }
 }
 
-sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, sl_error *error)
+sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, bool only_start, sl_error *error)
 {
     sl_status status = SL_OK;
     scanner self = {.run = run,
@@ -327,13 +327,16 @@ sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, sl_error *erro
     while ((status = sl_alignments_next(self.reader, &record, error)) == SL_OK && record) {
         SL_TRY(++self.records % RECORDS_BETWEEN_CHECKS ? SL_OK : take_stock(&self, error));
         SL_TRY(add_record(&self, record, error));
+        if (only_start && library->barcoded > 0 && self.records >= RECORDS_BETWEEN_CHECKS - 1) {
+            break;
+        }
     }
     SL_TRY(status);
     SL_TRY(check_barcodes(library, true, error));
     library->lone_mates = (int64_t)sl_mates_count(&self.mates);
     fit_inserts(library);
     drop_long_fragments(library);
-    sl_links_finish(library);
+    SL_TRY(sl_links_finish(run, library, error));
 out:
     sl_mates_free(&self.mates);
     sl_alignments_close(self.reader);

@@ -156,6 +156,7 @@ sl_status sl_linked_write_tables(sl_run *run, const sl_linked_sample *sample, sl
                     "#chrom1\tstart1\tend1\tchrom2\tstart2\tend2\tname\tscore\tside1\tside2\t"
                     "filter\ttype\thaplotype\tgenotype\tsupport\n");
     for (size_t i = 0; i < sample->adjacencies.count; i++) {
+        SL_TRY(sl_run_advance(run, (double)i / (double)sample->adjacencies.count, error));
         put_bedpe_row(bedpe, sample, i);
         put_table_row(table, sample, i);
     }

@@ -1,42 +1,11 @@
 // Speed, memory and accuracy of the Strand-seq analyses on simulated samples.
 // Usage, after scripts/build: node tests/bench/strand.mjs [reads] [counts] [sizes] [mixing]
-import { execFileSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync } from "node:fs";
 import { join } from "node:path";
+import { measure, report, result, run, sample, simulateFor, table } from "./harness.mjs";
 
-const program = new URL("../../build/strandlab", import.meta.url).pathname;
-const scratch = mkdtempSync(join(tmpdir(), "strandlab-bench-"));
-const sample = join(scratch, "sample");
-const result = join(scratch, "result");
-
-/** CPU seconds and peak megabytes, by GNU time. */
-function measure(...command) {
-  const report = join(scratch, "time.txt");
-  execFileSync("time", ["-f", "%U %S %M", "-o", report, ...command], { stdio: "ignore" });
-  const [user, system, kilobytes] = readFileSync(report, "utf8").trim().split(" ").map(Number);
-  return { cpu: user + system, mb: Math.round(kilobytes / 1024) };
-}
-
-const flags = (options) =>
-  Object.entries(options).flatMap(([name, value]) => [`--${name}`, value].flat().map(String));
-
-function simulate(options) {
-  rmSync(sample, { recursive: true, force: true });
-  measure(program, "simulate", "strand-sv", "--out", sample, ...flags(options));
-}
-
-const run = (analysis, options) =>
-  measure(program, "run", analysis, "--out", result, "--threads", "2", ...flags(options));
+const simulate = (options) => simulateFor("strand-sv", options);
 const counts = join(sample, "counts.tsv.gz");
-
-function table(folder, name) {
-  const [header, ...lines] = readFileSync(join(folder, name), "utf8").trimEnd().split("\n");
-  const columns = header.split("\t");
-  return lines.map((line) =>
-    Object.fromEntries(line.split("\t").map((field, i) => [columns[i], field])),
-  );
-}
 
 /** The rows that `others` cover at least half of, in the same cell and as the same kind. */
 function covered(rows, others) {
@@ -138,12 +107,4 @@ function mixing() {
   });
 }
 
-const parts = { reads, counts: wholeGenomes, sizes, mixing };
-try {
-  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)) {
-    console.log(name);
-    console.table(parts[name]());
-  }
-} finally {
-  rmSync(scratch, { recursive: true, force: true });
-}
+report({ reads, counts: wholeGenomes, sizes, mixing });

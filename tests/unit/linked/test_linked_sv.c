@@ -304,6 +304,8 @@ static void a_file_cut_to_regions_keeps_its_depth_and_calls(void **state)
     assert_true(check_calls(example(), folder).found >= 9);
     assert_near(figure(folder, "depth"), 20, 3);
     assert_contains(test_read(folder, "result.json"), "too short to show the molecules' size");
+    /* The regions' edges, at which all molecules end, propose nothing. */
+    assert_null(strstr(test_read(folder, "adjacencies.tsv"), "\tassembly_gap\t"));
 }
 
 static void the_librarys_figures_are_those_that_were_planted(void **state)

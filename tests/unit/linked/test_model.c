@@ -1,7 +1,7 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/linked/path.h"
+#include "engine/linked/crossings.h"
 #include "engine/stats/distributions.h"
 
 static sl_molecule_model model_of(double size, double size_shape, double rate, double rate_shape)
@@ -168,6 +168,33 @@ static void haplotypes_are_compared_only_within_a_phase_set(void **state)
     free(self);
 }
 
+/* H1 has 4 junction reads and 16 split molecules; H2 has 5 spanning pairs and 15 unbroken ones. */
+static void molecules_add_up_to_the_haplotype_that_carries_the_junction(void **state)
+{
+    (void)state;
+    sl_crossing molecules[40];
+    sl_crossings all = {.molecules = {molecules, 40, 40}, .reference = {0, -1e3, -1e3, -1e3, -1e3}};
+    sl_end_evidence evidence = {0};
+
+    for (int i = 0; i < 40; i++) {
+        molecules[i] = (sl_crossing){.ratios = {i < 4    ? 1
+                                                : i < 20 ? 1e6
+                                                         : 1e-6},
+                                     .departure = 1,
+                                     .haplotype = 1 + i / 20,
+                                     .has_read = i < 4,
+                                     .spans_break = i >= 35};
+    }
+    assert_int_equal(sl_crossings_judge(&all, &evidence), 0);
+    assert_near(evidence.fraction, 0.5, 1e-4);
+    assert_near(evidence.log_ratio, log(0.6 / 3) + 16 * log(0.97e6) + 20 * log(0.98), 1e-3);
+    assert_near(evidence.carriers[SL_CARRIER_H1][SL_SHARE_ALL],
+                20 * log(0.97 * 0.98) + 16 * log(1e6), 1e-3);
+    assert_near(evidence.carriers[SL_CARRIER_BOTH][SL_SHARE_HALF], 40 * log(0.5) + 16 * log(1e6),
+                1e-3);
+    assert_near(evidence.log_departures, 0, 1e-9);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -175,6 +202,7 @@ int main(void)
         cmocka_unit_test(a_sequel_is_integrated_over_rate_and_end),
         cmocka_unit_test(a_split_molecule_is_worth_the_collision_that_it_spares),
         cmocka_unit_test(haplotypes_are_compared_only_within_a_phase_set),
+        cmocka_unit_test(molecules_add_up_to_the_haplotype_that_carries_the_junction),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
