@@ -8,6 +8,7 @@
 static const double PHASE_ERROR = 0.02;
 /* That a barcode has fragments on a path although its molecule has ended. */
 static const double STRAY_SEQUEL = 0.05;
+static const double TINY_RATIO = 0.03;
 
 /* A place on a path, from which the tail runs on. */
 typedef struct {
@@ -284,6 +285,17 @@ static bool has_fragment_on(const barcode *self, sl_leg leg, int64_t within)
     return false;
 }
 
+static bool meets_junction_path(const barcode *self)
+{
+    const sl_path *path = &self->hypotheses->junction;
+    bool meets = false;
+
+    for (size_t leg = 1; leg < path->count && !meets; leg++) {
+        meets = has_fragment_on(self, path->legs[leg], SL_MAX_POSITION);
+    }
+    return meets;
+}
+
 /* The chance that the molecule has no fragment within that distance past the break, given that it
  * has no more before it. With `in_full`, every base counts as exposed. */
 static double chance_of_silence(const barcode *self, const sl_path *path, int64_t within,
@@ -332,14 +344,12 @@ static void compare_paths(barcode *self)
 {
     const sl_hypotheses *hypotheses = self->hypotheses;
     remainder_fit all = fit_remainder(self);
-    bool goes_on = has_fragment_on(self, hypotheses->reference.legs[1], SL_MAX_POSITION);
+    bool goes_on = meets_junction_path(self) ||
+                   has_fragment_on(self, hypotheses->reference.legs[1], SL_MAX_POSITION);
 
     self->fit.departure = departure_of(self);
     walk(self, &hypotheses->reference, all, self->fit.reference);
     self->fit.extent = walk(self, &hypotheses->junction, all, self->fit.junction);
-    for (size_t leg = 1; leg < hypotheses->junction.count; leg++) {
-        goes_on = goes_on || has_fragment_on(self, hypotheses->junction.legs[leg], SL_MAX_POSITION);
-    }
     double given = log((1 + STRAY_SEQUEL -
                         chance_of_silence(self, &hypotheses->reference, SL_MAX_POSITION, false)) /
                        (1 + STRAY_SEQUEL -
@@ -351,6 +361,38 @@ static void compare_paths(barcode *self)
     }
 }
 
+/* Most molecules simply run on past the break, with nothing at the junction's other end. Their
+ * ratio is below that of a collision to a pair, and where that is tiny its exact value does not
+ * matter. */
+static bool plainly_runs_on(barcode *self)
+{
+    const sl_hypotheses *hypotheses = self->hypotheses;
+    const sl_molecule_model *model = &hypotheses->library->model;
+    const sl_leg *ahead = &hypotheses->reference.legs[1];
+    double log_rate = log((model->rate_shape + self->seen.pairs) /
+                          (model->rate_shape / model->rate_mean + self->seen.exposure));
+    size_t front = ahead->direction > 0 ? self->last : self->first;
+    size_t beyond = self->count - (self->last - self->first + 1);
+
+    if (beyond == 0 ||
+        hypotheses->log_rates[SL_COLLISION_LEVELS - 1] - log_rate > log(TINY_RATIO)) {
+        return false;
+    }
+    for (size_t i = front + (size_t)ahead->direction; beyond > 0;
+         i += (size_t)ahead->direction, beyond--) {
+        if (i >= self->count || offset_on(ahead, &self->fragments[i]) < 0 ||
+            llabs((int64_t)self->fragments[i].position -
+                  self->fragments[i - (size_t)ahead->direction].position) >
+                hypotheses->library->gap) {
+            return false;
+        }
+    }
+    for (int level = 0; level < SL_COLLISION_LEVELS; level++) {
+        self->fit.junction[level] = hypotheses->log_rates[level] - log_rate;
+    }
+    return true;
+}
+
 sl_barcode_fit sl_fit_barcode(const sl_hypotheses *hypotheses, sl_near_fragment *fragments,
                               size_t count, bool compare)
 {
@@ -358,7 +400,8 @@ sl_barcode_fit sl_fit_barcode(const sl_hypotheses *hypotheses, sl_near_fragment 
         .hypotheses = hypotheses, .fragments = fragments, .count = count, .fit.departure = 1};
 
     find_molecule(&self);
-    if (compare && !comes_full_circle(&self)) {
+    if (compare && !comes_full_circle(&self) &&
+        (meets_junction_path(&self) || !plainly_runs_on(&self))) {
         compare_paths(&self);
     }
     return self.fit;

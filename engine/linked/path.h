@@ -41,7 +41,8 @@ typedef struct {
 } sl_hypotheses;
 
 typedef struct {
-    double reference[SL_COLLISION_LEVELS], junction[SL_COLLISION_LEVELS]; /* log-likelihoods */
+    double reference[SL_COLLISION_LEVELS],
+        junction[SL_COLLISION_LEVELS]; /* log-likelihoods, less a constant */
     /* If the barcode has other fragments just past the junction: whether it has none just past the
      * break on the reference, over the chance of that. Else 1. */
     double departure;

@@ -164,6 +164,13 @@ out:
     return status;
 }
 
+/* Not the faint echoes that every junction has among the barcodes. */
+static bool is_worth_a_look(const sl_adjacency *adjacency)
+{
+    return adjacency->origin != SL_FROM_BARCODES || adjacency->request ||
+           (adjacency->filter != SL_FILTER_SHADOW && adjacency->log_odds > 0);
+}
+
 /* Those that pass, then by score. */
 static int by_merit(const void *first, const void *second)
 {
@@ -193,7 +200,7 @@ sl_status sl_linked_write_evidence(sl_run *run, const sl_linked_sample *sample, 
     SL_TRY(sl_run_open(run, "depth.tsv.gz", &self.depth, error));
     for (size_t i = 0; i < list->count; i++) {
         size_t *left = &room[order[i]->filter == SL_PASS];
-        if (*left > 0) {
+        if (*left > 0 && is_worth_a_look(order[i])) {
             --*left;
             SL_TRY(sl_run_advance(run, 0, error));
             SL_TRY(write_adjacency(&self, order[i], (size_t)(order[i] - list->items), error));

@@ -147,7 +147,7 @@ static void a_split_molecule_is_worth_the_collision_that_it_spares(void **state)
     /* A pair at 1e-3 a base against a molecule at 1e-9, and an end at about 1 in 50 pairs. */
     assert_near(ratio, log(1e-3 / 1e-9 * 50), 1.5);
     assert_near(split.junction[1] - split.reference[1], ratio - 1, 1e-3);
-    assert_near(unbroken.junction[0] - unbroken.reference[0], -ratio, 1e-6);
+    assert_near(unbroken.junction[0] - unbroken.reference[0], log(1e-9 / 1e-3), 0.2);
     assert_near(ended.junction[0], ended.reference[0], 1e-9);
     assert_near(both.junction[0], both.reference[0], 1e-6);
     assert_near(split.extent, 9500, 1e-9);
@@ -159,11 +159,14 @@ static void haplotypes_are_compared_only_within_a_phase_set(void **state)
 {
     (void)state;
     scene *self = make_scene();
-    double unphased = fit_of(self, "0", 0, 0).reference[0];
 
-    assert_near(fit_of(self, "0", 1, 0).reference[0], unphased, 1e-9);
-    assert_near(fit_of(self, "0", 2, 0).reference[0], unphased + log(0.02), 1e-3);
-    assert_near(fit_of(self, "0", 2, 1).reference[0], unphased, 1e-9);
+    /* A deletion of a few bases, so that the fragments beyond lie on the same contig. */
+    self->hypotheses.junction.legs[1] = (sl_leg){0, 1, 50100, 49900};
+    double unphased = fit_of(self, "0", 0, 0).junction[0];
+    assert_near(fit_of(self, "0", 1, 0).junction[0], unphased, 1e-9);
+    assert_near(fit_of(self, "0", 2, 0).junction[0], unphased + log(0.02), 1e-3);
+    assert_near(fit_of(self, "0", 2, 1).junction[0], unphased, 1e-9);
+    self->hypotheses.junction.legs[1].contig = 1;
     assert_near(fit_of(self, "1", 2, 0).junction[0], fit_of(self, "1", 0, 0).junction[0], 1e-9);
     free(self);
 }
