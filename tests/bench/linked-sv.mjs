@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { measure, report, result, run, sample, simulateFor, table } from "./harness.mjs";
 
 const bam = join(sample, "reads.bam");
-const SEEDS = [101, 102, 103];
+const SEEDS = [201, 202, 203];
 /** A call counts as a planted junction with the same sides if both ends are this near. */
 const NEAR = 5000;
 
@@ -167,7 +167,7 @@ function hidden() {
       planted: count(truth, belongs),
       found: found.length,
       "in range": count(found, inRange),
-      "median error": errors[errors.length >> 1],
+      "median error": errors[errors.length >> 1] ?? "",
     };
   });
 }
