@@ -50,6 +50,8 @@ static const char *cure_for(int code)
     case ENOENT:
     case ENOTDIR:
         return "Check the path.";
+    case EMFILE:
+        return "Raise the limit on open files, with ulimit -n.";
     case EISDIR:
         return "Name the files in the folder instead.";
     default:

@@ -1,4 +1,5 @@
 #include <string.h>
+#include <sys/resource.h>
 
 #include "engine/base/array.h"
 #include "engine/execute.h"
@@ -54,10 +55,22 @@ static sl_status dispatch(sl_words words, sl_error *error)
     return sl_fail(error, SL_USAGE, "there is no command \"%s\"\nSee strandlab --help.", name);
 }
 
+/* A server holds many connections, and cell-snv a file for each cell. */
+static void allow_many_files(void)
+{
+    struct rlimit descriptors;
+
+    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
+        descriptors.rlim_cur = descriptors.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &descriptors);
+    }
+}
+
 int main(int argc, char **argv)
 {
     sl_error error = {0};
 
+    allow_many_files();
     sl_engine_init();
     sl_status status = dispatch(sl_words_after((sl_words){argv, (size_t)argc}, 1), &error);
     if (status == SL_OK && fflush(stdout) != 0) {

@@ -3,7 +3,6 @@
 #include <math.h>
 #include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
 
 #include "engine/base/array.h"
@@ -37,8 +36,6 @@ static int64_t scaled(const server *self, const char *name, double unit)
  */
 static void prepare_process(sigset_t *signals)
 {
-    struct rlimit descriptors;
-
     umask(0077);
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
@@ -46,10 +43,6 @@ static void prepare_process(sigset_t *signals)
     sigaddset(signals, SIGINT);
     sigaddset(signals, SIGTERM);
     pthread_sigmask(SIG_BLOCK, signals, NULL);
-    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
-        descriptors.rlim_cur = descriptors.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &descriptors);
-    }
     /* So that a job's large arrays go back to the system when it ends. */
     mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
 }
