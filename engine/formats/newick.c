@@ -5,12 +5,15 @@
 
 static void write_name(sl_writer *writer, const char *name)
 {
-    size_t quoted = name[strcspn(name, " \t()[]':;,\"")] != '\0';
+    size_t quoted = 0;
 
+    for (const char *at = name; *at; at++) {
+        quoted |= (unsigned char)*at <= ' ' || strchr("()[]':;,\"", *at);
+    }
     sl_write(writer, "'", quoted);
     for (const char *at = name; *at; at++) {
         sl_write(writer, "'", *at == '\'');
-        sl_write(writer, at, 1);
+        sl_write(writer, (unsigned char)*at < ' ' ? " " : at, 1);
     }
     sl_write(writer, "'", quoted);
 }

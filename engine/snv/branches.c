@@ -19,9 +19,21 @@ typedef struct {
     SL_ARRAY(shown_node) shown;
 } finder;
 
+static bool lies_under(const sl_tree *tree, size_t node, size_t top)
+{
+    while (node != SL_NONE && node != tree->root) {
+        node = tree->nodes[node].parent;
+        if (node == top) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Unless the site's neighbours have shown the loss already. */
 static void choose_loss(const sl_tree *tree, const sl_snv_posterior *posterior, sl_snv_call *call)
 {
-    double best = 0.5;
+    double best = call->loss_branch == SL_NONE ? 0.5 : 1;
 
     for (size_t node = tree->leaves; node < tree->size; node++) {
         for (int allele = 0; allele < 2; allele++) {
@@ -45,6 +57,7 @@ static sl_status place_call(void *context, size_t index, sl_snv_desk *desk, sl_e
 
     (void)error;
     if (!sl_snv_is_real(call)) {
+        call->loss_branch = SL_NONE;
         return SL_OK;
     }
     sl_snv_believe(self->sample->model, &self->prior, call->site, desk);
@@ -57,9 +70,13 @@ static sl_status place_call(void *context, size_t index, sl_snv_desk *desk, sl_e
         on_tree += gains[node];
     }
     if (on_tree > histories[SL_OFF_TREE]) {
+        best = call->verdict == SL_GERMLINE ? tree->root : best;
         call->branch = best;
         call->branch_chance = fmin(gains[best] / (on_tree + histories[SL_OFF_TREE]), 1);
         choose_loss(tree, &desk->posterior, call);
+    }
+    if (!lies_under(tree, call->loss_branch, call->branch)) {
+        call->loss_branch = SL_NONE;
     }
     return SL_OK;
 }

@@ -14,11 +14,35 @@ static const double HOPELESS = 1e-6;
 static const double LEAST_BEARING = 1e-3, FULL_BEARING = 0.5;
 /* A site that no larger share of the cells lacks may be germline, whatever the tree says. */
 static const double FEW_OTHERS = 0.25;
+/* Pairs of a window's sites that lie further apart in its list than this are not compared. */
+enum { MOST_NEIGHBORS = 64 };
 
 typedef struct {
     sl_snv_sample *sample;
     const sl_snv_prior *prior;
 } step;
+
+static size_t role_of(const sl_snv_site *site, const sl_snv_posterior *posterior, size_t cells,
+                      bool has_tree)
+{
+    const double *histories = posterior->histories;
+    double others = 0;
+    size_t best = 0;
+
+    for (size_t cell = 0; cell < cells; cell++) {
+        others += posterior->genotypes[cell][SL_REFERENCE];
+        best = site->reads[cell].alternate > site->reads[best].alternate ? cell : best;
+    }
+    if (histories[SL_TRUNK] + histories[SL_TRUNK_THEN_LOSS] > 0.5 ||
+        others < FEW_OTHERS * (double)cells) {
+        return SL_NONE;
+    }
+    for (size_t node = 0; has_tree && histories[SL_OFF_TREE] < 0.5 && node < 2 * cells - 1;
+         node++) {
+        best = posterior->gains[node] > posterior->gains[best] ? node : best;
+    }
+    return best;
+}
 
 static sl_status tally_site(void *context, size_t index, sl_snv_desk *desk, sl_error *error)
 {
@@ -30,13 +54,11 @@ static sl_status tally_site(void *context, size_t index, sl_snv_desk *desk, sl_e
     sl_snv_believe(self->sample->model, self->prior, site, desk);
     sl_snv_tally_site(self->sample->model, site, &desk->evidence, &desk->posterior, desk->tally);
     site->probability = 1 - histories[SL_NO_SNV];
-    site->bearing = site->probability - histories[SL_TRUNK] - histories[SL_TRUNK_HOMOZYGOUS];
-    double others = 0;
-    for (size_t cell = 0; cell < self->sample->cells.count; cell++) {
-        others += desk->posterior.genotypes[cell][SL_REFERENCE];
-    }
-    site->may_be_germline = histories[SL_TRUNK] + histories[SL_TRUNK_THEN_LOSS] > 0.5 ||
-                            others < FEW_OTHERS * (double)self->sample->cells.count;
+    /* Lapses point to a branch that the tree still lacks, as that of all tumour cells may be. */
+    double lapses = sl_snv_expected_lapses(self->sample->model, &desk->evidence);
+    site->bearing =
+        site->probability - histories[SL_TRUNK] * (1 - lapses) - histories[SL_TRUNK_HOMOZYGOUS];
+    site->role = role_of(site, &desk->posterior, self->sample->cells.count, self->prior != NULL);
     return SL_OK;
 }
 
@@ -82,6 +104,9 @@ sl_status sl_snv_fit_freely(sl_run *run, sl_snv_sample *sample, sl_error *error)
 
     sample->model = sl_snv_model_new(sample->cells.count);
     SL_TRY(sample->model ? SL_OK : sl_fail_memory(error));
+    for (size_t cell = 0; cell < sample->cells.count; cell++) {
+        sample->model->cells[cell].normal = sample->cells.items[cell].normal;
+    }
     sl_run_summary_integer(run, "candidates", (int64_t)sample->sites.count);
     for (int steps = 1; steps <= MOST_STEPS; steps++) {
         double before = sample->model->variant;
@@ -114,9 +139,26 @@ static int by_bearing(const void *first, const void *second)
 {
     const ranked *a = first;
     const ranked *b = second;
+    int order = SL_COMPARE(fmin(b->bearing, FULL_BEARING), fmin(a->bearing, FULL_BEARING));
 
-    return a->bearing != b->bearing ? SL_COMPARE(b->bearing, a->bearing)
-                                    : SL_COMPARE(sl_random_mix(a->site), sl_random_mix(b->site));
+    return order ? order : SL_COMPARE(sl_random_mix(a->site), sl_random_mix(b->site));
+}
+
+/* The listed site of the same window and role, or NULL. Such sites share their dropouts, and often
+ * their reads and the faults of those, so they are one piece of evidence. */
+static ranked *twin_of(const sl_snv_sample *sample, const sl_snv_site *site, ranked *ranks,
+                       size_t count)
+{
+    for (size_t back = 1; back <= SL_MIN(count, MOST_NEIGHBORS); back++) {
+        const sl_snv_site *other = &sample->sites.items[ranks[count - back].site];
+        if (other->window != site->window) {
+            break;
+        }
+        if (other->role == site->role) {
+            return &ranks[count - back];
+        }
+    }
+    return NULL;
 }
 
 sl_status sl_snv_choose_sites(const sl_snv_sample *sample, size_t most, size_t **chosen,
@@ -124,21 +166,14 @@ sl_status sl_snv_choose_sites(const sl_snv_sample *sample, size_t most, size_t *
 {
     sl_status status = SL_OK;
     SL_ARRAY(ranked) ranks = {0};
-    size_t speaker = SL_NONE; /* among the ranks: for the germline sites of the last window */
 
     for (size_t i = 0; i < sample->sites.count; i++) {
         const sl_snv_site *site = &sample->sites.items[i];
-        ranked entry = {i, fmin(site->bearing, FULL_BEARING)};
-        if (site->bearing < LEAST_BEARING) {
-            continue;
-        }
-        /* Two cells that drop one allele of a window's many germline sites are no clade. */
-        if (site->may_be_germline && speaker != SL_NONE &&
-            sample->sites.items[ranks.items[speaker].site].window == site->window) {
-            ranks.items[speaker] =
-                entry.bearing > ranks.items[speaker].bearing ? entry : ranks.items[speaker];
-        } else {
-            speaker = site->may_be_germline ? ranks.count : speaker;
+        ranked entry = {i, site->bearing};
+        ranked *twin = twin_of(sample, site, ranks.items, ranks.count);
+        if (twin) {
+            *twin = entry.bearing > twin->bearing ? entry : *twin;
+        } else if (site->bearing >= LEAST_BEARING) {
             SL_PUSH(ranks, entry);
         }
     }

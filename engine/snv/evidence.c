@@ -156,7 +156,7 @@ static void exceptions_of(const sl_snv_model *model, size_t cell,
                           double chances[SL_GENOTYPES][SL_GENOTYPES])
 {
     double stray = model->cells[cell].stray;
-    double lapse = model->lapse;
+    double lapse = model->cells[cell].lapse;
     const double table[SL_GENOTYPES][SL_GENOTYPES] = {
         {1 - stray, stray, 0}, {lapse, 1 - lapse, 0}, {lapse / 2, lapse / 2, 1 - lapse}};
 
@@ -208,7 +208,7 @@ void sl_snv_weigh(const sl_snv_model *model, const sl_snv_site *site, sl_snv_evi
                                 log(model->levels[evidence->level]);
     evidence->leaves.log_off_tree =
         log(model->shares[SL_OFF_TREE]) + sum_mixes(evidence->log_mixes, false, chances);
-    evidence->leaves.trunk_odds = SL_MAX(site->trunk_odds, 1);
+    evidence->leaves.trunk_odds = site->trunk_odds;
 }
 
 /* Adds `weight` times the cells' genotypes under the mixtures that have those chances. */
@@ -248,7 +248,9 @@ void sl_snv_believe_freely(const sl_snv_evidence *evidence, sl_snv_posterior *po
     histories[SL_TRUNK_HOMOZYGOUS] = either[1] * chances[SL_HOMOZYGOUS];
     histories[SL_OFF_TREE] =
         fmax(either[1] - histories[SL_TRUNK] - histories[SL_TRUNK_HOMOZYGOUS], 0);
-    memset(posterior->states, 0, evidence->cells * sizeof *posterior->states);
+    for (size_t cell = 0; cell < evidence->cells; cell++) {
+        posterior->states[cell][SL_HETEROZYGOUS] = histories[SL_TRUNK];
+    }
     start_genotypes(evidence->cells, posterior);
     add_mixes(evidence, chances, either[1], posterior->genotypes);
 }
@@ -285,17 +287,31 @@ void sl_snv_believe_states(const sl_snv_model *model, const sl_snv_evidence *evi
     }
 }
 
+double sl_snv_expected_lapses(const sl_snv_model *model, const sl_snv_evidence *evidence)
+{
+    double lapses = 0;
+
+    for (size_t cell = 0; cell < evidence->cells; cell++) {
+        lapses += model->cells[cell].lapse * evidence->reads[cell][SL_REFERENCE] /
+                  evidence->leaves.states[cell][SL_HETEROZYGOUS];
+    }
+    return lapses;
+}
+
 static void tally_exceptions(const sl_snv_model *model, const sl_snv_evidence *evidence,
                              const sl_snv_posterior *posterior, size_t cell, sl_snv_tally *tally)
 {
     const double *states = posterior->states[cell];
+    const double *reads = evidence->reads[cell];
+    double slope = (reads[SL_REFERENCE] - reads[SL_HETEROZYGOUS]) /
+                   evidence->leaves.states[cell][SL_HETEROZYGOUS];
     double joint[SL_GENOTYPES][SL_GENOTYPES];
 
     split_states(model, evidence, posterior, cell, joint);
     tally->cells[cell].apart += sl_tally_units(states[SL_REFERENCE]);
     tally->cells[cell].strays += sl_tally_units(joint[SL_REFERENCE][SL_HETEROZYGOUS]);
-    tally->members += sl_tally_units(states[SL_HETEROZYGOUS]);
-    tally->lapses += sl_tally_units(joint[SL_HETEROZYGOUS][SL_REFERENCE]);
+    tally->cells[cell].lapse_slope += sl_tally_units(states[SL_HETEROZYGOUS] * slope);
+    tally->cells[cell].lapse_information += sl_tally_units(states[SL_HETEROZYGOUS] * slope * slope);
 }
 
 /* A cell's own dropout is judged only where it shows the alternate allele. Else a cell that lacks

@@ -33,9 +33,8 @@ typedef struct {
 typedef struct {
     double histories[SL_HISTORIES];
     double (*genotypes)[SL_GENOTYPES]; /* [cell] */
-    /* The rest needs a tree. */
-    double (*states)[SL_GENOTYPES]; /* [cell]: that the SNV is on the tree and gives it this */
-    double *gains;                  /* [node]: that the SNV arose on its branch, below the trunk */
+    double (*states)[SL_GENOTYPES];    /* [cell]: that the SNV is on the tree and gives it this */
+    double *gains;       /* [node]: that the SNV arose on its branch, below the trunk */
     double (*losses)[2]; /* [node]: that the alternate, or the reference, was lost there */
 } sl_snv_posterior;
 
@@ -48,12 +47,15 @@ void sl_snv_posterior_free(sl_snv_posterior *posterior);
 void sl_snv_weigh(const sl_snv_model *model, const sl_snv_site *site, sl_snv_evidence *evidence);
 
 /* Sets the histories and genotypes as far as they can be told without a tree: SL_OFF_TREE then
- * stands for every SNV that only some cells have. */
+ * stands for every SNV that only some cells have, and the states are those of SL_TRUNK. */
 void sl_snv_believe_freely(const sl_snv_evidence *evidence, sl_snv_posterior *posterior);
 
 /* Sets the genotypes from the histories and the states. */
 void sl_snv_believe_states(const sl_snv_model *model, const sl_snv_evidence *evidence,
                            sl_snv_posterior *posterior);
+
+/* The cells that lack the SNV, if it is on the trunk. */
+double sl_snv_expected_lapses(const sl_snv_model *model, const sl_snv_evidence *evidence);
 
 /* Adds the site to the sums from which the model is fitted. */
 void sl_snv_tally_site(const sl_snv_model *model, const sl_snv_site *site,

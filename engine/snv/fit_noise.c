@@ -4,6 +4,7 @@
 
 #include "engine/base/array.h"
 #include "engine/stats/distributions.h"
+#include "engine/stats/order.h"
 #include "engine/stats/simplex.h"
 
 static const double FIRST_STEP = 0.5;
@@ -188,7 +189,8 @@ static double roughness_from(double suspects, double plain, double amplified)
     return exp(mean);
 }
 
-static void fit_roughness(sl_snv_model *model, const sl_snv_tally *tally)
+/* As a multiple of the median cell's. `scratch` has room for the cells. */
+static void fit_roughness(sl_snv_model *model, const sl_snv_tally *tally, double *scratch)
 {
     const sl_snv_noise *noise = &model->noise;
     double early = sl_snv_early_errors(&noise->rates) / 3;
@@ -210,8 +212,12 @@ static void fit_roughness(sl_snv_model *model, const sl_snv_tally *tally)
             expected[0] += sites * (1 - early) * plain[depth];
             expected[1] += sites * early * amplified[depth];
         }
-        model->cells[cell].roughness =
+        scratch[cell] = model->cells[cell].roughness =
             roughness_from((double)own->suspects / SL_TALLY_ONE, expected[0], expected[1]);
+    }
+    double usual = sl_median(scratch, model->cell_count);
+    for (size_t cell = 0; cell < model->cell_count; cell++) {
+        model->cells[cell].roughness /= usual;
     }
 }
 
@@ -230,11 +236,11 @@ static double own_dropout(const sl_snv_model *model, const sl_snv_tally *tally, 
            fmin(fmax(step, -MOST_DROPOUT_STEP), MOST_DROPOUT_STEP);
 }
 
-/* The factors are centred, and drawn to 1 by how little the cells truly differ. */
+/* The factors are drawn to their mean by how little the cells truly differ. */
 static void fit_dropouts(sl_snv_model *model, const sl_snv_tally *tally)
 {
     double mean = 0;
-    double total = SL_SNV_LEAST_CHANCE;
+    double total = 1 / (LEAST_DROPOUT_SPREAD * LEAST_DROPOUT_SPREAD);
     double excess = 0;
 
     for (size_t cell = 0; cell < model->cell_count; cell++) {
@@ -250,8 +256,8 @@ static void fit_dropouts(sl_snv_model *model, const sl_snv_tally *tally)
     double variance = fmax(excess / total, LEAST_DROPOUT_SPREAD * LEAST_DROPOUT_SPREAD);
     for (size_t cell = 0; cell < model->cell_count; cell++) {
         double information = information_of(tally, cell);
-        double factor =
-            (own_dropout(model, tally, cell) - mean) * information / (information + 1 / variance);
+        double factor = mean + (own_dropout(model, tally, cell) - mean) * information /
+                                   (information + 1 / variance);
         model->cells[cell].dropout =
             exp(fmin(fmax(factor, -MOST_DROPOUT_FACTOR), MOST_DROPOUT_FACTOR));
     }
@@ -262,14 +268,17 @@ sl_status sl_snv_fit_noise(sl_snv_model *model, const sl_snv_tally *tally, sl_er
     sl_status status = SL_OK;
     sl_snv_rates rates = model->noise.rates;
     fit self = {.noise = &model->noise};
+    double *scratch = NULL;
 
     SL_TRY(list_observed(&self, tally, error));
     fit_rates(&self, score_reference, 0, REFERENCE_RATES, &rates);
     fit_rates(&self, score_heterozygous, DROPOUT, RATES, &rates);
     sl_snv_noise_init(&model->noise, &rates);
-    fit_roughness(model, tally);
+    SL_ALLOC(scratch, model->cell_count);
+    fit_roughness(model, tally, scratch);
     fit_dropouts(model, tally);
 out:
+    free(scratch);
     free(self.reference.items);
     free(self.heterozygous.items);
     return status;

@@ -13,6 +13,10 @@ static const double USUAL_EXCEPTION = 0.002;
 /* High at first, so that the tree does not bend to a doublet before it is known for one. */
 static const double FIRST_STRAY = 0.03;
 static const double MOST_EXCEPTION = 0.15;
+static const double LEAST_LAPSE = 0.001, LAPSE_SPREAD = 0.01;
+/* A tumour cell gets its own chance of a lapse if that is so many standard errors above the usual.
+ */
+static const double OWN_LAPSE_ERRORS = 3;
 /* The usual shares count as much as this many sites. */
 static const double PRIOR_SITES = 10;
 
@@ -48,11 +52,12 @@ sl_snv_model *sl_snv_model_new(size_t cells)
     }
     model->cell_count = cells;
     for (size_t cell = 0; cell < cells; cell++) {
-        model->cells[cell] = (sl_snv_cell_rates){1, 1, FIRST_STRAY};
+        model->cells[cell] = (sl_snv_cell_rates){1, 1, FIRST_STRAY, USUAL_EXCEPTION, false};
     }
     sl_snv_noise_init(&model->noise, &rates);
     model->variant = USUAL_VARIANT;
-    model->lapse = USUAL_EXCEPTION;
+    model->usual_lapse = USUAL_EXCEPTION;
+
     for (int history = 0; history < SL_HISTORIES; history++) {
         model->shares[history] = usual_share(history);
     }
@@ -151,7 +156,7 @@ static double exception_rate(int64_t events, int64_t trials, double usual)
     return fmin((count_of(events) + 0.5) / (count_of(trials) + 0.5 / usual), MOST_EXCEPTION);
 }
 
-static void fit_exceptions(sl_snv_model *model, const sl_snv_tally *tally)
+static void fit_strays(sl_snv_model *model, const sl_snv_tally *tally)
 {
     int64_t apart = 0;
     int64_t strays = 0;
@@ -165,16 +170,45 @@ static void fit_exceptions(sl_snv_model *model, const sl_snv_tally *tally)
         const sl_snv_cell_tally *own = &tally->cells[cell];
         model->cells[cell].stray = exception_rate(own->strays, own->apart, usual);
     }
-    model->lapse = exception_rate(tally->lapses, tally->members, USUAL_EXCEPTION);
+}
+
+/* A step of Newton's method, since EM would crawl: a lapse looks like a dropout, and shows only in
+ * more sites without the alternate allele than without the reference. */
+static double own_lapse(const sl_snv_model *model, const sl_snv_tally *tally, size_t cell)
+{
+    const sl_snv_cell_tally *own = &tally->cells[cell];
+
+    return model->cells[cell].lapse +
+           count_of(own->lapse_slope) / (count_of(own->lapse_information) + 1);
+}
+
+static void fit_lapses(sl_snv_model *model, const sl_snv_tally *tally)
+{
+    double total = 1 / (LAPSE_SPREAD * LAPSE_SPREAD);
+    double sum = total * USUAL_EXCEPTION;
+
+    for (size_t cell = 0; cell < model->cell_count; cell++) {
+        sum += count_of(tally->cells[cell].lapse_information) * own_lapse(model, tally, cell);
+        total += count_of(tally->cells[cell].lapse_information);
+    }
+    double usual = fmin(fmax(sum / total, LEAST_LAPSE), MOST_EXCEPTION);
+    model->usual_lapse = usual;
+    for (size_t cell = 0; cell < model->cell_count; cell++) {
+        double own = own_lapse(model, tally, cell);
+        double errors = (own - usual) * sqrt(count_of(tally->cells[cell].lapse_information));
+        bool differs = errors > (model->cells[cell].normal ? 0 : OWN_LAPSE_ERRORS);
+        model->cells[cell].lapse = fmin(differs ? own : usual, MOST_EXCEPTION);
+    }
 }
 
 sl_status sl_snv_model_fit(sl_snv_model *model, const sl_snv_tally *tally, bool with_tree,
                            sl_error *error)
 {
     fit_sites(model, tally);
+    fit_lapses(model, tally);
     if (with_tree) {
         fit_histories(model, tally);
-        fit_exceptions(model, tally);
+        fit_strays(model, tally);
     }
     return sl_snv_fit_noise(model, tally, error);
 }

@@ -27,6 +27,8 @@ typedef struct {
     double dropout;   /* its odds of a dropout, as a multiple of the usual */
     double roughness; /* its amplification errors, as a multiple of the usual */
     double stray;     /* that it carries an SNV from whose clade it stands apart */
+    double lapse;     /* that it lacks an SNV of its clade */
+    bool normal;      /* it is expected to lack the clonal SNVs */
 } sl_snv_cell_rates;
 
 typedef struct {
@@ -36,7 +38,7 @@ typedef struct {
     double variant;               /* that a site has an SNV */
     double shares[SL_HISTORIES];  /* of the sites that have */
     double levels[SL_SNV_LEVELS]; /* shares of all sites */
-    double lapse;                 /* that a cell lacks an SNV of its clade */
+    double usual_lapse;
 } sl_snv_model;
 
 /* With the usual values. NULL if memory is short. */
@@ -60,6 +62,8 @@ typedef struct {
     int64_t carried, dropouts, dropout_slope, dropout_information;
     /* SNVs from whose clade it stands apart, and those of them that it carries. */
     int64_t apart, strays;
+    /* The slope and curvature of the log-likelihood in its chance of a lapse. */
+    int64_t lapse_slope, lapse_information;
 } sl_snv_cell_tally;
 
 typedef struct {
@@ -69,9 +73,7 @@ typedef struct {
     int64_t heterozygous[SL_SNV_OUTCOMES];
     int64_t histories[SL_HISTORIES];
     int64_t levels[SL_SNV_LEVELS];
-    int64_t
-        reference_losses; /* of the histories with a loss, those that lose the reference allele */
-    int64_t members, lapses; /* cells in an SNV's clade, and those of them that lack it */
+    int64_t reference_losses; /* sites that lose the reference allele */
     sl_snv_cell_tally cells[];
 } sl_snv_tally;
 
@@ -91,7 +93,7 @@ static inline void sl_snv_tally_reference(sl_snv_tally *tally, size_t cell, int 
 double sl_snv_dropout_of(const sl_snv_cell_tally *cells, size_t count);
 
 /* One step of EM: the model that fits the sums best. Without a tree, sums tell nothing of the
- * histories' shares, nor of strays and lapses. */
+ * histories' shares, nor of strays. */
 sl_status sl_snv_model_fit(sl_snv_model *model, const sl_snv_tally *tally, bool with_tree,
                            sl_error *error);
 

@@ -129,8 +129,14 @@ static sl_status read_list(const sl_file *file, size_t count, sl_names *names, k
     sl_names listed = {0};
     bool found = false;
 
-    SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true}, &self.table,
-                         error));
+    /* Only a header of both columns tells a title from a name. */
+    sl_column both[] = {columns[NAME], columns[KIND]};
+    both[KIND].optional = false;
+    if (sl_table_open(file, (sl_table_layout){both, SL_COUNT_OF(both), false}, &self.table,
+                      error) != SL_OK) {
+        SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true},
+                             &self.table, error));
+    }
     while ((status = sl_table_next(self.table, &found, error)) == SL_OK && found) {
         SL_TRY(read_entry(&self, error));
         SL_TRY(take_entry(&self, files, count, files ? &listed : names, kinds, error));

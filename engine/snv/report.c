@@ -9,8 +9,9 @@
 static const double FEW_READS = 0.1; /* of the SNVs that the median cell has reads at */
 static const double HIGH_DROPOUT = 0.6;
 static const double NOISY = 3;
+static const double SHALLOW = 2;
 static const double LEAST_STRAYS = 2.5, DOUBLET_P_VALUE = 0.01;
-static const double MANY_OFF_TREE = 0.1, MANY_UNSEEN = 0.5, SUPPORTED = 0.9;
+static const double MANY_OFF_TREE = 0.1, MANY_HIDDEN = 0.05, MANY_UNSEEN = 0.5, SUPPORTED = 0.9;
 enum { FEWEST_CELLS = 4, LISTED_CELLS = 5, LEAST_SUSPECTS = 20 };
 
 enum { FEW_READS_FLAG, DOUBLET_FLAG, NOISY_FLAG, DROPOUT_FLAG, FLAGS };
@@ -25,7 +26,8 @@ static const struct {
 typedef struct {
     size_t verdicts[SL_FILTERS];
     size_t real, trunk, private, off_tree, losses;
-    size_t seen, imputed, inner, supported, one_allele;
+    size_t seen, reads, imputed, inner, supported, one_allele;
+    double hidden; /* somatic SNVs that are expected among the germline sites */
 } totals;
 
 static totals count_calls(sl_snv_sample *sample)
@@ -40,6 +42,7 @@ static totals count_calls(sl_snv_sample *sample)
             continue;
         }
         sums.real++;
+        sums.hidden += passes ? 0 : 1 - call->germline;
         sums.trunk += passes && call->branch == 0;
         sums.private += passes && call->carriers == 1;
         sums.off_tree += call->branch == SL_NONE;
@@ -50,7 +53,9 @@ static totals count_calls(sl_snv_sample *sample)
             cell->seen += call->site->reads[k].depth > 0;
             cell->carried += passes && genotype.called && genotype.genotype != SL_REFERENCE;
             cell->imputed += genotype.imputed;
+            cell->one_allele += genotype.one_allele;
             sums.seen += call->site->reads[k].depth > 0;
+            sums.reads += call->site->reads[k].depth;
             sums.imputed += genotype.imputed;
         }
     }
@@ -150,7 +155,7 @@ static void warn_of_nothing(sl_run *run, const sl_snv_sample *sample, const tota
                 sample->outside_positions, sample->poor_bases, reads);
 }
 
-static void warn_of_calls(sl_run *run, const sl_snv_sample *sample, const totals *sums)
+static void warn_of_data(sl_run *run, const sl_snv_sample *sample, const totals *sums)
 {
     double seen = (double)sums->seen / (double)(sums->real * sample->cells.count);
 
@@ -160,23 +165,34 @@ static void warn_of_calls(sl_run *run, const sl_snv_sample *sample, const totals
                     "homozygote from a dropout, and the tree says little.",
                     FEWEST_CELLS);
     }
-    if (sums->trunk > 0 && !sl_snv_has_normal(sample)) {
-        sl_run_warn(run,
-                    "No sample is marked as normal, so the SNVs on the trunk (%zu) may be "
-                    "germline. Mark normal cells CN, or a normal bulk BN, in cell_names.",
-                    sums->trunk);
+    if ((double)sums->reads < SHALLOW * (double)sums->seen) {
+        sl_run_warn(
+            run,
+            "Where a cell has reads of an SNV, it has %.1f on average. That is too few to tell 0/1 "
+            "from 1/1 or a subclone from mismapped reads, so the probabilities are too high.",
+            (double)sums->reads / (double)sums->seen);
     }
-    if (sums->private > 0) {
+    if (seen < MANY_UNSEEN) {
         sl_run_warn(run,
-                    "Of the %zu SNVs that pass, %zu are in one cell only. Damage to a cell's "
-                    "DNA before it was copied looks the same, so confirm those by other means.",
-                    sums->verdicts[SL_PASS], sums->private);
+                    "A cell has reads at only %.0f%% of the SNVs, so most genotypes are "
+                    "imputed or missing.",
+                    100 * seen);
     }
+}
+
+static void warn_of_tree(sl_run *run, const sl_snv_sample *sample, const totals *sums)
+{
     if ((double)sums->off_tree > MANY_OFF_TREE * (double)sums->real) {
         sl_run_warn(run,
                     "%zu of %zu SNVs fit no branch, so do not trust the tree. Doublets, cells "
                     "of several people and mismapped reads cause that.",
                     sums->off_tree, sums->real);
+    }
+    if (sample->cells.count >= FEWEST_CELLS && 2 * sums->supported <= sums->inner) {
+        sl_run_warn(run,
+                    "The tree is poorly resolved: %zu of its %zu inner branches have a support "
+                    "of %g or more.",
+                    sums->supported, sums->inner, SUPPORTED);
     }
     if (sums->one_allele > 0) {
         sl_run_warn(run,
@@ -185,17 +201,27 @@ static void warn_of_calls(sl_run *run, const sl_snv_sample *sample, const totals
                     "amplified, so those genotypes follow the reads, with a low quality.",
                     sums->one_allele, sample->cells.count);
     }
-    if (seen < MANY_UNSEEN) {
+}
+
+static void warn_of_sites(sl_run *run, const sl_snv_sample *sample, const totals *sums)
+{
+    if (sums->trunk > 0 && !sl_snv_has_normal(sample)) {
         sl_run_warn(run,
-                    "A cell has reads at only %.0f%% of the SNVs, so most genotypes are "
-                    "imputed or missing.",
-                    100 * seen);
+                    "No sample is marked as normal, so the SNVs on the trunk (%zu) may be "
+                    "germline. Mark normal cells CN, or a normal bulk BN, in cell_names.",
+                    sums->trunk);
     }
-    if (sample->cells.count >= FEWEST_CELLS && 2 * sums->supported <= sums->inner) {
+    if (sums->hidden > MANY_HIDDEN * (double)sums->verdicts[SL_PASS] + 1) {
         sl_run_warn(run,
-                    "The tree is poorly resolved: %zu of its %zu inner branches have a support "
-                    "of %g or more.",
-                    sums->supported, sums->inner, SUPPORTED);
+                    "About %.0f of the sites marked germline are expected to be somatic, as the "
+                    "normals have too few reads to tell. A normal bulk would settle them.",
+                    sums->hidden);
+    }
+    if (sums->private > 0) {
+        sl_run_warn(run,
+                    "Of the %zu SNVs that pass, %zu are in one cell only. Damage to a cell's "
+                    "DNA before it was copied looks the same, so confirm those by other means.",
+                    sums->verdicts[SL_PASS], sums->private);
     }
 }
 
@@ -245,7 +271,9 @@ sl_status sl_snv_report(sl_run *run, sl_snv_sample *sample, sl_error *error)
     if (sums.real == 0) {
         warn_of_nothing(run, sample, &sums);
     } else {
-        warn_of_calls(run, sample, &sums);
+        warn_of_data(run, sample, &sums);
+        warn_of_tree(run, sample, &sums);
+        warn_of_sites(run, sample, &sums);
     }
     if (sample->positions > 0) {
         warn_of_cells(run, sample);

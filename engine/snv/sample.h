@@ -28,8 +28,9 @@ typedef struct {
 
 typedef struct {
     float chances[SL_GENOTYPES];
+    float stretch; /* log-likelihood ratio that the cell has one allele around here */
     uint8_t phreds[SL_GENOTYPES]; /* of its own reads' likelihoods, from the best */
-    uint8_t called : 1, genotype : 2, imputed : 1;
+    uint8_t called : 1, genotype : 2, imputed : 1, one_allele : 1;
 } sl_snv_genotype;
 
 typedef enum { SL_PASS, SL_UNSURE, SL_GERMLINE, SL_STRAND_BIAS, SL_FILTERS } sl_snv_verdict;

@@ -15,6 +15,7 @@ typedef enum { SETTLING, DRAWING, CLIMBING } phase;
 typedef struct {
     sl_run *run;
     sl_snv_sample *sample;
+    sl_snv_model *model;
     size_t *chosen, count;
     sl_snv_leaves *sites;
     float (*states)[SL_GENOTYPES];
@@ -25,14 +26,32 @@ typedef struct {
     size_t done, total; /* sweeps of a chain, for the progress */
 } search;
 
+/* The chains know no cell's own chance of a lapse, which would excuse it for being misplaced. */
+static sl_status copy_model(search *self, sl_error *error)
+{
+    const sl_snv_model *model = self->sample->model;
+
+    self->model = sl_snv_model_new(model->cell_count);
+    if (!self->model) {
+        return sl_fail_memory(error);
+    }
+    sl_snv_cell_rates *cells = self->model->cells;
+    *self->model = *model;
+    self->model->cells = cells;
+    for (size_t cell = 0; cell < model->cell_count; cell++) {
+        cells[cell] = model->cells[cell];
+        cells[cell].lapse = model->usual_lapse;
+    }
+    return SL_OK;
+}
+
 static sl_status copy_leaves(void *context, size_t index, sl_snv_desk *desk, sl_error *error)
 {
     search *self = context;
     size_t cells = self->sample->cells.count;
 
     (void)error;
-    sl_snv_weigh(self->sample->model, &self->sample->sites.items[self->chosen[index]],
-                 &desk->evidence);
+    sl_snv_weigh(self->model, &self->sample->sites.items[self->chosen[index]], &desk->evidence);
     self->sites[index] = desk->evidence.leaves;
     self->sites[index].states = memcpy(self->states + index * cells, desk->evidence.leaves.states,
                                        cells * sizeof *self->states);
@@ -41,9 +60,11 @@ static sl_status copy_leaves(void *context, size_t index, sl_snv_desk *desk, sl_
 
 static void drop_panel(search *self)
 {
+    sl_snv_model_free(self->model);
     free(self->chosen);
     free(self->sites);
     free(self->states);
+    self->model = NULL;
     self->chosen = NULL;
     self->sites = NULL;
     self->states = NULL;
@@ -56,6 +77,7 @@ static sl_status make_panel(search *self, sl_error *error)
     size_t most = SL_MAX(MOST_GENOTYPES / cells, LEAST_MOST_SITES);
 
     drop_panel(self);
+    SL_TRY(copy_model(self, error));
     SL_TRY(sl_snv_choose_sites(self->sample, most, &self->chosen, &self->count, error));
     double bytes = (double)(self->count * cells * (SL_GENOTYPES + CHAINS) * sizeof(float));
     SL_TRY(sl_run_check_memory(self->run, bytes, "the search for the tree", "Give fewer cells.",
@@ -65,7 +87,7 @@ static sl_status make_panel(search *self, sl_error *error)
     sl_snv_loop loop = {.count = self->count, .task = copy_leaves, .context = self};
     SL_TRY(sl_snv_run_loop(self->run, cells, loop, error));
     for (size_t i = 0; i < CHAINS; i++) {
-        sl_snv_panel panel = {self->sites, self->count, self->sample->model->shares};
+        sl_snv_panel panel = {self->sites, self->count, self->model->shares};
         SL_TRY(sl_snv_chain_use(&self->chains[i], panel, error));
     }
 out:

@@ -18,12 +18,14 @@ typedef struct {
     uint32_t strands[2][2];       /* [is alternate][is reverse], of all cells */
     uint32_t bulk_alternate, bulk_depth;
     double screen_ratio; /* the screen's likelihood ratio for an SNV */
-    double trunk_odds;   /* the factor by which the bulk favours the trunk; 0 counts as 1 */
+    double trunk_odds;   /* the factor by which the bulk favours the trunk */
 
     /* Under the model as last fitted. */
     double probability; /* of an SNV */
-    double bearing;     /* that some cells differ from others, and so tell of the tree */
-    bool may_be_germline;
+    double bearing;     /* on the tree: about the chance that some cells differ from others */
+    /* The node below its likeliest branch; without one, the cell with most alternate reads; and
+     * SL_NONE if it may be germline. */
+    size_t role;
 } sl_snv_site;
 
 static inline sl_outcome sl_snv_outcome(const sl_snv_site *site, size_t cell)

@@ -17,9 +17,9 @@ static const char *newick_of(const sl_newick_node *nodes, size_t count)
 static void clades_nest_and_odd_names_are_quoted(void **state)
 {
     (void)state;
-    const sl_newick_node nodes[] = {{0, NULL, NAN, 4},    {0, NULL, 0.5, 1},  {1, "a_1", NAN, 0},
-                                    {1, NULL, 1, 2},      {3, "b c", NAN, 0}, {3, "d's", NAN, 0.25},
-                                    {0, "e(1):", NAN, 3}, {0, "f", NAN, 0}};
+    const sl_newick_node nodes[] = {
+        {0, NULL, NAN, 4},   {0, NULL, 0.5, 1},     {1, "a_1", NAN, 0},   {1, NULL, 1, 2},
+        {3, "b\nc", NAN, 0}, {3, "d's", NAN, 0.25}, {0, "e(1):", NAN, 3}, {0, "f", NAN, 0}};
 
     assert_string_equal(newick_of(nodes, SL_COUNT_OF(nodes)),
                         "((a_1:0,('b c':0,'d''s':0.25)1.00:2)0.50:1,'e(1):':3,f:0):4;\n");

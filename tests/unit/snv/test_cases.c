@@ -152,6 +152,55 @@ static void a_loss_in_a_clade_is_placed_and_one_in_a_cell_is_doubted(void **stat
     assert_contains(test_read(folder, "result.json"), "1 of 8 cells show one allele");
 }
 
+static void add_germline_with_dropouts(void)
+{
+    for (size_t i = 0; i < 48; i++) {
+        const char *reads = "";
+        for (size_t cell = 0; cell < 8; cell++) {
+            reads = test_format("%s %d/20", reads, (i + cell) % 4 ? 10 : i % 8 < 4 ? 0 : 20);
+        }
+        add_sites(1, reads);
+    }
+}
+
+static void a_loss_in_two_cells_is_found_from_the_neighboring_sites(void **state)
+{
+    (void)state;
+    begin_two_clades();
+    add_germline_with_dropouts();
+    for (size_t i = 1; i <= 8; i++) {
+        const char *others = "8/20 10/20 11/20 9/20 7/20 13/20";
+        add_line("arm", i * SPACING, "Gg",
+                 test_format("%s %s", i % 2 ? "0/20 0/0" : "9/9 9/9", others));
+        add_line("arm", i * SPACING + 10, "Gg", test_format("1/1 1/1 %s", others));
+        add_line("arm", i * SPACING + 20, "Gg", test_format("0/9 0/9 %s", others));
+    }
+    const char *folder = analyse(NULL);
+    json_t *site = row_of(folder, "snvs.tsv", "arm");
+
+    assert_memory_equal(calls_at(folder, "arm"), "RrHHHHHHAAHHHHHH", 16);
+    assert_string_equal(test_text(site, "lost_allele"), "alt");
+    assert_string_equal(test_text(site, "loss_edge"),
+                        test_text(row_of(folder, "snvs.tsv", "s31"), "edge"));
+}
+
+static void close_sites_count_once_towards_a_clade(void **state)
+{
+    (void)state;
+    begin_two_clades();
+    add_germline_with_dropouts();
+    for (size_t i = 1; i <= 30; i++) {
+        add_line("repeat", SPACING + i, "Gg", "0/20 9/20 9/20 0/20 0/20 0/20 0/20 0/20");
+    }
+    json_t *cells = test_table(analyse(NULL), "cells.tsv");
+
+    for (size_t cell = 1; cell < 4; cell++) {
+        bool sisters = strcmp(test_text(json_array_get(cells, cell - 1), "clade"),
+                              test_text(json_array_get(cells, cell), "clade")) == 0;
+        assert_int_equal(sisters, cell != 2);
+    }
+}
+
 static void a_doublet_a_cell_without_reads_and_a_biased_site_are_flagged(void **state)
 {
     (void)state;
@@ -206,7 +255,8 @@ static void names_and_normals_are_read_however_they_are_listed(void **state)
     (void)state;
     static const char *const lists[] = {
         "a\tCT\nb\tCT\nn\tCN\nblood\tBN\n", "a\nb\nn  cn\nblood BN",
-        "cell,type\r\na,CT\r\nb,\r\nn,CN\r\nblood,BN\r\n", "\"a\";\"CT\"\nb;CT\nn;CN\nblood;BN\n",
+        "Plate 4, sorted\r\n\r\ncell,type\r\na,CT\r\nb,\r\nn,CN\r\nblood,BN\r\n",
+        "\"a\";\"CT\"\nb;CT\nn;CN\nblood;BN\n",
         "/data/a.bam\tCT\n/data/b.sorted.bam\tCT\n\nn.bam\tCN\nblood.bam\tBN\n"};
 
     begin(4);
@@ -266,6 +316,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_tree_fills_gaps_but_bows_to_plain_reads),
         cmocka_unit_test(a_loss_in_a_clade_is_placed_and_one_in_a_cell_is_doubted),
+        cmocka_unit_test(a_loss_in_two_cells_is_found_from_the_neighboring_sites),
+        cmocka_unit_test(close_sites_count_once_towards_a_clade),
         cmocka_unit_test(a_doublet_a_cell_without_reads_and_a_biased_site_are_flagged),
         cmocka_unit_test(one_cell_and_cells_that_share_no_site_are_called),
         cmocka_unit_test(no_variant_is_a_success_with_an_empty_vcf),
