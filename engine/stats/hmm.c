@@ -30,3 +30,54 @@ void sl_hmm_best_path(double *scores, size_t steps, size_t states, double penalt
         }
     }
 }
+
+static void normalise(double *values, size_t count)
+{
+    double total = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        total += values[i];
+    }
+    for (size_t i = 0; i < count; i++) {
+        values[i] /= total;
+    }
+}
+
+/* The chance of a state after a step, from its chance before. */
+static double stepped(double before, double change, size_t states)
+{
+    return before * (1 - change) + (1 - before) * change / (double)(states - 1);
+}
+
+double sl_hmm_posteriors(const double *likelihoods, const double *changes, size_t steps,
+                         size_t states, size_t usual, double *posteriors)
+{
+    double changed = 0;
+
+    for (size_t step = 0; step < steps; step++) {
+        double *now = posteriors + step * states;
+        for (size_t state = 0; state < states; state++) {
+            double before = step ? now[state - states] : state == usual;
+            now[state] =
+                stepped(before, changes[step], states) * likelihoods[step * states + state];
+        }
+        normalise(now, states);
+    }
+    /* Backwards, each step's filtered chances are corrected by what the next turned out to be. */
+    for (size_t step = steps; step-- > 1;) {
+        double *before = posteriors + (step - 1) * states;
+        double gains[SL_HMM_MAX_STATES];
+        double total = 0;
+        for (size_t state = 0; state < states; state++) {
+            total += gains[state] =
+                before[states + state] / stepped(before[state], changes[step], states);
+        }
+        for (size_t state = 0; state < states; state++) {
+            double leaving =
+                before[state] * changes[step] / (double)(states - 1) * (total - gains[state]);
+            before[state] = before[state] * (1 - changes[step]) * gains[state] + leaving;
+            changed += leaving;
+        }
+    }
+    return changed;
+}

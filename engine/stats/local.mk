@@ -7,6 +7,7 @@ libengine_a_SOURCES += \
 	engine/stats/neighbor_joining.c engine/stats/neighbor_joining.h \
 	engine/stats/neighbours.c engine/stats/neighbours.h \
 	engine/stats/order.c engine/stats/order.h \
+	engine/stats/pca.c engine/stats/pca.h \
 	engine/stats/points.h \
 	engine/stats/rank_sum.c engine/stats/rank_sum.h \
 	engine/stats/seriation.c engine/stats/seriation.h \

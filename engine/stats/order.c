@@ -87,3 +87,27 @@ out:
     free(ranked);
     return status;
 }
+
+static int smaller_first(const void *a, const void *b)
+{
+    return SL_COMPARE(*(const double *)a, *(const double *)b);
+}
+
+double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count)
+{
+    double distance = 0;
+
+    sl_sort(a, a_count, sizeof *a, smaller_first);
+    sl_sort(b, b_count, sizeof *b, smaller_first);
+    for (size_t i = 0, k = 0; i < a_count && k < b_count;) {
+        double value = fmin(a[i], b[k]);
+        while (i < a_count && a[i] == value) {
+            i++;
+        }
+        while (k < b_count && b[k] == value) {
+            k++;
+        }
+        distance = fmax(distance, fabs((double)i / (double)a_count - (double)k / (double)b_count));
+    }
+    return distance;
+}

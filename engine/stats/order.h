@@ -11,6 +11,9 @@
 double sl_quantile(double *values, size_t count, double share);
 double sl_median(double *values, size_t count);
 
+/* The two-sample Kolmogorov-Smirnov statistic. Both samples get sorted. */
+double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count);
+
 /* Benjamini and Hochberg's adjustment for the false discovery rate, in place. */
 sl_status sl_adjust_fdr(double *p_values, size_t count, sl_error *error);
 

@@ -1,13 +1,13 @@
 #include "engine/stats/umap.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "engine/base/random.h"
 #include "engine/base/sparse.h"
 #include "engine/stats/neighbours.h"
+#include "engine/stats/pca.h"
 
-enum { NEIGHBOURS = 15, EPOCHS = 200, REPULSIONS = 5, BISECTIONS = 30, POWER_ROUNDS = 30 };
+enum { NEIGHBOURS = 15, EPOCHS = 200, REPULSIONS = 5, BISECTIONS = 30 };
 static const float MOST_STEP = 4;
 static const double START_DEVIATION = 4;
 
@@ -56,61 +56,24 @@ out:
     return status;
 }
 
-/* Centres one axis of the places, takes the first axis out of the second, and scales it. */
-static void standardise(float *places, size_t count, size_t axis)
-{
-    double mean = 0;
-    double shared = 0;
-    double squares = 0;
-
-    for (size_t i = 0; i < count; i++) {
-        mean += places[2 * i + axis] / (double)count;
-        shared += axis ? places[2 * i] * places[2 * i + 1] / (double)count : 0;
-    }
-    for (size_t i = 0; i < count; i++) {
-        places[2 * i + axis] -=
-            (float)(mean + shared / (START_DEVIATION * START_DEVIATION) * places[2 * i]);
-        squares += (double)places[2 * i + axis] * places[2 * i + axis] / (double)count;
-    }
-    for (size_t i = 0; i < count; i++) {
-        places[2 * i + axis] *= (float)(START_DEVIATION / sqrt(squares + 1e-30));
-    }
-}
-
-/* The principal components by power iteration. A little noise parts equal points. */
+/* The first two principal components. A little noise parts equal points. */
 static sl_status start(sl_points points, sl_random *random, float *places, sl_error *error)
 {
     sl_status status = SL_OK;
-    double *direction = NULL;
+    double *scores = NULL;
+    double variances[2] = {0};
 
-    SL_ALLOC(direction, points.dimensions);
+    SL_ALLOC(scores, 2 * points.count);
+    SL_TRY(sl_pca(points, 2, sl_random_bits(random), scores, error));
     for (size_t i = 0; i < 2 * points.count; i++) {
-        places[i] = (float)sl_random_normal(random);
-    }
-    for (size_t round = 0; round < 2 * (size_t)POWER_ROUNDS; round++) {
-        size_t axis = round / POWER_ROUNDS;
-        standardise(places, points.count, axis);
-        memset(direction, 0, points.dimensions * sizeof *direction);
-        for (size_t i = 0; i < points.count; i++) {
-            for (size_t k = 0; k < points.dimensions; k++) {
-                direction[k] +=
-                    places[2 * i + axis] * sl_point(points, i)[k] / (double)points.count;
-            }
-        }
-        for (size_t i = 0; i < points.count; i++) {
-            double score = 0;
-            for (size_t k = 0; k < points.dimensions; k++) {
-                score += direction[k] * (sl_point(points, i)[k] - points.values[k]);
-            }
-            places[2 * i + axis] = (float)score;
-        }
-        standardise(places, points.count, axis);
+        variances[i % 2] += scores[i] * scores[i] / (double)points.count;
     }
     for (size_t i = 0; i < 2 * points.count; i++) {
-        places[i] += (float)(sl_random_normal(random) / 100);
+        places[i] = (float)(START_DEVIATION * scores[i] / sqrt(variances[i % 2] + 1e-20) +
+                            sl_random_normal(random) / 100);
     }
 out:
-    free(direction);
+    free(scores);
     return status;
 }
 

@@ -40,9 +40,48 @@ static void no_path_beats_the_best(void **state)
     }
 }
 
+static void posteriors_are_the_sums_over_all_paths(void **state)
+{
+    (void)state;
+    enum { LENGTH = 5, KINDS = 3, WAYS = 243, USUAL = 1 };
+    sl_random random = sl_random_stream(1, 0);
+    const double changes[LENGTH] = {0.1, 0.3, 0.02, 0.5, 0.2};
+    double likelihoods[LENGTH * KINDS];
+    double posteriors[LENGTH * KINDS];
+    double sums[LENGTH * KINDS] = {0};
+    double total = 0;
+    double changed = 0;
+
+    for (size_t i = 0; i < SL_COUNT_OF(likelihoods); i++) {
+        likelihoods[i] = sl_random_uniform(&random);
+    }
+    for (int path = 0; path < WAYS; path++) {
+        double weight = 1;
+        int count = 0;
+        for (int step = 0, rest = path, last = USUAL; step < LENGTH;
+             step++, last = rest % KINDS, rest /= KINDS) {
+            weight *= likelihoods[step * KINDS + rest % KINDS] *
+                      (rest % KINDS == last ? 1 - changes[step] : changes[step] / 2);
+            count += step > 0 && rest % KINDS != last;
+        }
+        for (int step = 0, rest = path; step < LENGTH; step++, rest /= KINDS) {
+            sums[step * KINDS + rest % KINDS] += weight;
+        }
+        total += weight;
+        changed += weight * count;
+    }
+    double expected_changes =
+        sl_hmm_posteriors(likelihoods, changes, LENGTH, KINDS, USUAL, posteriors);
+    assert_near(expected_changes, changed / total, 1e-12);
+    for (size_t i = 0; i < SL_COUNT_OF(sums); i++) {
+        assert_near(posteriors[i], sums[i] / total, 1e-12);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(posteriors_are_the_sums_over_all_paths),
         cmocka_unit_test(no_path_beats_the_best),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -4,6 +4,7 @@
 #include "engine/base/random.h"
 #include "engine/stats/clusters.h"
 #include "engine/stats/neighbours.h"
+#include "engine/stats/pca.h"
 #include "engine/stats/umap.h"
 
 enum { DIMENSIONS = 5, MOST = 6000 };
@@ -112,9 +113,24 @@ static void a_map_keeps_the_clouds_apart(void **state)
     }
 }
 
+static void principal_components_are_the_planted_axes(void **state)
+{
+    (void)state;
+    /* The corners of a box of 20 by 6 by 0, turned so that no side lies along an axis. */
+    const double corners[] = {3.6, 9.8, 7, 8.4, 6.2, 7, -8.4, -6.2, 7, -3.6, -9.8, 7};
+    double scores[12];
+    sl_error error;
+
+    assert_ok(sl_pca((sl_points){corners, 4, 3}, 3, 1, scores, &error));
+    for (size_t i = 0; i < 12; i++) {
+        assert_near(fabs(scores[i]), i % 3 == 0 ? 10 : i % 3 == 1 ? 3 : 0, 1e-6);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(principal_components_are_the_planted_axes),
         cmocka_unit_test(the_silhouette_is_that_of_a_worked_example),
         cmocka_unit_test(planted_clouds_are_counted_and_numbered_by_size),
         cmocka_unit_test(neighbours_are_exact_among_few_and_nearly_so_among_many),
