@@ -18,6 +18,7 @@ include engine/formats/local.mk
 include engine/graph/local.mk
 include engine/linked/local.mk
 include engine/snv/local.mk
+include engine/spatial/local.mk
 include engine/stats/local.mk
 include engine/strand/local.mk
 

@@ -11,6 +11,7 @@
 #include "engine/graph/graph.h"
 #include "engine/linked/linked.h"
 #include "engine/snv/snv.h"
+#include "engine/spatial/spatial.h"
 #include "engine/strand/strand.h"
 
 extern const sl_embedded sl_embedded_schemas[];
@@ -25,6 +26,7 @@ static const sl_analysis analyses[] = {
     {"cell-snv", sl_cell_snv, sl_cell_snv_simulate},
     {"linked-sv", sl_linked_sv, sl_linked_sv_simulate},
     {"expression-nmf", sl_expression_nmf, sl_expression_simulate},
+    {"spatial-cna", sl_spatial_cna, sl_spatial_simulate},
 };
 
 const sl_analysis *sl_registry_at(size_t index)

@@ -17,5 +17,6 @@ include tests/unit/formats/local.mk
 include tests/unit/graph/local.mk
 include tests/unit/linked/local.mk
 include tests/unit/snv/local.mk
+include tests/unit/spatial/local.mk
 include tests/unit/stats/local.mk
 include tests/unit/strand/local.mk

@@ -1,5 +1,6 @@
 #include "engine/expression/expression.h"
 
+#include "engine/expression/read_matrix.h"
 #include "engine/expression/sample.h"
 
 void sl_expression_sample_free(sl_expression_sample *sample)
@@ -27,7 +28,8 @@ sl_status sl_expression_nmf(sl_run *run, sl_error *error)
 
     SL_TRY(sl_run_stage(run, "Reading the matrix", 0.1, error));
     SL_TRY(sl_expression_read_network(run, &sample, error));
-    SL_TRY(sl_expression_read_matrix(run, &sample.edge_list.names, &sample.matrix, error));
+    SL_TRY(sl_expression_read_matrix(run, sl_run_input(run, "matrix"), &sample.edge_list.names,
+                                     &sample.matrix, error));
     SL_TRY(sl_expression_prepare(run, &sample, error));
     SL_TRY(sl_expression_match_network(run, &sample, error));
     SL_TRY(sl_run_stage(run, "Choosing by hold-out", 0.5, error));

@@ -8,6 +8,7 @@ libengine_a_SOURCES += \
 	engine/expression/nmf.c engine/expression/nmf.h \
 	engine/expression/passes.c engine/expression/passes.h \
 	engine/expression/prepare.c \
+	engine/expression/read_matrix.c engine/expression/read_matrix.h \
 	engine/expression/read_network.c \
 	engine/expression/refine.c \
 	engine/expression/sample.h \

@@ -13,46 +13,7 @@ static const double SHALLOW_COUNTS = 100;
 /* With UMIs, the median gene's variance is near its mean. Reads of amplified molecules have far
  * more. */
 static const double AMPLIFIED_DISPERSION = 8;
-/* No count matrix is both fractional and this low throughout. */
-static const double MOST_LOGARITHM = 25;
 enum { LEAST_CELLS = 3, LEAST_GENES = 3 };
-
-static sl_status proceed(void *run, double fraction, double bytes, sl_error *error)
-{
-    sl_status status = sl_run_check_memory(run, bytes, "the matrix", "Give fewer cells.", error);
-    return status == SL_OK ? sl_run_advance(run, fraction, error) : status;
-}
-
-sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes,
-                                    sl_count_matrix *matrix, sl_error *error)
-{
-    sl_input input = sl_run_input(run, "matrix");
-    const char *genes_in = sl_run_text(run, "genes_in");
-    sl_matrix_options options = {strcmp(genes_in, "rows") == 0      ? SL_GENES_IN_ROWS
-                                 : strcmp(genes_in, "columns") == 0 ? SL_GENES_IN_COLUMNS
-                                                                    : SL_GENES_ANYWHERE,
-                                 known_genes, proceed, run};
-    sl_status status = sl_count_matrix_read(input.files, input.count, options, matrix, error);
-
-    for (size_t i = 0; i < matrix->warnings.count && status == SL_OK; i++) {
-        sl_run_warn(run, "%s", matrix->warnings.items[i]);
-    }
-    sl_run_summary_text(run, "source", matrix->source);
-    return status;
-}
-
-static bool holds_logarithms(const sl_sparse *counts)
-{
-    size_t fractions = 0;
-
-    for (size_t at = 0; at < sl_sparse_count(counts); at++) {
-        if (counts->values[at] > MOST_LOGARITHM) {
-            return false;
-        }
-        fractions += counts->values[at] != floorf(counts->values[at]);
-    }
-    return 2 * fractions > sl_sparse_count(counts);
-}
 
 static int ascending(const void *a, const void *b)
 {
@@ -243,7 +204,7 @@ sl_status sl_expression_prepare(sl_run *run, sl_expression_sample *sample, sl_er
 {
     sl_status status = SL_OK;
 
-    sample->scale = holds_logarithms(&sample->matrix.counts) ? SL_SCALE_GIVEN : SL_SCALE_COUNTS;
+    sample->scale = sl_count_matrix_is_logged(&sample->matrix) ? SL_SCALE_GIVEN : SL_SCALE_COUNTS;
     SL_TRY(choose_cells(run, sample, error));
     SL_TRY(choose_genes(run, sample, error));
     if (sample->cells.count < LEAST_CELLS || sample->genes.count < LEAST_GENES) {

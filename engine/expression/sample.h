@@ -62,10 +62,6 @@ typedef struct {
     sl_sparse by_gene; /* the counts turned round, in place of them and of the values */
 } sl_expression_sample;
 
-/* Reads the role `matrix`, as the parameter `genes_in` says, and passes its warnings on. */
-sl_status sl_expression_read_matrix(sl_run *run, const sl_names *known_genes,
-                                    sl_count_matrix *matrix, sl_error *error);
-
 sl_status sl_expression_read_network(sl_run *run, sl_expression_sample *sample, sl_error *error);
 sl_status sl_expression_prepare(sl_run *run, sl_expression_sample *sample, sl_error *error);
 sl_status sl_expression_match_network(sl_run *run, sl_expression_sample *sample, sl_error *error);

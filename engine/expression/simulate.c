@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "engine/base/random.h"
-#include "engine/base/sparse.h"
+#include "engine/formats/matrix.h"
 
 /* Genes' means are gamma, libraries and fold changes log-normal, and each count is a gamma-Poisson.
  */
@@ -136,12 +136,7 @@ static sl_status write_counts(const simulator *self, sl_error *error)
         }
     }
     SL_TRY(sl_run_open(self->run, "matrix.mtx.gz", &writer, error));
-    sl_write_printf(writer, "%%%%MatrixMarket matrix coordinate integer general\n%zu %zu %zu\n",
-                    self->genes, self->cells, counts.values.count);
-    for (size_t i = 0; i < counts.values.count; i++) {
-        sl_write_printf(writer, "%u %u %u\n", counts.columns.items[i] + 1, counts.rows.items[i] + 1,
-                        (unsigned)counts.values.items[i]);
-    }
+    sl_matrix_write_market(writer, &counts, self->cells, self->genes);
 out:
     sl_entries_free(&counts);
     return sl_run_close(self->run, writer, status, error);

@@ -6,6 +6,7 @@ libengine_a_SOURCES += \
 	engine/formats/detect.c engine/formats/detect.h \
 	engine/formats/fields.c engine/formats/fields.h \
 	engine/formats/file.c engine/formats/file.h \
+	engine/formats/gene_table.c engine/formats/gene_table.h \
 	engine/formats/genome.c engine/formats/genome.h \
 	engine/formats/gfa.c engine/formats/gfa.h \
 	engine/formats/gfa_writer.c engine/formats/gfa_writer.h \

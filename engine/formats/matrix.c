@@ -1,6 +1,7 @@
 #include "engine/formats/matrix.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -8,7 +9,7 @@
 
 /* An entry is held once as it is read and once in its place. */
 static const double BYTES_PER_ENTRY = 20;
-enum { SHOWN_NAMES = 4 };
+enum { SHOWN_NAMES = 4, MOST_LOGARITHM = 25 };
 
 sl_status sl_labels_add(sl_labels *labels, const char *text, sl_error *error)
 {
@@ -202,6 +203,20 @@ sl_status sl_count_matrix_read(const sl_file *files, size_t count, sl_matrix_opt
 out:
     sl_labels_free(&reader.kinds);
     return status;
+}
+
+bool sl_count_matrix_is_logged(const sl_count_matrix *matrix)
+{
+    const sl_sparse *counts = &matrix->counts;
+    size_t fractions = 0;
+
+    for (size_t at = 0; at < sl_sparse_count(counts); at++) {
+        if (counts->values[at] > MOST_LOGARITHM) {
+            return false;
+        }
+        fractions += counts->values[at] != floorf(counts->values[at]);
+    }
+    return 2 * fractions > sl_sparse_count(counts);
 }
 
 void sl_count_matrix_free(sl_count_matrix *matrix)

@@ -3,9 +3,12 @@
 #ifndef SL_FORMATS_MATRIX_H
 #define SL_FORMATS_MATRIX_H
 
+#include <stdbool.h>
+
 #include "engine/base/names.h"
 #include "engine/base/sparse.h"
 #include "engine/formats/file.h"
+#include "engine/formats/writer.h"
 
 /* An unfiltered 10x matrix has up to 7 million barcodes. */
 enum { SL_MATRIX_MAX_CELLS = 20000000, SL_MATRIX_MAX_GENES = 2000000 };
@@ -41,6 +44,13 @@ typedef struct {
 sl_status sl_count_matrix_read(const sl_file *files, size_t count, sl_matrix_options options,
                                sl_count_matrix *matrix, sl_error *error);
 void sl_count_matrix_free(sl_count_matrix *matrix);
+
+/* Writes whole counts, given as cell by gene, as a 10x folder's matrix.mtx. */
+void sl_matrix_write_market(sl_writer *writer, const sl_entries *counts, size_t cells,
+                            size_t genes);
+
+/* Whether its values are mostly fractions, and all as low as logarithms are. */
+bool sl_count_matrix_is_logged(const sl_count_matrix *matrix);
 
 /* What two files' names for a gene have in common: capitals, without an Ensembl id's version. */
 typedef struct {

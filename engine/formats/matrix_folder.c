@@ -271,3 +271,13 @@ out:
     sl_entries_free(&counts.entries);
     return status;
 }
+
+void sl_matrix_write_market(sl_writer *writer, const sl_entries *counts, size_t cells, size_t genes)
+{
+    sl_write_printf(writer, "%%%%MatrixMarket matrix coordinate integer general\n%zu %zu %zu\n",
+                    genes, cells, counts->values.count);
+    for (size_t i = 0; i < counts->values.count; i++) {
+        sl_write_printf(writer, "%u %u %u\n", counts->columns.items[i] + 1,
+                        counts->rows.items[i] + 1, (unsigned)counts->values.items[i]);
+    }
+}

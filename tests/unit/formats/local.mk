@@ -1,5 +1,6 @@
 check_PROGRAMS += \
 	tests/unit/formats/test_detect \
+	tests/unit/formats/test_gene_table \
 	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
 	tests/unit/formats/test_matrix \

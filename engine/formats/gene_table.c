@@ -1,0 +1,234 @@
+#include "engine/formats/gene_table.h"
+
+#include <string.h>
+
+#include "engine/formats/fields.h"
+#include "engine/formats/matrix.h"
+#include "engine/formats/number.h"
+#include "engine/formats/table.h"
+#include "engine/formats/text.h"
+
+enum { CHROMOSOME, START, END, SYMBOL, ID };
+/* Rows of one name that are further apart are different genes, of which the first is kept. */
+enum { LONGEST_GENE = 3000000, MAX_TITLE_LINES = 50, GTF_FIELDS = 9, UCSC_SYMBOL = 12 };
+
+static const sl_column COLUMNS[] = {
+    [CHROMOSOME] = {"chrom|chr|chromosome|seqnames|chromosome_name|chromosome/scaffold_name",
+                    "a chromosome", SL_COLUMN_TEXT, false},
+    [START] = {"start|tx_start|chrom_start|gene_start|start_position|gene_start(bp)", "a position",
+               SL_COLUMN_NUMBER, false},
+    [END] = {"end|tx_end|chrom_end|gene_end|stop|end_position|gene_end(bp)", "a position",
+             SL_COLUMN_NUMBER, false},
+    [SYMBOL] = {"gene|symbol|gene_symbol|gene_name|hgnc_symbol|external_gene_name|name2|name",
+                "a gene", SL_COLUMN_TEXT, true},
+    [ID] = {"gene_id|ensembl_gene_id|gene_stable_id|id", "a gene's id", SL_COLUMN_TEXT, true},
+};
+
+static bool is_main(const sl_gene_table *genes, size_t chromosome)
+{
+    return !strpbrk(genes->genome.chromosomes.items[chromosome].name, "_.");
+}
+
+static sl_status add(sl_gene_table *genes, const char *name, const char *chromosome, sl_span span,
+                     sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_gene_key key = sl_gene_key_of(name);
+    sl_gene_place place = {.span = {SL_MIN(span.start, span.end), SL_MAX(span.start, span.end)}};
+    size_t index = 0;
+
+    if (!name[0]) {
+        return SL_OK;
+    }
+    SL_TRY(sl_genome_add(&genes->genome, chromosome, 0, &place.chromosome, error));
+    SL_RESERVE(genes->places, genes->places.count + 1);
+    SL_TRY(sl_names_add(&genes->keys, key.text, &index, error));
+    sl_gene_place *known = &genes->places.items[index];
+    if (index == genes->places.count ||
+        (!is_main(genes, known->chromosome) && is_main(genes, place.chromosome))) {
+        genes->places.count += index == genes->places.count;
+        *known = place;
+    }
+    sl_span both = {SL_MIN(known->span.start, place.span.start),
+                    SL_MAX(known->span.end, place.span.end)};
+    if (known->chromosome == place.chromosome && both.end - both.start <= LONGEST_GENE) {
+        known->span = both;
+    }
+out:
+    return status;
+}
+
+static sl_status read_titled(sl_table *table, sl_gene_table *genes, sl_error *error)
+{
+    sl_status status = SL_OK;
+    bool found = false;
+
+    while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
+        const char *chromosome = NULL;
+        sl_span span;
+        SL_TRY(sl_table_name(table, CHROMOSOME, &chromosome, error));
+        SL_TRY(sl_table_integer(table, START, 0, SL_MAX_POSITION, &span.start, error));
+        SL_TRY(sl_table_integer(table, END, 0, SL_MAX_POSITION, &span.end, error));
+        SL_TRY(add(genes, sl_table_text(table, SYMBOL), chromosome, span, error));
+        SL_TRY(add(genes, sl_table_text(table, ID), chromosome, span, error));
+    }
+out:
+    return status;
+}
+
+/* Where a row without a header has what. */
+typedef struct {
+    size_t chromosome, start; /* the end follows the start */
+    size_t names[2];          /* may lie past the row's end */
+    bool from_one, attributes;
+} row_layout;
+
+static const row_layout LAYOUTS[] = {
+    {0, 3, {8, 8}, true, true},             /* GTF and GFF */
+    {2, 4, {UCSC_SYMBOL, 1}, false, false}, /* refGene, with its bin; refFlat is the next */
+    {2, 4, {0, 1}, false, false},
+    {1, 3, {UCSC_SYMBOL - 1, 0}, false, false}, /* genePred */
+    {1, 2, {0, 0}, true, false},                /* inferCNV */
+    {0, 1, {3, 3}, false, false},               /* BED */
+};
+
+static bool parse_position(const char *field, int64_t *position)
+{
+    char mark = 0;
+    double value = 0;
+    bool good = sl_number_parse(field, true, &mark, &value) == SL_NUMBER_OK && value >= 0 &&
+                value <= (double)SL_MAX_POSITION;
+
+    *position = good ? (int64_t)value : 0;
+    return good;
+}
+
+static bool fits(const row_layout *layout, const sl_fields *row, sl_span *span)
+{
+    char *const *fields = row->items;
+    bool has_strand = layout->start == layout->chromosome + 2;
+    int64_t ignored = 0;
+
+    if (row->count < SL_MAX(layout->start + 2, layout->attributes ? GTF_FIELDS : 4) ||
+        (layout->attributes &&
+         fields[GTF_FIELDS - 1][strspn(fields[GTF_FIELDS - 1], "0123456789,")] == '\0') ||
+        !parse_position(fields[layout->start], &span->start) ||
+        !parse_position(fields[layout->start + 1], &span->end) ||
+        (has_strand && !strpbrk(fields[layout->start - 1], "+-")) ||
+        (layout->names[0] == UCSC_SYMBOL && !parse_position(fields[0], &ignored)) ||
+        /* A BED row whose name is a number would pass for one of inferCNV's. */
+        (layout->from_one && !layout->attributes && strncmp(fields[0], "chr", 3) == 0 &&
+         parse_position(fields[1], &ignored))) {
+        return false;
+    }
+    span->start -= layout->from_one && span->start > 0;
+    return true;
+}
+
+/* GTF has KEY "VALUE"; and GFF has KEY=VALUE; */
+static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_span span,
+                                sl_error *error)
+{
+    static const char *const keys[] = {"gene_id", "gene_name", "gene", "Name"};
+    sl_status status = SL_OK;
+    bool is_gene = strstr(row->items[2], "gene") != NULL;
+    char *rest = NULL;
+
+    for (char *key = strtok_r(row->items[GTF_FIELDS - 1], ";", &rest); key;
+         key = strtok_r(NULL, ";", &rest)) {
+        key += strspn(key, " ");
+        char *value = key + strcspn(key, " =");
+        size_t length = (size_t)(value - key);
+        value += strspn(value, " =\"");
+        value[strcspn(value, "\"")] = '\0';
+        for (size_t i = 0; i < SL_COUNT_OF(keys) - !is_gene; i++) {
+            bool named = strlen(keys[i]) == length && strncmp(key, keys[i], length) == 0;
+            SL_TRY(named ? add(genes, value, row->items[0], span, error) : SL_OK);
+        }
+    }
+out:
+    return status;
+}
+
+/* The first row that fits a layout sets it for the rest. */
+static sl_status read_row(sl_gene_table *genes, const sl_fields *row, const row_layout **layout,
+                          bool *understood, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_span span = {0};
+
+    for (size_t i = 0; i < SL_COUNT_OF(LAYOUTS) && !*layout; i++) {
+        *layout = fits(&LAYOUTS[i], row, &span) ? &LAYOUTS[i] : NULL;
+    }
+    *understood = *layout && fits(*layout, row, &span);
+    if (*understood && (*layout)->attributes) {
+        return add_attributes(genes, row, span, error);
+    }
+    for (size_t i = 0; i < 2 && *understood; i++) {
+        size_t name = (*layout)->names[i];
+        SL_TRY(add(genes, name < row->count ? row->items[name] : "",
+                   row->items[(*layout)->chromosome], span, error));
+    }
+out:
+    return status;
+}
+
+static sl_status read_untitled(const sl_file *file, sl_gene_table *genes, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_text *text = NULL;
+    sl_fields row = {0};
+    const row_layout *layout = NULL;
+    sl_line line;
+
+    SL_TRY(sl_text_open(file, SL_TEXT_MAX_LINE, &text, error));
+    for (size_t titles = 0; (status = sl_text_next(text, &line, error)) == SL_OK && line.text;) {
+        bool understood = false;
+        if (line.text[0] == '#' || !line.text[strspn(line.text, " \t,;")]) {
+            continue;
+        }
+        const char *delimiter = strchr(line.text, '\t') ? "\t" : strpbrk(line.text, ";, ");
+        SL_TRY(sl_fields_split(line.text, delimiter ? *delimiter : ' ', &row, error));
+        SL_TRY(read_row(genes, &row, &layout, &understood, error));
+        if (!understood && (layout || ++titles > MAX_TITLE_LINES)) {
+            SL_FAIL(SL_BAD_INPUT,
+                    "%s, line %zu: expected a gene with its chromosome, start and end\n%s",
+                    file->name, line.number,
+                    "Correct the line or remove it. If the file ends here, copy it again.");
+        }
+    }
+out:
+    free(row.items);
+    sl_text_close(text);
+    return status;
+}
+
+sl_status sl_gene_table_read(const sl_file *file, sl_gene_table *genes, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_table *table = NULL;
+
+    sl_table_open(file, (sl_table_layout){COLUMNS, SL_COUNT_OF(COLUMNS), false}, &table, error);
+    SL_TRY(table ? read_titled(table, genes, error) : read_untitled(file, genes, error));
+    if (genes->places.count == 0) {
+        SL_FAIL(SL_BAD_INPUT, "%s names no gene with its place\n%s", file->name,
+                "Give a GTF or BED file, a UCSC table, or the columns gene, chrom, start and end.");
+    }
+out:
+    sl_table_close(table);
+    return status;
+}
+
+void sl_gene_table_free(sl_gene_table *genes)
+{
+    sl_genome_free(&genes->genome);
+    sl_names_free(&genes->keys);
+    free(genes->places.items);
+    *genes = (sl_gene_table){0};
+}
+
+size_t sl_gene_table_find(const sl_gene_table *genes, const char *name)
+{
+    sl_gene_key key = sl_gene_key_of(name);
+    return sl_names_find(&genes->keys, key.text);
+}

@@ -1,0 +1,129 @@
+/* Whether two groups are two clones. Clustering parts even one clone by its noise, and the parts
+ * then differ just where they were parted. But noise is not shared between genes, and copy number
+ * is: where the profiles differ, a spot's odd genes must agree with its even ones. */
+#include "engine/spatial/tissue.h"
+
+#include <math.h>
+
+/* The halves must correlate by this many standard errors, which allows for the choice among
+ * regions, and explain this share of what lies between the groups. */
+static const double LEAST_DEVIATIONS = 4;
+static const double LEAST_RELIABILITY = 0.4;
+/* Measured in what both groups share, they must differ by this share of a copy. Otherwise they are
+ * one clone with more and less normal tissue. */
+static const double LEAST_DIFFERENCE = 0.35;
+static const double LEAST_COPIED = 0.75;
+enum { MOST_SPOTS = 1500, LEAST_SHARED_GENES = 100 };
+
+typedef struct {
+    const sl_tissue *tissue;
+    const sl_group *groups[2];
+    int8_t *contrast; /* [gene]: the sign of the first group's copies less the second's */
+} pair;
+
+/* Sums over spots, each weighted by its depth, of the two halves' scores. */
+typedef struct {
+    double spots, weight, a, b, aa, bb, ab;
+} moments;
+
+static void add_group(const pair *self, size_t index, moments *sums)
+{
+    const sl_tissue *tissue = self->tissue;
+    const sl_sparse *counts = &tissue->counts;
+    size_t stride = tissue->groups[index].spots / MOST_SPOTS + 1;
+
+    for (size_t spot = 0, seen = 0; spot < counts->rows; spot++) {
+        if (tissue->spots.items[spot].group != index || seen++ % stride) {
+            continue;
+        }
+        double total = tissue->spots.items[spot].total;
+        double scores[2] = {0};
+        for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
+            scores[counts->indexes[at] % 2] +=
+                (float)self->contrast[counts->indexes[at]] * counts->values[at] / total;
+        }
+        sums->spots++;
+        sums->weight += total;
+        sums->a += total * scores[0];
+        sums->b += total * scores[1];
+        sums->aa += total * scores[0] * scores[0];
+        sums->bb += total * scores[1] * scores[1];
+        sums->ab += total * scores[0] * scores[1];
+    }
+}
+
+static bool halves_agree(const pair *self, size_t a, size_t b)
+{
+    moments first = {0};
+
+    add_group(self, a, &first);
+    moments all = first;
+    add_group(self, b, &all);
+    double covariance = all.ab - all.a * all.b / all.weight;
+    double between = first.a * first.b / first.weight +
+                     (all.a - first.a) * (all.b - first.b) / (all.weight - first.weight) -
+                     all.a * all.b / all.weight;
+    double correlation = covariance / sqrt((all.aa - all.a * all.a / all.weight) *
+                                           (all.bb - all.b * all.b / all.weight));
+
+    return atanh(fmin(correlation, 0.999)) * sqrt(all.spots - 3) > LEAST_DEVIATIONS &&
+           !isnan(correlation) && covariance > LEAST_RELIABILITY * between;
+}
+
+static bool differ_beyond_purity(const pair *self)
+{
+    double copies[2][2] = {{0}}; /* [group][where they differ, where both have the same change] */
+    double weights[2][2] = {{0}};
+    size_t shared = 0;
+
+    for (size_t gene = 0; gene < self->tissue->genes.count; gene++) {
+        bool same = self->contrast[gene] == 0;
+        int sign = same ? SL_COMPARE(self->groups[0]->changes[gene], 0) : self->contrast[gene];
+        shared += same && sign;
+        for (size_t i = 0; i < 2 && sign; i++) {
+            copies[i][same] +=
+                sign * self->groups[i]->weights[gene] * self->groups[i]->log_ratios[gene];
+            weights[i][same] += self->groups[i]->weights[gene];
+        }
+    }
+    if (shared < LEAST_SHARED_GENES) {
+        return true;
+    }
+    return (copies[0][0] / weights[0][0]) / (copies[0][1] / weights[0][1]) -
+               (copies[1][0] / weights[1][0]) / (copies[1][1] / weights[1][1]) >
+           LEAST_DIFFERENCE;
+}
+
+/* At the limit of what is called, a clone shows only some of its changes. */
+static bool is_faint_copy(const sl_tissue *tissue, const sl_group *faint, const sl_group *other)
+{
+    double changed = 0;
+    double shared = 0;
+
+    for (size_t gene = 0; gene < tissue->genes.count; gene++) {
+        changed += faint->changes[gene] != 0;
+        shared += faint->changes[gene] * other->changes[gene] > 0;
+    }
+    return sl_group_is_faint(tissue, faint) && shared > LEAST_COPIED * changed;
+}
+
+sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool *distinct,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    pair self = {tissue, {&tissue->groups[a], &tissue->groups[b]}, NULL};
+
+    *distinct = false;
+    SL_ALLOC(self.contrast, tissue->genes.count);
+    for (size_t gene = 0; gene < tissue->genes.count; gene++) {
+        self.contrast[gene] =
+            (int8_t)SL_COMPARE(self.groups[0]->changes[gene], self.groups[1]->changes[gene]);
+        *distinct |= self.contrast[gene] != 0;
+    }
+    *distinct = *distinct && !is_faint_copy(tissue, self.groups[0], self.groups[1]) &&
+                !is_faint_copy(tissue, self.groups[1], self.groups[0]) &&
+                differ_beyond_purity(&self) && halves_agree(&self, a, b);
+out:
+    free(self.contrast);
+    return status;
+}

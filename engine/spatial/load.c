@@ -1,0 +1,146 @@
+/* Reading the genes' places and the sections' matrices. */
+#include "engine/spatial/tissue.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "engine/expression/read_matrix.h"
+
+enum { SHOWN_NAMES = 4, FOLDER_FILES = 3 };
+
+const char *sl_labels_list(char *const *names, size_t count, sl_buffer *text)
+{
+    for (size_t i = 0; i < count && i <= SHOWN_NAMES; i++) {
+        sl_buffer_add_item(text, i, SHOWN_NAMES, names[i]);
+    }
+    return sl_buffer_text(text);
+}
+
+/* Sets each of the matrix's genes' key in the table, or SL_NONE. */
+static sl_status match_genes(sl_run *run, sl_tissue *tissue, const sl_count_matrix *matrix,
+                             const char *file, size_t *keys, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t unplaced = 0;
+    sl_buffer ours = {0};
+    sl_buffer theirs = {0};
+
+    for (size_t gene = 0; gene < matrix->symbols.count; gene++) {
+        size_t key = sl_gene_table_find(&tissue->table, matrix->ids.items[gene]);
+        key = keys[gene] =
+            key != SL_NONE ? key : sl_gene_table_find(&tissue->table, matrix->symbols.items[gene]);
+        unplaced += key == SL_NONE;
+        if (key != SL_NONE && tissue->found[key].sections == 0) {
+            tissue->found[key].name = tissue->gene_names.count;
+            SL_TRY(sl_labels_add(&tissue->gene_names, matrix->symbols.items[gene], error));
+        }
+        if (key != SL_NONE && tissue->found[key].sections == tissue->sections) {
+            tissue->found[key].sections++;
+        }
+    }
+    tissue->unplaced_genes = SL_MAX(tissue->unplaced_genes, unplaced);
+    sl_labels_list(matrix->symbols.items, matrix->symbols.count, &ours);
+    sl_labels_list(tissue->table.keys.items, tissue->table.keys.count, &theirs);
+    if (unplaced == matrix->symbols.count) {
+        SL_FAIL(SL_BAD_INPUT, "no gene of %s (%.200s) is in %s (%.200s)\n%s", file,
+                sl_buffer_text(&ours), sl_run_file(run, "genes")->name, sl_buffer_text(&theirs),
+                "Give the genes of the same species, by symbol or by the matrix's ids.");
+    }
+    if (2 * unplaced > matrix->symbols.count) {
+        sl_run_warn(run, "%zu of the %zu genes of %s (%.200s) are not in %s (%.200s).", unplaced,
+                    matrix->symbols.count, file, sl_buffer_text(&ours),
+                    sl_run_file(run, "genes")->name, sl_buffer_text(&theirs));
+    }
+out:
+    sl_buffer_free(&ours);
+    sl_buffer_free(&theirs);
+    return status;
+}
+
+static sl_status make_room(sl_sparse *counts, const sl_sparse *more, sl_error *error)
+{
+    size_t count = sl_sparse_count(counts) + sl_sparse_count(more);
+    size_t *starts = realloc(counts->starts, (counts->rows + more->rows + 1) * sizeof *starts);
+    uint32_t *indexes = realloc(counts->indexes, count * sizeof *indexes);
+    float *values = realloc(counts->values, count * sizeof *values);
+
+    counts->starts = starts ? starts : counts->starts;
+    counts->indexes = indexes ? indexes : counts->indexes;
+    counts->values = values ? values : counts->values;
+    return starts && indexes && values ? SL_OK : sl_fail_memory(error);
+}
+
+static sl_status add_spots(sl_tissue *tissue, const sl_count_matrix *matrix, const size_t *keys,
+                           sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *from = &matrix->counts;
+    sl_sparse *to = &tissue->counts;
+    size_t kept = sl_sparse_count(to);
+
+    SL_TRY(make_room(to, from, error));
+    for (size_t spot = 0; spot < from->rows; spot++) {
+        sl_input_spot input = {.section = tissue->sections, .x = NAN, .y = NAN};
+        for (size_t at = from->starts[spot]; at < from->starts[spot + 1]; at++) {
+            input.total += from->values[at];
+            to->indexes[kept] = (uint32_t)keys[from->indexes[at]];
+            to->values[kept] = from->values[at];
+            kept += keys[from->indexes[at]] != SL_NONE;
+        }
+        to->starts[++to->rows] = kept;
+        SL_PUSH(tissue->inputs, input);
+        SL_TRY(sl_labels_add(&tissue->spot_names, matrix->cells.items[spot], error));
+    }
+out:
+    return status;
+}
+
+static sl_status load_section(sl_run *run, sl_tissue *tissue, sl_input files, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_count_matrix matrix = {0};
+    size_t *keys = NULL;
+
+    SL_TRY(sl_expression_read_matrix(run, files, &tissue->table.keys, &matrix, error));
+    if (sl_count_matrix_is_logged(&matrix)) {
+        SL_FAIL(SL_BAD_INPUT, "the values of %s look like logarithms\n%s", files.files->name,
+                "Give counts or TPM: copy number is read from their ratios.");
+    }
+    SL_ALLOC(keys, matrix.symbols.count);
+    SL_TRY(match_genes(run, tissue, &matrix, files.files->name, keys, error));
+    SL_TRY(add_spots(tissue, &matrix, keys, error));
+    tissue->sections++;
+out:
+    free(keys);
+    sl_count_matrix_free(&matrix);
+    return status;
+}
+
+static bool has_folder(sl_input input)
+{
+    for (size_t i = 0; i < SL_MIN(input.count, FOLDER_FILES); i++) {
+        if (input.files[i].format == SL_FORMAT_MTX) {
+            return true;
+        }
+    }
+    return false;
+}
+
+sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_input rest = sl_run_input(run, "matrix");
+    size_t each = has_folder(rest) ? FOLDER_FILES : 1;
+
+    SL_TRY(sl_gene_table_read(sl_run_file(run, "genes"), &tissue->table, error));
+    SL_ALLOC(tissue->found, tissue->table.places.count);
+    SL_TRY(sl_sparse_init(&tissue->counts, 0, tissue->table.places.count, 0, error));
+    while (rest.count > 0) {
+        sl_input section = {rest.role, rest.files, SL_MIN(each, rest.count)};
+        SL_TRY(load_section(run, tissue, section, error));
+        rest.files += section.count;
+        rest.count -= section.count;
+    }
+out:
+    return status;
+}

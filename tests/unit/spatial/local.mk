@@ -1,0 +1,3 @@
+check_PROGRAMS += \
+	tests/unit/spatial/test_field \
+	tests/unit/spatial/test_spatial_cna
