@@ -16,7 +16,12 @@ interface TreeProps {
 }
 
 /** Where each node lies. */
-export function layOut({ root, left, right, y }: TreeProps): Map<TreeNode, { x: number; y: number }> {
+export function layOut({
+  root,
+  left,
+  right,
+  y,
+}: TreeProps): Map<TreeNode, { x: number; y: number }> {
   const nodes = descendants(root);
   const depths = new Map([[root, 0]]);
   for (const node of nodes) {

@@ -1,5 +1,6 @@
 // Plots take their colours from here and not from the style sheet, so that a saved figure stands
 // alone. The hues are Okabe and Ito's and Paul Tol's, which colour-blind readers tell apart.
+import { scaleLinear } from "d3-scale";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { useStore } from "../base/store";
@@ -76,4 +77,13 @@ export function usePalette(): Palette {
 
 export function seriesColor(palette: Palette, index: number): string {
   return palette.series[index % palette.series.length];
+}
+
+/** A continuous scale from 0 to 1 through three hues. */
+export function diverging(
+  low: Hue,
+  middle: Hue,
+  high: Hue,
+): (palette: Palette) => (share: number) => string {
+  return (palette) => scaleLinear([0, 0.5, 1], [palette[low], palette[middle], palette[high]]);
 }

@@ -4,6 +4,7 @@ import { EXPRESSION_NMF_VIEWS } from "./expression/views";
 import { GRAPH_PHASE_VIEWS } from "./graph/views";
 import { LINKED_SV_VIEWS } from "./linked/views";
 import { CELL_SNV_VIEWS } from "./snv/views";
+import { SPATIAL_CNA_VIEWS } from "./spatial/views";
 import { STRAND_COUNT_VIEWS, STRAND_NORMALIZE_VIEWS, STRAND_SV_VIEWS } from "./strand/views";
 import type { View } from "./view";
 
@@ -15,6 +16,7 @@ export const VIEWS: Record<string, View[] | undefined> = {
   "expression-nmf": EXPRESSION_NMF_VIEWS,
   "graph-phase": GRAPH_PHASE_VIEWS,
   "linked-sv": LINKED_SV_VIEWS,
+  "spatial-cna": SPATIAL_CNA_VIEWS,
   "strand-count": STRAND_COUNT_VIEWS,
   "strand-normalize": STRAND_NORMALIZE_VIEWS,
   "strand-sv": STRAND_SV_VIEWS,

@@ -1,10 +1,9 @@
 // The ways to colour the heat map.
 import { range } from "d3-array";
-import { scaleLinear } from "d3-scale";
 import type { Slice } from "../../api/tracks";
 import { clamp } from "../../base/format";
 import type { Key } from "../../plots/Legend";
-import type { Hue, Palette } from "../../plots/palette";
+import { diverging, type Hue, type Palette } from "../../plots/palette";
 import { callHue, key } from "./calls";
 import { hasPhase, type Cell, type Sample } from "./sample";
 
@@ -26,14 +25,6 @@ const SHADES = 65;
 const FIRST_SHADE = 2;
 
 const HAPLOTYPE_HUES: Record<string, Hue | undefined> = { h1: "h1", h2: "h2", hom: "ink" };
-
-function diverging(
-  low: Hue,
-  middle: Hue,
-  high: Hue,
-): (palette: Palette) => (share: number) => string {
-  return (palette) => scaleLinear([0, 0.5, 1], [palette[low], palette[middle], palette[high]]);
-}
 
 const strandRamp = diverging("crick", "mixed", "watson");
 const depthRamp = diverging("loss", "neutral", "gain");

@@ -1,0 +1,182 @@
+import { extent, least, max, range, sum } from "d3-array";
+import { scaleLinear } from "d3-scale";
+import type { VNode } from "preact";
+import { loadSlice } from "../../api/tracks";
+import { clamp, formatNumber, formatPercent, plural } from "../../base/format";
+import { useLoad, useThrottled } from "../../base/hooks";
+import { adjust, useChoice, useCount } from "../../base/router";
+import { Segmented, Stepper } from "../../parts/controls";
+import { showTip } from "../../parts/Tooltip";
+import { Axis, AXIS_ROOM } from "../../plots/Axis";
+import { Figure, Plot, pointIn } from "../../plots/Figure";
+import { Legend, legendHeight, type Key } from "../../plots/Legend";
+import type { Locus } from "../../plots/LocusBar";
+import { usePalette } from "../../plots/palette";
+import { PointCloud } from "../../plots/PointCloud";
+import { groupColor, RATIO_KEY, ratioCode, ratioColors, type Tissue } from "./tissue";
+
+const [MARGIN, REACH, MOST_HEIGHT] = [8, 12, 460];
+const REQUEST_INTERVAL_MS = 250;
+
+interface SectionProps {
+  width: number;
+  tissue: Tissue;
+  section: number;
+  /** Of each spot, if they are to be coloured by a region. */
+  ratios?: Float32Array;
+}
+
+/** y runs downwards, as in the slide's image. */
+function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
+  const palette = usePalette();
+  const { groups } = tissue;
+  const spots = tissue.spots.flatMap(({ x, y, ...spot }, row) =>
+    spot.section === section && spot.clone && x !== null && y !== null
+      ? [{ ...spot, x, y, row }]
+      : [],
+  );
+  const [[left = 0, right = 0], [top = 0, low = 0]] = [
+    extent(spots, ({ x }) => x),
+    extent(spots, ({ y }) => y),
+  ];
+  const pad = Math.max(right - left, low - top) / Math.sqrt(spots.length) || 1;
+  const room = width - AXIS_ROOM.left - MARGIN;
+  const pixels = Math.min(room / (right - left + 2 * pad), MOST_HEIGHT / (low - top + 2 * pad));
+  const box = {
+    x: AXIS_ROOM.left,
+    y: MARGIN,
+    width: pixels * (right - left + 2 * pad),
+    height: pixels * (low - top + 2 * pad),
+  };
+  const bottom = box.y + box.height;
+  const x = scaleLinear([left - pad, right + pad], [box.x, box.x + box.width]);
+  const y = scaleLinear([low + pad, top - pad], [bottom, box.y]);
+  const numbers = new Map(groups.map(({ clone }, index) => [clone, index]));
+  const keys: Key[] = ratios
+    ? [RATIO_KEY]
+    : groups.map(({ clone }, group) => ({
+        label: clone,
+        shape: "circle",
+        paint: (palette) => groupColor(palette, group),
+      }));
+  // Spots nearly touch, if they lie as they do around the middle one.
+  const middle = spots[spots.length >> 1];
+  const distances = spots
+    .map((spot) => Math.hypot(spot.x - middle.x, spot.y - middle.y))
+    .sort((a, b) => a - b);
+  const spacing = distances[Math.min(2, spots.length - 1)] || pad;
+
+  return (
+    <Plot
+      width={width}
+      height={bottom + AXIS_ROOM.bottom + legendHeight(keys, room)}
+      label={`Section of ${plural(spots.length, "spot")}`}
+      onPointerMove={(event) => {
+        const pointer = pointIn(event);
+        const distance = (spot: { x: number; y: number }): number =>
+          Math.hypot(x(spot.x) - pointer.x, y(spot.y) - pointer.y);
+        const spot = least(spots, distance);
+        if (!spot || distance(spot) > REACH) return showTip(event, undefined);
+        const lines = [
+          `${spot.clone}${spot.probability === null ? "" : `, ${formatPercent(spot.probability)} sure`}`,
+          ratios && `${formatNumber(ratios[spot.row])} times normal`,
+        ];
+        showTip(event, { title: spot.spot, lines });
+      }}
+    >
+      <Axis side="left" scale={y} at={box.x} title="y" />
+      <Axis side="bottom" scale={x} at={bottom} title="x" />
+      <PointCloud
+        {...box}
+        xs={Float32Array.from(spots, (spot) => x(spot.x))}
+        ys={Float32Array.from(spots, (spot) => y(spot.y))}
+        codes={Uint8Array.from(spots, ({ clone, row }) =>
+          ratios ? ratioCode(ratios[row]) : (numbers.get(clone ?? "") ?? 0),
+        )}
+        colors={
+          ratios ? ratioColors(palette) : groups.map((_, group) => groupColor(palette, group))
+        }
+        radius={clamp(0.48 * spacing * pixels, 0.7, 12)}
+      />
+      <Legend keys={keys} x={box.x} y={bottom + AXIS_ROOM.bottom} width={room} />
+    </Plot>
+  );
+}
+
+export function SectionFigure({
+  name,
+  tissue,
+  locus,
+}: {
+  name: string;
+  tissue: Tissue;
+  locus: Locus;
+}): VNode {
+  const { tracks, spots } = tissue;
+  const color = useChoice("color", ["clone", "region"]);
+  const sections = max(spots, ({ section }) => section) ?? 1;
+  const section = Math.min(useCount("section"), sections) || 1;
+  const region = locus.genome.format(locus.span);
+  const wanted = useThrottled(color === "region" ? region : "", REQUEST_INTERVAL_MS);
+  const ratios = useLoad([tracks.job, wanted], async (signal) => {
+    if (!wanted) return undefined;
+    const slice = await loadSlice(
+      tracks,
+      { span: locus.span, channels: ["ratio"], width: 1 },
+      signal,
+    );
+    const bins = sum(slice.columns, ({ usable }) => usable);
+    return Float32Array.from(spots, (_, row) => {
+      const values = slice.values("ratio", String(row));
+      return values
+        ? sum(slice.columns, ({ usable }, column) => usable * values[column]) / bins
+        : NaN;
+    });
+  });
+  const isEmpty = !spots.some((spot) => spot.section === section && spot.clone);
+  return (
+    <Figure
+      title="Section"
+      name={`${name} section`}
+      source={ratios}
+      tools={
+        <>
+          <Segmented
+            label="Colour"
+            options={[
+              ["clone", "Clone"],
+              ["region", "Region"],
+            ]}
+            value={color}
+            onChange={(color) => adjust({ color })}
+          />
+          {sections > 1 && (
+            <Stepper
+              label="Section"
+              options={range(1, sections + 1).map((number) => [`${number}`, `${number}`])}
+              value={String(section)}
+              onChange={(section) => adjust({ section })}
+            />
+          )}
+        </>
+      }
+      caption={
+        <span role="status">
+          {color === "clone"
+            ? "Choose Region to see the signal of what the genome plot shows."
+            : region
+              ? `Each spot's expression of ${region}.`
+              : "Zoom the genome plot to a region, or click a segment."}
+        </span>
+      }
+    >
+      {(width) =>
+        isEmpty ? (
+          <p>No spot of this section is used.</p>
+        ) : (
+          <SectionPlot {...{ width, tissue, section }} ratios={ratios.value} />
+        )
+      }
+    </Figure>
+  );
+}
