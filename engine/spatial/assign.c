@@ -46,7 +46,7 @@ static bool are_alike(const sl_tissue *tissue, size_t a, size_t b)
 static void find_classes(judge *self)
 {
     const sl_tissue *tissue = self->tissue;
-    size_t firsts[MOST_CLASSES];
+    size_t firsts[MOST_CLASSES] = {0};
 
     for (size_t gene = 0; gene < tissue->genes.count; gene++) {
         size_t k = gene && are_alike(tissue, gene - 1, gene) ? self->classes[gene - 1] : 0;

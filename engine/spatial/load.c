@@ -59,7 +59,7 @@ out:
 
 static sl_status make_room(sl_sparse *counts, const sl_sparse *more, sl_error *error)
 {
-    size_t count = sl_sparse_count(counts) + sl_sparse_count(more);
+    size_t count = SL_MAX(sl_sparse_count(counts) + sl_sparse_count(more), 1);
     size_t *starts = realloc(counts->starts, (counts->rows + more->rows + 1) * sizeof *starts);
     uint32_t *indexes = realloc(counts->indexes, count * sizeof *indexes);
     float *values = realloc(counts->values, count * sizeof *values);

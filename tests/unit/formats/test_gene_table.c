@@ -24,10 +24,12 @@ static const char *place_of(const char *text, const char *name)
 static void every_kind_of_table_gives_the_same_place(void **state)
 {
     (void)state;
-    const char *tables[] = {
+    const char *gtf =
         "#!build\n7\thavana\texon\t101\t150\t.\t+\t.\tgene_id \"ENSG00000146648.5\"; gene_name "
         "\"EGFR\";\n"
-        "7\thavana\texon\t180\t200\t.\t+\t.\tgene_id \"ENSG00000146648.5\"; gene_name \"EGFR\";\n",
+        "7\thavana\texon\t180\t200\t.\t+\t.\tgene_id \"ENSG00000146648.5\"; gene_name \"EGFR\";\n";
+    const char *tables[] = {
+        gtf,
         "chr7\tx\tgene\t101\t200\t.\t+\t.\tID=g1;Name=EGFR\n",
         "track name=genes\nchr7\t100\t200\tEGFR\t0\t+\n",
         "7 100 200 EGFR\n",
@@ -46,7 +48,7 @@ static void every_kind_of_table_gives_the_same_place(void **state)
         const char *place = place_of(tables[i], "Egfr");
         require(strcmp(place, "7:100-200") == 0, "%s gives %s", tables[i], place);
     }
-    assert_string_equal(place_of(tables[0], "ENSG00000146648.12"), "7:100-200");
+    assert_string_equal(place_of(gtf, "ENSG00000146648.12"), "7:100-200");
     assert_string_equal(place_of("chr7\t100\t200\t1956\n", "1956"), "7:100-200");
 }
 
