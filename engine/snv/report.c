@@ -11,7 +11,7 @@ static const double HIGH_DROPOUT = 0.6;
 static const double NOISY = 3;
 static const double SHALLOW = 2;
 static const double LEAST_STRAYS = 2.5, DOUBLET_P_VALUE = 0.01;
-static const double MANY_OFF_TREE = 0.1, MANY_HIDDEN = 0.05, MANY_UNSEEN = 0.5, SUPPORTED = 0.9;
+static const double MANY_OFF_TREE = 0.1, MANY_MISMARKED = 0.05, MANY_UNSEEN = 0.5, SUPPORTED = 0.9;
 enum { FEWEST_CELLS = 4, LISTED_CELLS = 5, LEAST_SUSPECTS = 20 };
 
 enum { FEW_READS_FLAG, DOUBLET_FLAG, NOISY_FLAG, DROPOUT_FLAG, FLAGS };
@@ -27,7 +27,7 @@ typedef struct {
     size_t verdicts[SL_FILTERS];
     size_t real, trunk, private, off_tree, losses;
     size_t seen, reads, imputed, inner, supported, one_allele;
-    double hidden; /* somatic SNVs that are expected among the germline sites */
+    double mismarked; /* sites that are expected to be wrongly marked germline, or wrongly not */
 } totals;
 
 static totals count_calls(sl_snv_sample *sample)
@@ -42,7 +42,7 @@ static totals count_calls(sl_snv_sample *sample)
             continue;
         }
         sums.real++;
-        sums.hidden += passes ? 0 : 1 - call->germline;
+        sums.mismarked += isnan(call->germline) ? 0 : fmin(call->germline, 1 - call->germline);
         sums.trunk += passes && call->branch == 0;
         sums.private += passes && call->carriers == 1;
         sums.off_tree += call->branch == SL_NONE;
@@ -211,11 +211,11 @@ static void warn_of_sites(sl_run *run, const sl_snv_sample *sample, const totals
                     "germline. Mark normal cells CN, or a normal bulk BN, in cell_names.",
                     sums->trunk);
     }
-    if (sums->hidden > MANY_HIDDEN * (double)sums->verdicts[SL_PASS] + 1) {
+    if (sums->mismarked > MANY_MISMARKED * (double)sums->verdicts[SL_PASS] + 1) {
         sl_run_warn(run,
-                    "About %.0f of the sites marked germline are expected to be somatic, as the "
-                    "normals have too few reads to tell. A normal bulk would settle them.",
-                    sums->hidden);
+                    "The normals have too few reads: about %.0f sites are expected to be marked "
+                    "germline though somatic, or the reverse. A normal bulk would settle them.",
+                    sums->mismarked);
     }
     if (sums->private > 0) {
         sl_run_warn(run,

@@ -195,7 +195,7 @@ export function LineagePlot(props: LineagePlotProps): VNode {
         scale={depths}
         at={bottom + 4}
         ticks={depths.ticks(4).filter(Number.isInteger)}
-        title="SNVs"
+        title={`SNVs after the ${formatNumber(lineage.branches.get("trunk")?.snvs ?? 0)} of the trunk`}
       />
       <Label
         x={left + Math.max((columnWidth * patterns.length) / 2, 60)}

@@ -52,7 +52,13 @@ export function toLineage(list: Branch[]): Lineage {
     rows.set(edge, cells.length);
     if (cell !== null) cells.push(cell);
   }
-  return { root: top, branches: new Map(list.map((row) => [row.edge, row])), cells, rows };
+  // The trunk is left out, as a whole germline on it would leave the rest no room.
+  return {
+    root: top.children[0],
+    branches: new Map(list.map((row) => [row.edge, row])),
+    cells,
+    rows,
+  };
 }
 
 export function siteName({ chrom, end, ref, alt }: Site): string {
