@@ -46,7 +46,7 @@ function Figures({ job, assembly }: { job: Finished["job"]; assembly: Assembly }
           source={matrix}
           caption={
             (detail ? `The ${formatNumber(snps.length)} SNPs of the stretch shaded above. ` : "") +
-            "Each bar is a read. One cell of the other colour is a read error; a read that changes colour is a chimera, and many that change at one place mean a wrong phase."
+            "Each bar is a read. One cell of the other colour is a read error; a longer run of it is part of a chimera, and many reads that change at one place mean a wrong phase."
           }
         >
           {(width) => matrix.value && <MatrixPlot matrix={matrix.value} width={width} />}
