@@ -26,7 +26,11 @@ libserver_a_SOURCES = \
 	server/http/static_files.c server/http/static_files.h \
 	server/http/turns.c server/http/turns.h \
 	server/jobs/attempt.c server/jobs/attempt.h \
+	server/jobs/child.c server/jobs/child.h \
+	server/jobs/errand.c server/jobs/errand.h server/jobs/errand_work.c \
 	server/jobs/executor.c server/jobs/executor.h \
+	server/jobs/in_process.c server/jobs/on_slurm.c \
+	server/jobs/slurm.c server/jobs/slurm.h \
 	server/jobs/submit.c server/jobs/submit.h \
 	server/jobs/workers.c server/jobs/workers.h \
 	server/store/audit.c server/store/audit.h \

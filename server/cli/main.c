@@ -5,6 +5,7 @@
 #include "engine/execute.h"
 #include "server/cli/commands.h"
 #include "server/cli/help.h"
+#include "server/jobs/errand.h"
 
 enum { EXIT_USAGE = 2 };
 
@@ -44,6 +45,10 @@ static sl_status dispatch(sl_words words, sl_error *error)
             return commands[i].perform ? commands[i].perform(sl_words_after(words, 1), error)
                                        : sl_command_manage(name, sl_words_after(words, 1), error);
         }
+    }
+    /* For the server's executors alone. */
+    if (strcmp(name, "work") == 0 && words.count == 2) {
+        return sl_errand_work(words.items[1], error);
     }
     if (strcmp(name, "--version") == 0) {
         printf("strandlab %s\n", sl_engine_version());

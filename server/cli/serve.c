@@ -25,6 +25,7 @@ typedef struct {
     sl_api api;
     sl_http *http;
     sl_buffer certificate, key;
+    sl_path program;
 } server;
 
 static int64_t scaled(const server *self, const char *name, double unit)
@@ -133,10 +134,19 @@ static sl_status start_workers(server *self, sl_error *error)
 {
     int workers = (int)scaled(self, "workers", 1);
     int threads = (int)scaled(self, "threads", 1);
+    const char *program = sl_row_text(self->settings, "slurm_program");
     sl_job_settings jobs = {sl_executor_find(sl_row_text(self->settings, "executor")),
                             threads ? threads : SL_MAX(1, sl_processor_count() / workers),
                             (uint64_t)scaled(self, "job_memory_gb", 1e9),
-                            (double)scaled(self, "job_hours", 3600e3) / 1000};
+                            (double)scaled(self, "job_hours", 3600e3) / 1000,
+                            {sl_row_text(self->settings, "slurm_partition"),
+                             sl_row_text(self->settings, "slurm_account"),
+                             program ? program : self->program.text, threads,
+                             (double)scaled(self, "slurm_patience_minutes", 60e3) / 1000}};
+
+    if (!program && !realpath("/proc/self/exe", self->program.text) && jobs.executor->is_remote) {
+        return sl_fail(error, SL_USAGE, "the program's own path is not known\nSet slurm_program.");
+    }
 
     return sl_workers_start(&self->store, (size_t)workers, jobs, &self->api.workers, error);
 }

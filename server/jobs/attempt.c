@@ -30,6 +30,8 @@ typedef struct {
     sl_live_job *live;
 
     sl_path folder;
+    sl_path shared_folder;
+    const sl_executor *executor;
     int log;
     SL_ARRAY(held_file) in_place;
     double started, disk_checked;
@@ -60,7 +62,7 @@ static bool must_stop(void *context)
     double now = sl_clock_seconds();
     double limit = self->settings->time_limit;
 
-    if (limit > 0 && now - self->started > limit) {
+    if (limit > 0 && !self->executor->is_remote && now - self->started > limit) {
         sl_error_set(&self->breach, SL_TOO_LARGE, "the job passed the time limit of %.3g hours\n%s",
                      limit / 3600, "Give it less data, or ask the administrator for more time.");
     } else if (now - self->disk_checked > disk_check_seconds) {
@@ -128,8 +130,9 @@ static sl_status execute(attempt *self, sl_error *error)
                                 sl_row_integer(self->job, "owner"), 1, error));
     SL_TRY(sl_disk_make_folder(self->folder.text, 0700, error));
     SL_TRY(specify(self, &spec, error));
-    sl_assignment assignment = {self->id, spec, sl_row_integer(self->job, "interruptions")};
-    SL_TRY(self->settings->executor->execute(&assignment, &host, error));
+    sl_assignment assignment = {self->id, spec, self->settings, self->shared_folder.text,
+                                &self->live->stopping};
+    SL_TRY(self->executor->execute(&assignment, &host, error));
     for (size_t i = 0; i < self->in_place.count; i++) {
         const held_file *held = &self->in_place.items[i];
         SL_TRY(sl_in_place_verify(self->store, held->id, held->descriptor, error));
@@ -202,14 +205,16 @@ static void record_failure(const attempt *self, const sl_error *cause)
 /* Returns a word for the outcome. */
 static const char *settle(const attempt *self, sl_status status, sl_error *error)
 {
+    if (!self->live->cancelled && status == SL_CANCELLED && self->live->stopping) {
+        sl_log_to(self->log, "The server is stopping; the job will %s when it is back",
+                  self->executor->is_remote ? "carry on, and be followed" : "start again");
+        sl_queue_put_back(self->store, self->id, error);
+        return "put back";
+    }
+    sl_disk_remove(self->shared_folder.text);
     if (self->live->cancelled) {
         sl_log_to(self->log, "Cancelled");
         return "cancelled";
-    }
-    if (status == SL_CANCELLED && self->live->stopping) {
-        sl_log_to(self->log, "The server is stopping; the job will start again when it does");
-        sl_queue_put_back(self->store, self->id, error);
-        return "put back";
     }
     if (status != SL_OK) {
         record_failure(self, error);
@@ -228,13 +233,17 @@ void sl_attempt(sl_store *store, const sl_job_settings *settings, const json_t *
                     id,
                     live,
                     sl_store_path(store, "tmp", id),
+                    sl_store_path(store, "cluster", id),
+                    sl_executor_after(settings->executor, sl_row_integer(job, "interruptions")),
                     .log = open(log.text, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600),
                     .started = sl_clock_seconds()};
     sl_error error = {0};
 
     sl_log("job %s started %s", id, sl_row_text(job, "analysis"));
-    sl_log_to(self.log, "Started %s%s", sl_row_text(job, "analysis"),
-              sl_row_integer(job, "interruptions") ? " again, after the server went down" : "");
+    sl_log_to(self.log, "Started %s%s%s", sl_row_text(job, "analysis"),
+              sl_row_integer(job, "interruptions") ? " again, after the server went down" : "",
+              self.executor != settings->executor ? " twice or more, and so in a process of its own"
+                                                  : "");
     sl_status status = execute(&self, &error);
     if (status == SL_OK) {
         status = keep_outputs(&self, &error);

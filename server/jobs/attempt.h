@@ -7,13 +7,6 @@
 #include "server/jobs/executor.h"
 #include "server/store/store.h"
 
-typedef struct {
-    const sl_executor *executor;
-    int threads;
-    uint64_t memory_limit; /* bytes; 0 is the machine's memory */
-    double time_limit;     /* seconds; 0 is none */
-} sl_job_settings;
-
 /* What a running job shares with the threads that answer requests. */
 typedef struct {
     pthread_mutex_t lock; /* guards the id and the stage */

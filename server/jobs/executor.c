@@ -9,22 +9,21 @@
 #include "engine/base/array.h"
 #include "engine/execute.h"
 
-/* Jobs yield the processors to the threads that answer requests. */
-enum { JOB_NICENESS = 19 };
+enum { MOST_INTERRUPTIONS = 2 };
 
 typedef struct {
     const json_t *spec;
     const sl_host *host;
     sl_error *error;
     sl_status status;
-} errand;
+} task;
 
-static void *run_errand(void *context)
+static void *run_task(void *context)
 {
-    errand *self = context;
+    task *self = context;
 
     /* On Linux this holds for one thread, and those that it starts. */
-    setpriority(PRIO_PROCESS, (id_t)gettid(), JOB_NICENESS);
+    setpriority(PRIO_PROCESS, (id_t)gettid(), SL_JOB_NICENESS);
     self->status = sl_execute(self->spec, self->host, self->error);
     return NULL;
 }
@@ -33,10 +32,10 @@ static void *run_errand(void *context)
  * locks that requests wait for. */
 static sl_status execute_in_thread(const sl_assignment *job, const sl_host *host, sl_error *error)
 {
-    errand self = {job->spec, host, error, SL_OK};
+    task self = {job->spec, host, error, SL_OK};
     pthread_t thread;
 
-    errno = pthread_create(&thread, NULL, run_errand, &self);
+    errno = pthread_create(&thread, NULL, run_task, &self);
     if (errno != 0) {
         return sl_fail_errno(error, "start", "the job's thread");
     }
@@ -46,7 +45,9 @@ static sl_status execute_in_thread(const sl_assignment *job, const sl_host *host
 }
 
 static const sl_executor executors[] = {
-    {"threads", execute_in_thread},
+    {"threads", execute_in_thread, false},
+    {"process", sl_execute_in_process, false},
+    {"slurm", sl_execute_on_slurm, true},
 };
 
 const sl_executor *sl_executor_find(const char *name)
@@ -57,4 +58,10 @@ const sl_executor *sl_executor_find(const char *name)
         }
     }
     return NULL;
+}
+
+const sl_executor *sl_executor_after(const sl_executor *configured, int64_t interruptions)
+{
+    bool suspect = configured->execute == execute_in_thread && interruptions >= MOST_INTERRUPTIONS;
+    return suspect ? sl_executor_find("process") : configured;
 }

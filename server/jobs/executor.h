@@ -3,21 +3,54 @@
 #ifndef SL_JOBS_EXECUTOR_H
 #define SL_JOBS_EXECUTOR_H
 
+#include <stdatomic.h>
+
 #include "engine/run.h"
+
+/* Jobs yield the processors to the threads that answer requests. */
+enum { SL_JOB_NICENESS = 19 };
+
+typedef struct sl_executor sl_executor;
+
+typedef struct {
+    const char *partition, *account; /* NULL for the cluster's default */
+    const char *program;             /* strandlab, as the nodes find it */
+    int cpus;                        /* 0 to go by the inputs */
+    double patience;                 /* seconds to wait for a controller that does not answer */
+} sl_slurm_settings;
+
+typedef struct {
+    const sl_executor *executor;
+    int threads;
+    uint64_t memory_limit; /* bytes; 0 is the machine's memory */
+    double time_limit;     /* seconds; 0 is none */
+    sl_slurm_settings slurm;
+} sl_job_settings;
 
 typedef struct {
     const char *id;
     /* As sl_execute takes it. The path of a file that is registered in place names a descriptor of
      * this process. */
     const json_t *spec;
-    int64_t interruptions; /* how often a server died while this job ran */
+    const sl_job_settings *settings;
+    /* The executor's to make and use. It stays until the job has ended, through any restart. */
+    const char *shared_folder;
+    const atomic_bool *stopping; /* the server is; the host's `cancelled` says so too */
 } sl_assignment;
 
-typedef struct {
+struct sl_executor {
     const char *name;
     /* Does what sl_execute does, and returns when that is over. */
     sl_status (*execute)(const sl_assignment *job, const sl_host *host, sl_error *error);
-} sl_executor;
+    /* Its jobs outlive the server and may wait elsewhere, so it keeps the time limit itself. */
+    bool is_remote;
+};
+
+sl_status sl_execute_in_process(const sl_assignment *job, const sl_host *host, sl_error *error);
+sl_status sl_execute_on_slurm(const sl_assignment *job, const sl_host *host, sl_error *error);
+
+/* The configured one, unless that would let a job bring down the server a third time. */
+const sl_executor *sl_executor_after(const sl_executor *configured, int64_t interruptions);
 
 /* NULL if there is none of that name. */
 const sl_executor *sl_executor_find(const char *name);

@@ -15,7 +15,7 @@
 
 enum { NEARLY_FULL_BYTES = 1 << 20 };
 
-static const char *const parts[] = {"files", "uploads", "jobs", "logs", "cache", "tmp"};
+static const char *const parts[] = {"files", "uploads", "jobs", "logs", "cache", "tmp", "cluster"};
 
 static sl_path top_path(const sl_store *store, const char *name)
 {
@@ -211,6 +211,32 @@ void sl_store_empty_trash(sl_store *store)
     }
 }
 
+/* Those of jobs that ended while no worker followed them. A job that still runs on a node then
+ * stops. */
+static void remove_idle_errands(sl_store *store)
+{
+    sl_path folder = top_path(store, "cluster");
+    json_t *names = NULL;
+    sl_error error;
+
+    sl_disk_list(folder.text, &names, &error);
+    for (size_t i = 0; i < json_array_size(names); i++) {
+        const char *id = json_string_value(json_array_get(names, i));
+        sl_path path = sl_store_path(store, "cluster", id);
+        int64_t idle = 0;
+        sl_db_integer(
+            store->reader,
+            SL_SQL("SELECT count(*) = 0 FROM jobs WHERE id = ?1 AND state IN ('queued', 'running')",
+                   SL_TEXT(id)),
+            &idle, &error);
+        /* The folder may be a file system of its own, with a lost+found. */
+        if (idle && !id[strspn(id, "0123456789abcdef")]) {
+            sl_disk_remove(path.text);
+        }
+    }
+    json_decref(names);
+}
+
 void sl_store_tidy(sl_store *store)
 {
     sl_error error;
@@ -221,6 +247,7 @@ void sl_store_tidy(sl_store *store)
                  "DELETE FROM sign_in_attempts WHERE last_at < unixepoch('now', '-1 hour')",
                  &error);
     sl_store_empty_trash(store);
+    remove_idle_errands(store);
     restore_reserve(store);
 }
 
