@@ -16,6 +16,12 @@ libserver_a_SOURCES = \
 	server/api/session.c \
 	server/api/slices.c \
 	server/api/uploads.c \
+	server/client/download.c server/client/download.h \
+	server/client/exchange.c \
+	server/client/execute.c server/client/execute.h \
+	server/client/follow.c server/client/follow.h \
+	server/client/remote.c server/client/remote.h \
+	server/client/upload.c server/client/upload.h \
 	server/http/address.c server/http/address.h \
 	server/http/connections.c server/http/connections.h \
 	server/http/form.c server/http/form.h \
@@ -70,6 +76,7 @@ strandlab_SOURCES = \
 	server/cli/run.c \
 	server/cli/serve.c \
 	server/cli/settings.c server/cli/settings.h \
+	server/cli/submit.c server/cli/submit.h \
 	server/cli/terminal.c server/cli/terminal.h
 
 migrations = schema/migrations/001_start.sql

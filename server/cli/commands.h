@@ -6,6 +6,7 @@
 #include "server/cli/flags.h"
 
 sl_status sl_command_run(sl_words words, sl_error *error);
+sl_status sl_command_submit(sl_words words, sl_error *error);
 sl_status sl_command_simulate(sl_words words, sl_error *error);
 
 sl_status sl_command_serve(sl_words words, sl_error *error);

@@ -16,6 +16,7 @@ static const struct {
 } commands[] = {
     {"serve", sl_command_serve, "Serves the API and the viewer, and runs the queue."},
     {"run", sl_command_run, "Runs one analysis on files of this machine."},
+    {"submit", sl_command_submit, "Has a server run one analysis on files of this machine."},
     {"simulate", sl_command_simulate, "Writes example inputs, with their truth."},
     {"user", NULL, "Adds, lists and removes accounts, and sets their passwords."},
     {"token", NULL, "Adds, lists and revokes the tokens of an account."},

@@ -1,4 +1,4 @@
-/* `run` and `simulate`: one job, here and now. */
+/* `run`, `submit` and `simulate`: one job, from a command line to a folder. */
 
 #include "engine/base/array.h"
 #include "engine/execute.h"
@@ -8,11 +8,13 @@
 #include "server/cli/help.h"
 #include "server/cli/inputs.h"
 #include "server/cli/out_folder.h"
+#include "server/cli/submit.h"
 #include "server/cli/terminal.h"
 
 typedef struct {
     const char *command;
     bool simulating;
+    bool submitting;
     const char *analysis;
     json_t *schema;
     json_t *option_list;
@@ -46,8 +48,9 @@ static json_t *part_of(const local_job *job, const char *key)
 
 static sl_status print_help(const local_job *job, sl_error *error)
 {
-    printf("Usage: strandlab %s %s %s[--PARAMETER VALUE]... --out DIR\n", job->command,
-           job->analysis ? job->analysis : "ANALYSIS", job->simulating ? "" : "--INPUT FILE... ");
+    printf("Usage: strandlab %s %s %s%s[--PARAMETER VALUE]... --out DIR\n", job->command,
+           job->analysis ? job->analysis : "ANALYSIS", job->submitting ? "--server URL " : "",
+           job->simulating ? "" : "--INPUT FILE... ");
     if (job->simulating) {
         sl_help_paragraph("Writes example inputs and their truth. The folder's example.json names "
                           "the inputs of each role.");
@@ -108,7 +111,8 @@ static sl_status work(local_job *job, json_t **manifest, sl_error *error)
         SL_TRY(sl_out_folder_list_outputs(&job->folder, *manifest, error));
     } else {
         sl_path result = sl_path_of("%s/%s", host.folder, job->folder.manifest);
-        SL_TRY(sl_execute(spec, &host, error));
+        SL_TRY(job->submitting ? sl_submit_execute(job->options, job->schema, spec, &host, error)
+                               : sl_execute(spec, &host, error));
         *manifest = json_load_file(result.text, 0, NULL);
     }
 out:
@@ -149,6 +153,9 @@ static sl_status command(local_job *job, sl_words words, sl_error *error)
     job->analysis = sl_words_operand(words);
     job->option_list = describe_options();
     job->inputs = json_object();
+    if (job->submitting) {
+        sl_submit_describe_options(job->option_list);
+    }
     if (job->analysis) {
         if (sl_registry_find(job->analysis, &analysis, error) != SL_OK) {
             SL_TRY(error->status = SL_USAGE);
@@ -175,6 +182,12 @@ out:
 sl_status sl_command_run(sl_words words, sl_error *error)
 {
     local_job job = {.command = "run"};
+    return command(&job, words, error);
+}
+
+sl_status sl_command_submit(sl_words words, sl_error *error)
+{
+    local_job job = {.command = "submit", .submitting = true};
     return command(&job, words, error);
 }
 
