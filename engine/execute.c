@@ -36,6 +36,12 @@ static sl_status load_input(sl_run *run, const json_t *files, sl_input *input, s
         }
         SL_TRY(sl_format_detect(file, &file->format, error));
         SL_TRY(sl_spec_check_format(run->schema, input->role, file->name, file->format, error));
+        if (sl_format_ends_early(file)) {
+            sl_run_warn(run,
+                        "%s ends in the middle of a line. If it was cut short, this result "
+                        "lacks the rest: copy or upload it again.",
+                        file->name);
+        }
     }
 out:
     return status;

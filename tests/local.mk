@@ -8,6 +8,11 @@ libtestsupport_a_SOURCES = \
 LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)
 AM_DEFAULT_SOURCE_EXT = .c
 
+check_PROGRAMS += tests/fuzz/test_cases
+tests_fuzz_test_cases_SOURCES = tests/fuzz/test_cases.c tests/fuzz/readers.c tests/fuzz/readers.h
+AM_TESTS_ENVIRONMENT = export FUZZ_CASES='$(srcdir)/tests/fuzz/cases';
+EXTRA_DIST += tests/fuzz/cases tests/fuzz/target.c
+
 include tests/unit/align/local.mk
 include tests/unit/base/local.mk
 include tests/unit/cluster/local.mk

@@ -59,6 +59,24 @@ static const struct {
     MAGIC("\050\265\057\375", SL_FORMAT_ARCHIVE),
 };
 
+bool sl_format_ends_early(const sl_file *file)
+{
+    sl_format format = file->format;
+    unsigned char first = 0;
+    char last = 0;
+    int descriptor = -1;
+
+    if ((format != SL_FORMAT_GFA && format != SL_FORMAT_FASTA && format != SL_FORMAT_SAM &&
+         format != SL_FORMAT_VCF && format != SL_FORMAT_MTX) ||
+        sl_file_open(file, &descriptor, NULL) != SL_OK) {
+        return false;
+    }
+    bool read_both = pread(descriptor, &first, 1, 0) == 1 &&
+                     pread(descriptor, &last, 1, lseek(descriptor, 0, SEEK_END) - 1) == 1;
+    close(descriptor);
+    return read_both && isprint(first) && last != '\n' && last != '\r';
+}
+
 const char *sl_format_name(sl_format format)
 {
     return formats[format].name;

@@ -8,6 +8,10 @@
  * is for the format's reader to report. */
 sl_status sl_format_detect(const sl_file *file, sl_format *format, sl_error *error);
 
+/* Whether the file is uncompressed, of a format that only programs write, and lacks its last line's
+ * ending. Nothing else shows that such a file was cut short. */
+bool sl_format_ends_early(const sl_file *file);
+
 /* The name in schemas and replies, such as "bam". */
 const char *sl_format_name(sl_format format);
 /* SL_FORMAT_BINARY for a name that is not known. */

@@ -13,6 +13,9 @@
 #include "engine/base/utf8.h"
 
 enum { BLOCK_SIZE = 1 << 17, MOST_UTF8_PER_BYTE = 3 };
+/* Past these first bytes, a file may unpack to only so many times its size. Tables that are 99%
+ * zeros reach about 100, and gzip's most is 1,032. */
+enum { FREELY_UNPACKED = 128 << 20, MOST_EXPANSION = 250 };
 
 typedef struct {
     iconv_t handle;
@@ -67,6 +70,13 @@ static sl_status read_raw(sl_text *self, sl_error *error)
     }
     if (size < 0 || (size == 0 && (outcome != Z_OK || self->raw_size > 0))) {
         return fail_damaged(self, error);
+    }
+    double unpacked = (double)gztell(self->stream);
+    if (unpacked > FREELY_UNPACKED && unpacked > MOST_EXPANSION * (double)gzoffset(self->stream)) {
+        return sl_fail(error, SL_TOO_LARGE,
+                       "%s unpacks to more than %d times its size, which no ordinary file does\n"
+                       "If it is the file that you meant, give it unpacked.",
+                       self->file->name, MOST_EXPANSION);
     }
     self->ended = size == 0;
     self->raw_size += (size_t)size;
