@@ -68,7 +68,7 @@ bool sl_format_ends_early(const sl_file *file)
 
     if ((format != SL_FORMAT_GFA && format != SL_FORMAT_FASTA && format != SL_FORMAT_SAM &&
          format != SL_FORMAT_VCF && format != SL_FORMAT_MTX) ||
-        sl_file_open(file, &descriptor, NULL) != SL_OK) {
+        sl_file_open(file, &descriptor, &(sl_error){0}) != SL_OK) {
         return false;
     }
     bool read_both = pread(descriptor, &first, 1, 0) == 1 &&
