@@ -1,7 +1,8 @@
 import { rgb } from "d3-color";
 import type { VNode } from "preact";
-import { useContext, useLayoutEffect, useRef } from "preact/hooks";
+import { useContext } from "preact/hooks";
 import { clamp } from "../base/format";
+import { LiveCanvas } from "./LiveCanvas";
 import { Saving } from "./palette";
 import { rectangle } from "./text";
 
@@ -85,20 +86,11 @@ function SavedHeatMap(props: HeatMapProps): VNode {
   );
 }
 
-function LiveHeatMap(props: HeatMapProps): VNode {
-  const { x, y, width, height } = props;
-  const canvas = useRef<HTMLCanvasElement>(null);
-  useLayoutEffect(() => {
-    if (canvas.current) paint(canvas.current, props, devicePixelRatio);
-  }, [props]);
-  return (
-    <foreignObject {...{ x, y, width, height }}>
-      <canvas class="heat-map" ref={canvas} />
-    </foreignObject>
-  );
-}
-
 /** Rows by columns of colours inside a Plot, drawn on a canvas. */
 export function HeatMap(props: HeatMapProps): VNode {
-  return useContext(Saving) ? <SavedHeatMap {...props} /> : <LiveHeatMap {...props} />;
+  return useContext(Saving) ? (
+    <SavedHeatMap {...props} />
+  ) : (
+    <LiveCanvas content={props} paint={paint} />
+  );
 }

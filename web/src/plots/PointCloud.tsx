@@ -1,7 +1,8 @@
 import { rgb } from "d3-color";
 import type { VNode } from "preact";
-import { useContext, useLayoutEffect, useRef } from "preact/hooks";
+import { useContext } from "preact/hooks";
 import { mark } from "./Legend";
+import { LiveCanvas } from "./LiveCanvas";
 import { Saving } from "./palette";
 
 export interface PointCloudProps {
@@ -78,20 +79,11 @@ function SavedPointCloud(props: PointCloudProps): VNode {
   );
 }
 
-function LivePointCloud(props: PointCloudProps): VNode {
-  const { x, y, width, height } = props;
-  const canvas = useRef<HTMLCanvasElement>(null);
-  useLayoutEffect(() => {
-    if (canvas.current) paint(canvas.current, props, devicePixelRatio);
-  }, [props]);
-  return (
-    <foreignObject {...{ x, y, width, height }}>
-      <canvas class="heat-map" ref={canvas} />
-    </foreignObject>
-  );
-}
-
 /** Up to hundreds of thousands of coloured points inside a Plot, drawn on a canvas. */
 export function PointCloud(props: PointCloudProps): VNode {
-  return useContext(Saving) ? <SavedPointCloud {...props} /> : <LivePointCloud {...props} />;
+  return useContext(Saving) ? (
+    <SavedPointCloud {...props} />
+  ) : (
+    <LiveCanvas content={props} paint={paint} />
+  );
 }

@@ -143,6 +143,7 @@ function Selection(props: LineagePlotProps & { layout: Layout }): VNode | null {
 export function LineagePlot(props: LineagePlotProps): VNode {
   const { width, lineage, patterns } = props;
   const { cells } = lineage;
+  const trunk = lineage.branches.get("trunk")?.snvs;
   const palette = usePalette();
   const layout = arrange(width, lineage, patterns.length);
   const { tree, left, rowHeight, columnWidth, bottom, unit, nameWidth } = layout;
@@ -195,7 +196,7 @@ export function LineagePlot(props: LineagePlotProps): VNode {
         scale={depths}
         at={bottom + 4}
         ticks={depths.ticks(4).filter(Number.isInteger)}
-        title={`SNVs after the ${formatNumber(lineage.branches.get("trunk")?.snvs ?? 0)} of the trunk`}
+        title={trunk ? `SNVs after the ${formatNumber(trunk)} of the trunk` : "SNVs"}
       />
       <Label
         x={left + Math.max((columnWidth * patterns.length) / 2, 60)}
