@@ -10,9 +10,10 @@ noinst_LIBRARIES =
 check_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 CLEANFILES =
-EXTRA_DIST = LICENSE README.md docs scripts
+EXTRA_DIST = LICENSE README.md debian docs scripts
 
 include engine/local.mk
 include web/local.mk
 include server/local.mk
+include share/local.mk
 include tests/local.mk

@@ -1,3 +1,5 @@
+EXTRA_DIST += tests/api tests/install
+
 check_LIBRARIES = libtestsupport.a
 libtestsupport_a_SOURCES = \
 	tests/support/strand.c tests/support/strand.h \
