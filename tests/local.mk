@@ -1,4 +1,4 @@
-EXTRA_DIST += tests/api tests/install
+EXTRA_DIST += tests/api tests/inputs tests/install
 
 check_LIBRARIES = libtestsupport.a
 libtestsupport_a_SOURCES = \

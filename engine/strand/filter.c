@@ -5,11 +5,13 @@
 #include "engine/stats/distributions.h"
 
 static const double STRICT_CELL_FRACTION = 0.05;
-static const double BIASED_CHANCE = 0.05;
+/* The chance below which carriers are taken to avoid WC cells; and that with several WC carriers,
+ * whose strands vouch for the variant. */
+static const double BIASED_CHANCE = 0.05, BIASED_CHANCE_IF_VOUCHED = 1e-4;
 static const double MOST_IN_SEGDUPS = 0.5;
 /* In a small sample one cell is 5%. What only it shows needs this log likelihood ratio. */
 static const double LONE_CELL_GAIN = 20;
-enum { LEAST_INVERTED_CELLS = 3, PILEUP_BASES = 1000000 };
+enum { LEAST_INVERTED_CELLS = 3, VOUCHING_CELLS = 3, PILEUP_BASES = 1000000 };
 
 /* The bins at a variant's ends hold a blend. With no whole bin between them, that can pass for a
  * duplication, and with one or two for a complex state. */
@@ -47,19 +49,25 @@ static size_t mixed_carriers_of(const sl_findings *on, const sl_event *event)
 /* In a WW or CC cell a change of copy number rests on depth alone. The thesis drops any with under
  * a third of its carriers WC, which befalls one true event in five at five carriers; so here there
  * must be no WC carrier, or fewer than chance explains. */
+bool sl_carriers_avoid_mixed_cells(size_t carriers, size_t mixed_carriers, double mixed_share)
+{
+    double least = mixed_carriers < VOUCHING_CELLS ? BIASED_CHANCE : BIASED_CHANCE_IF_VOUCHED;
+
+    return 3 * mixed_carriers < carriers && mixed_share > 0 &&
+           (mixed_carriers == 0 ||
+            sl_binomial_tail(carriers - mixed_carriers, carriers, 1 - mixed_share) < least);
+}
+
 static bool avoids_mixed_cells(const sl_strand_sample *sample, const sl_findings *on,
                                const sl_event *event)
 {
     size_t mixed_cells = 0;
-    size_t mixed_carriers = mixed_carriers_of(on, event);
 
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         mixed_cells += is_mixed(on, event, cell);
     }
-    double pure_share = 1 - (double)mixed_cells / (double)sample->used_count;
-    return 3 * mixed_carriers < event->calls && mixed_cells > 0 &&
-           (mixed_carriers == 0 || sl_binomial_tail(event->calls - mixed_carriers, event->calls,
-                                                    pure_share) < BIASED_CHANCE);
+    return sl_carriers_avoid_mixed_cells(event->calls, mixed_carriers_of(on, event),
+                                         (double)mixed_cells / (double)sample->used_count);
 }
 
 static const char *strict_fault(const sl_strand_sample *sample, size_t chromosome,
