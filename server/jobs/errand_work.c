@@ -105,15 +105,9 @@ static sl_status hold_files(json_t *spec, sl_error *error)
  * runs out. */
 static void prepare_process(pid_t parent)
 {
-    struct rlimit descriptors;
-
     umask(0077);
     signal(SIGXFSZ, SIG_IGN);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* it would hold the inputs */
-    if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {
-        descriptors.rlim_cur = descriptors.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &descriptors);
-    }
     if (parent == 0) {
         return;
     }
