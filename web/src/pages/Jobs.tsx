@@ -8,7 +8,7 @@ import { Search, Select } from "../parts/controls";
 import { JobProgress, runningTime, STATE_NAMES, StateBadge } from "../parts/JobProgress";
 import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
-import { Table, type Column } from "../parts/Table";
+import { pagingInAddress, Table, type Column } from "../parts/Table";
 import { JobActions } from "./job/JobActions";
 
 const PAGE = 25;
@@ -80,7 +80,7 @@ export function Jobs(): VNode {
               rows={items}
               rowKey={({ id }) => id}
               empty={q || state || offset ? <Empty title="No job matches" /> : none}
-              paging={{ offset, limit: PAGE, total, onOffset: (offset) => adjust({ offset }) }}
+              paging={pagingInAddress(offset, PAGE, total)}
             />
           )}
         </Await>

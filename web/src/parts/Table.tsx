@@ -36,6 +36,11 @@ interface TableProps<T> {
   busy?: boolean;
 }
 
+/** For a table whose place is the address's `offset`. */
+export function pagingInAddress(offset: number, limit: number, total: number): Paging {
+  return { offset, limit, total, onOffset: (offset) => adjust({ offset }) };
+}
+
 function Heading<T>({
   column,
   sort,

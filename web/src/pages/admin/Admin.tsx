@@ -5,7 +5,7 @@ import { useLoad, usePolling, useTitle } from "../../base/hooks";
 import { adjust, useCount, useRoute } from "../../base/router";
 import { Card, Facts, Search, Snippet } from "../../parts/controls";
 import { Await, Empty } from "../../parts/states";
-import { Table, type Column } from "../../parts/Table";
+import { pagingInAddress, Table, type Column } from "../../parts/Table";
 import { Users } from "./Users";
 
 const PAGE = 10;
@@ -58,7 +58,7 @@ function Audit(): VNode {
             columns={AUDIT_COLUMNS}
             rows={items}
             empty={<Empty title={q ? "No entry matches" : "Nothing is recorded yet"} />}
-            paging={{ offset, limit: PAGE, total, onOffset: (offset) => adjust({ offset }) }}
+            paging={pagingInAddress(offset, PAGE, total)}
           />
         )}
       </Await>

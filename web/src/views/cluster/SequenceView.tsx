@@ -5,7 +5,7 @@ import { useLoad } from "../../base/hooks";
 import { adjust, linkHere, useCount, useRoute } from "../../base/router";
 import { Facts, Search } from "../../parts/controls";
 import { Empty, Failure, Loading } from "../../parts/states";
-import { Table, type Column } from "../../parts/Table";
+import { pagingInAddress, Table, type Column } from "../../parts/Table";
 import type { Finished } from "../view";
 import { ReadsFigure } from "./ReadsFigure";
 
@@ -111,14 +111,7 @@ export function SequenceView({ job }: Finished): VNode {
           onSort={(sort) => adjust({ sort, offset: undefined })}
           isCurrent={(other) => other.sequence === row?.sequence}
           empty={page.busy ? <Loading /> : none}
-          paging={
-            page.value && {
-              offset,
-              limit: PAGE,
-              total: page.value.total,
-              onOffset: (offset) => adjust({ offset }),
-            }
-          }
+          paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
         />
       </div>
     </div>

@@ -7,7 +7,7 @@ import { adjust, linkHere, useChoice, useCount, useRoute } from "../../base/rout
 import { Search, Segmented, Stepper } from "../../parts/controls";
 import { IconButton } from "../../parts/Icon";
 import { Await, Empty, Failure } from "../../parts/states";
-import { Table, type Column } from "../../parts/Table";
+import { pagingInAddress, Table, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import type { Finished } from "../view";
 import { CellMap, useWindow } from "./CellMap";
@@ -85,14 +85,7 @@ function MarkerList({ job, sample, color }: { job: string; sample: Sample; color
         busy={page.busy}
         isCurrent={(marker) => marker.gene === gene || marker.id === gene}
         empty={!page.busy && <Empty title="No gene is higher in this cluster" />}
-        paging={
-          page.value && {
-            offset,
-            limit: PAGE,
-            total: page.value.total,
-            onOffset: (offset) => adjust({ offset }),
-          }
-        }
+        paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
       />
     </section>
   );

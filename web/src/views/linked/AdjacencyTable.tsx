@@ -5,7 +5,7 @@ import { useLoad } from "../../base/hooks";
 import { adjust, useChoice, useCount, useRoute } from "../../base/router";
 import { Search, Segmented } from "../../parts/controls";
 import { Empty, Failure, Loading } from "../../parts/states";
-import { Table, type Column } from "../../parts/Table";
+import { pagingInAddress, Table, type Column } from "../../parts/Table";
 import type { Finished } from "../view";
 import { describeEnd, evidenceLink, type Adjacency } from "./adjacency";
 
@@ -80,14 +80,7 @@ export function AdjacencyTable({ job, result, current }: Finished & { current?: 
         onSort={(sort) => adjust({ sort, offset: undefined })}
         isCurrent={({ name }) => name === current}
         empty={page.busy ? <Loading /> : <Empty title="No adjacency to show" />}
-        paging={
-          page.value && {
-            offset,
-            limit: PAGE,
-            total: page.value.total,
-            onOffset: (offset) => adjust({ offset }),
-          }
-        }
+        paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
       />
     </div>
   );
