@@ -30,6 +30,42 @@ json_t *sl_spec_find(const json_t *list, const char *name)
     return NULL;
 }
 
+json_t *sl_spec_find_called(const json_t *list, const char *name)
+{
+    for (size_t i = 0; i < json_array_size(list); i++) {
+        json_t *member = json_array_get(list, i);
+        if (sl_spec_find(json_object_get(member, "aliases"), name)) {
+            return member;
+        }
+    }
+    return sl_spec_find(list, name);
+}
+
+sl_status sl_spec_replace_aliases(const json_t *list, const json_t *given, const char *part,
+                                  json_t **named, sl_error *error)
+{
+    const char *word = NULL;
+    json_t *value = NULL;
+
+    *named = json_object();
+    json_object_foreach((json_t *)given, word, value)
+    {
+        const json_t *member = sl_spec_find_called(list, word);
+        const char *name = member ? name_of(member) : word;
+        if (strcmp(name, word) != 0 &&
+            (json_object_get(given, name) || json_object_get(*named, name))) {
+            sl_error_set(error, SL_USAGE, "%s is another name for %s\nGive only one of them.", word,
+                         name);
+            sl_error_set_field(error, "%s.%s", part, word);
+            return SL_USAGE;
+        }
+        if (json_object_set(*named, name, value) != 0) {
+            return sl_fail_memory(error);
+        }
+    }
+    return SL_OK;
+}
+
 static const char *list_names(sl_buffer *text, const json_t *list)
 {
     for (size_t i = 0; i < json_array_size(list); i++) {

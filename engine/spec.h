@@ -11,6 +11,15 @@
 /* The member of a schema's list (inputs, parameters, columns) with that name, or NULL. */
 json_t *sl_spec_find(const json_t *list, const char *name);
 
+/* The same, but `name` may also be one of the member's "aliases". */
+json_t *sl_spec_find_called(const json_t *list, const char *name);
+
+/* Sets `named` to a new copy of `given` (an object, or NULL) in which each alias has become its
+ * member's name. `part` is "inputs" or "params". The checks below know only the names.
+ * Free `named` even if this fails. */
+sl_status sl_spec_replace_aliases(const json_t *list, const json_t *given, const char *part,
+                                  json_t **named, sl_error *error);
+
 /* Checks `given` (an object, or NULL) against the list `parameters`, and sets `resolved` to a new
  * object with every parameter in the list's order: given, else its default, else null. */
 sl_status sl_spec_resolve_params(const json_t *parameters, const json_t *given, json_t **resolved,

@@ -59,6 +59,7 @@ static json_t *describe(const json_t *list, bool are_files)
 
     for (size_t i = 0; i < json_array_size(list); i++) {
         const json_t *entry = json_array_get(list, i);
+        const json_t *aliases = json_object_get(entry, "aliases");
         json_t *property =
             are_files ? json_pack("{s:s, s:{s:s}}", "type", "array", "items", "type", "string")
                       : json_object();
@@ -69,6 +70,9 @@ static json_t *describe(const json_t *list, bool are_files)
             json_object_set_new(property, "maxItems", json_integer(1));
         }
         json_object_set_new(properties, sl_row_text(entry, "name"), property);
+        for (size_t k = 0; k < json_array_size(aliases); k++) {
+            json_object_set(properties, json_string_value(json_array_get(aliases, k)), property);
+        }
     }
     return json_pack("{s:s, s:o, s:b}", "type", "object", "properties", properties,
                      "additionalProperties", false);

@@ -78,9 +78,10 @@ json_t *sl_flag_value(const json_t *parameter, const char *word)
 }
 
 /* `attached` is what followed "=", or NULL; `words` are those up to the next flag. */
-static sl_status take_files(json_t *values, const char *role, const char *attached, sl_words words,
-                            sl_error *error)
+static sl_status take_files(json_t *values, const json_t *input, const char *attached,
+                            sl_words words, sl_error *error)
 {
+    const char *role = json_string_value(json_object_get(input, "name"));
     sl_flag_name flag = sl_flag_of(role);
 
     if (!attached && words.count == 0) {
@@ -129,9 +130,9 @@ static sl_status take_flag(const char *word, sl_words following, const sl_flag_g
     snprintf(name, sizeof name, "%.*s", length - 2, word + 2);
     replace_all(name, '-', '_');
     for (size_t i = 0; i < group_count; i++) {
-        const json_t *entry = sl_spec_find(groups[i].list, name);
+        const json_t *entry = sl_spec_find_called(groups[i].list, name);
         if (json_object_get(entry, "formats")) {
-            return take_files(groups[i].values, name, attached, following, error);
+            return take_files(groups[i].values, entry, attached, following, error);
         }
         if (entry) {
             return take_value(groups[i].values, entry, attached, following, error);

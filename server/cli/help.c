@@ -72,6 +72,7 @@ static void add_placeholder(sl_buffer *term, const json_t *entry)
 static void add_meaning(sl_buffer *text, const json_t *entry)
 {
     const json_t *usual = json_object_get(entry, "default");
+    const json_t *aliases = json_object_get(entry, "aliases");
     const char *unit = text_of(entry, "unit");
 
     sl_buffer_add_text(text, text_of(entry, "help"));
@@ -83,6 +84,10 @@ static void add_meaning(sl_buffer *text, const json_t *entry)
                          json_is_true(usual) ? "true" : json_string_value(usual));
     } else if (*unit) {
         sl_buffer_printf(text, " In %s.", unit);
+    }
+    for (size_t i = 0; i < json_array_size(aliases); i++) {
+        sl_flag_name flag = sl_flag_of(json_string_value(json_array_get(aliases, i)));
+        sl_buffer_printf(text, " Also called %s.", flag.text);
     }
 }
 

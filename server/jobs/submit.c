@@ -41,13 +41,16 @@ out:
     return status;
 }
 
-static sl_status find_inputs(sl_store *store, int64_t user, const json_t *schema, json_t *given,
-                             json_t *inputs, sl_error *error)
+static sl_status find_inputs(sl_store *store, int64_t user, const json_t *schema,
+                             const json_t *request, json_t *inputs, sl_error *error)
 {
     sl_status status = SL_OK;
+    json_t *given = NULL;
     const char *role = NULL;
     json_t *references = NULL;
 
+    SL_TRY(sl_spec_replace_aliases(json_object_get(schema, "inputs"),
+                                   json_object_get(request, "inputs"), "inputs", &given, error));
     SL_TRY(sl_spec_check_roles(schema, given, error));
     json_object_foreach(given, role, references)
     {
@@ -57,6 +60,7 @@ static sl_status find_inputs(sl_store *store, int64_t user, const json_t *schema
         }
     }
 out:
+    json_decref(given);
     return status;
 }
 
@@ -80,6 +84,7 @@ static sl_status check_and_add(sl_store *store, sl_new_job job, const json_t *re
 {
     sl_status status = SL_OK;
     json_t *schema = NULL;
+    json_t *given = NULL;
     json_t *params = NULL;
     json_t *inputs = json_array();
     char name[SL_MAX_NAME + 1];
@@ -88,10 +93,11 @@ static sl_status check_and_add(sl_store *store, sl_new_job job, const json_t *re
         sl_error_set_field(error, "analysis");
         SL_TRY(error->status = SL_USAGE);
     }
-    SL_TRY(sl_spec_resolve_params(json_object_get(schema, "parameters"),
-                                  json_object_get(request, "params"), &params, error));
-    SL_TRY(
-        find_inputs(store, job.owner, schema, json_object_get(request, "inputs"), inputs, error));
+    const json_t *parameters = json_object_get(schema, "parameters");
+    SL_TRY(sl_spec_replace_aliases(parameters, json_object_get(request, "params"), "params", &given,
+                                   error));
+    SL_TRY(sl_spec_resolve_params(parameters, given, &params, error));
+    SL_TRY(find_inputs(store, job.owner, schema, request, inputs, error));
     name_after(inputs, name);
     job.name = job.name && job.name[0] ? job.name : name;
     job.params = params;
@@ -100,6 +106,7 @@ static sl_status check_and_add(sl_store *store, sl_new_job job, const json_t *re
     SL_TRY(sl_jobs_add(store, &job, id, error));
 out:
     json_decref(schema);
+    json_decref(given);
     json_decref(params);
     json_decref(inputs);
     return status;
