@@ -23,6 +23,11 @@ const char *sl_engine_version(void)
     return PACKAGE_VERSION;
 }
 
+static void warn_of_file(void *run, const char *sentence)
+{
+    sl_run_warn(run, "%s", sentence);
+}
+
 static sl_status load_input(sl_run *run, const json_t *files, sl_input *input, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -36,11 +41,15 @@ static sl_status load_input(sl_run *run, const json_t *files, sl_input *input, s
         }
         SL_TRY(sl_format_detect(file, &file->format, error));
         SL_TRY(sl_spec_check_format(run->schema, input->role, file->name, file->format, error));
-        if (sl_format_ends_early(file)) {
+        file->listener = (sl_file_listener){sl_run_poll, warn_of_file, run};
+        const char *fault = sl_format_ends_early(file)         ? "ends in the middle of a line"
+                            : sl_format_lacks_end_marker(file) ? "lacks bgzip's end-of-file marker"
+                                                               : NULL;
+        if (fault) {
             sl_run_warn(run,
-                        "%s ends in the middle of a line. If it was cut short, this result "
-                        "lacks the rest: copy or upload it again.",
-                        file->name);
+                        "%s %s. If it was cut short, this result lacks the rest: copy or upload "
+                        "it again.",
+                        file->name, fault);
         }
     }
 out:

@@ -160,6 +160,16 @@ sl_status sl_run_check_memory(const sl_run *run, double bytes, const char *what,
                    (double)run->host.memory_limit / 1e9, cure);
 }
 
+static bool has_warned(const sl_run *run, const char *text)
+{
+    for (size_t i = 0; i < json_array_size(run->warnings); i++) {
+        if (strcmp(json_string_value(json_array_get(run->warnings, i)), text) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static void report(sl_run *run, bool is_warning, const char *format, va_list arguments)
 {
     static const char label[] = "Warning: ";
@@ -170,10 +180,11 @@ static void report(sl_run *run, bool is_warning, const char *format, va_list arg
     vsnprintf(raw, sizeof raw, format, arguments);
     sl_utf8_copy_line(text, MAX_LINE, raw);
     pthread_mutex_lock(&run->lock);
-    if (is_warning) {
+    bool repeated = is_warning && has_warned(run, text);
+    if (is_warning && !repeated) {
         json_array_append_new(run->warnings, json_string(text));
     }
-    if (run->host.log) {
+    if (run->host.log && !repeated) {
         run->host.log(run->host.context, is_warning ? line : text);
     }
     pthread_mutex_unlock(&run->lock);

@@ -10,6 +10,8 @@
 
 enum { HEAD_SIZE = 16384, SAM_FIELDS = 11, TAR_MAGIC_AT = 257 };
 
+static const char MARK_BYTES[] = "\xEF\xBB\xBF\xFE\xFF";
+
 static const struct {
     const char *name;
     const char *description;
@@ -33,6 +35,15 @@ static const struct {
                            "Unpack it, and give the files in it."},
     [SL_FORMAT_SPREADSHEET] = {"spreadsheet", "a spreadsheet workbook",
                                "Save the sheet as CSV or tab-separated text."},
+    [SL_FORMAT_R_DATA] = {"rdata", "an object saved by R (.rds or .RData)",
+                          "Load it in R, and write a table with write.csv, or a sparse matrix as "
+                          "a 10x folder or an .h5ad file."},
+    [SL_FORMAT_PARQUET] = {"parquet", "a Parquet or Feather table",
+                           "Read it with pandas or arrow, and write it as CSV."},
+    [SL_FORMAT_DOCUMENT] = {"document", "a web page or a formatted document",
+                            "Save it as plain text. If it is a download, fetch the file itself, "
+                            "and not the page about it."},
+    [SL_FORMAT_BIG_BED] = {"bigbed", "a bigBed file", "Convert it with bigBedToBed."},
 };
 
 #define MAGIC(bytes, format)                                                                       \
@@ -55,8 +66,18 @@ static const struct {
     MAGIC("\320\317\021\340", SL_FORMAT_SPREADSHEET),
     MAGIC("PK\3\4", SL_FORMAT_ARCHIVE),
     MAGIC("BZh91AY", SL_FORMAT_ARCHIVE),
+    MAGIC("7z\274\257", SL_FORMAT_ARCHIVE),
+    MAGIC("Rar!\032", SL_FORMAT_ARCHIVE),
     MAGIC("\3757zXZ", SL_FORMAT_ARCHIVE),
     MAGIC("\050\265\057\375", SL_FORMAT_ARCHIVE),
+    MAGIC("X\n\0\0\0", SL_FORMAT_R_DATA),
+    MAGIC("RDX2\nX\n", SL_FORMAT_R_DATA),
+    MAGIC("RDX3\nX\n", SL_FORMAT_R_DATA),
+    MAGIC("PAR1\025", SL_FORMAT_PARQUET),
+    MAGIC("ARROW1\0", SL_FORMAT_PARQUET),
+    MAGIC("%PDF-", SL_FORMAT_DOCUMENT),
+    MAGIC("{\\rtf", SL_FORMAT_DOCUMENT),
+    MAGIC("\353\362\211\207", SL_FORMAT_BIG_BED),
 };
 
 bool sl_format_ends_early(const sl_file *file)
@@ -75,6 +96,28 @@ bool sl_format_ends_early(const sl_file *file)
                      pread(descriptor, &last, 1, lseek(descriptor, 0, SEEK_END) - 1) == 1;
     close(descriptor);
     return read_both && isprint(first) && last != '\n' && last != '\r';
+}
+
+bool sl_format_lacks_end_marker(const sl_file *file)
+{
+    /* Each block of bgzip starts so, but for a time and flags. The last block is empty. */
+    static const char start[] = "\037\213\010\004";
+    static const char field[] = "\006\0BC\002";
+    enum { FIELD_AT = 10, SIZE_AT = 16, EMPTY_BLOCK = 28 };
+    char first[EMPTY_BLOCK];
+    char last[EMPTY_BLOCK];
+    int descriptor = -1;
+
+    if (sl_file_open(file, &descriptor, &(sl_error){0}) != SL_OK) {
+        return false;
+    }
+    off_t size = lseek(descriptor, 0, SEEK_END);
+    bool read_both = pread(descriptor, first, EMPTY_BLOCK, 0) == EMPTY_BLOCK &&
+                     pread(descriptor, last, EMPTY_BLOCK, size - EMPTY_BLOCK) == EMPTY_BLOCK;
+    close(descriptor);
+    return read_both && memcmp(first, start, sizeof start - 1) == 0 &&
+           memcmp(first + FIELD_AT, field, sizeof field) == 0 &&
+           (memcmp(last, start, sizeof start - 1) != 0 || last[SIZE_AT] != EMPTY_BLOCK - 1);
 }
 
 const char *sl_format_name(sl_format format)
@@ -108,7 +151,24 @@ static bool starts_with(const char *text, const char *prefix)
     return strncmp(text, prefix, strlen(prefix)) == 0;
 }
 
-/* Reduces text in any encoding to its ASCII characters, in place; false if it is not text. */
+/* Makes one byte of each character of UTF-16 with a byte-order mark, in place, and returns the new
+ * size. Only ASCII characters stay themselves. */
+static size_t narrow(char *head, size_t size)
+{
+    bool little = size >= 2 && memcmp(head, "\xFF\xFE", 2) == 0;
+    size_t kept = 0;
+
+    if (!little && (size < 2 || memcmp(head, "\xFE\xFF", 2) != 0)) {
+        return size;
+    }
+    for (size_t at = 2; at + 1 < size; at += 2) {
+        head[kept++] = head[at + little] ? '\x80' : head[at + !little];
+    }
+    return kept;
+}
+
+/* Reduces text in any encoding to ASCII, without a byte-order mark and in place; false if it is not
+ * text. */
 static bool keep_ascii(char *head, size_t size)
 {
     size_t kept = 0;
@@ -123,6 +183,8 @@ static bool keep_ascii(char *head, size_t size)
             controls++;
         } else if (byte < 0x80) {
             head[kept++] = (char)byte;
+        } else if (kept > 0 || !strchr(MARK_BYTES, head[i])) {
+            head[kept++] = '?';
         }
     }
     head[kept] = '\0';
@@ -176,6 +238,9 @@ static sl_format text_format(const char *text)
     if (starts_with(text, "##fileformat=VCF")) {
         return SL_FORMAT_VCF;
     }
+    if (strncasecmp(text, "<!DOCTYPE html", 14) == 0 || strncasecmp(text, "<html", 5) == 0) {
+        return SL_FORMAT_DOCUMENT;
+    }
     if (starts_with(text, "%%MatrixMarket")) {
         return SL_FORMAT_MTX;
     }
@@ -202,7 +267,7 @@ static sl_format format_of(char *head, size_t size)
     if (size > TAR_MAGIC_AT + 5 && memcmp(head + TAR_MAGIC_AT, "ustar", 5) == 0) {
         return SL_FORMAT_ARCHIVE;
     }
-    return keep_ascii(head, size) ? text_format(head) : SL_FORMAT_BINARY;
+    return keep_ascii(head, narrow(head, size)) ? text_format(head) : SL_FORMAT_BINARY;
 }
 
 sl_status sl_format_detect(const sl_file *file, sl_format *format, sl_error *error)

@@ -12,6 +12,10 @@ sl_status sl_format_detect(const sl_file *file, sl_format *format, sl_error *err
  * ending. Nothing else shows that such a file was cut short. */
 bool sl_format_ends_early(const sl_file *file);
 
+/* Whether bgzip began the file and did not end it. Cut between two blocks, it is still valid gzip.
+ */
+bool sl_format_lacks_end_marker(const sl_file *file);
+
 /* The name in schemas and replies, such as "bam". */
 const char *sl_format_name(sl_format format);
 /* SL_FORMAT_BINARY for a name that is not known. */

@@ -2,11 +2,14 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "engine/base/array.h"
+
+enum { MAX_WARNING = 1024 };
 
 sl_status sl_file_open(const sl_file *file, int *descriptor, sl_error *error)
 {
@@ -32,6 +35,24 @@ out:
         *descriptor = -1;
     }
     return status;
+}
+
+sl_status sl_file_poll(const sl_file *file, sl_error *error)
+{
+    return file->listener.poll ? file->listener.poll(file->listener.context, error) : SL_OK;
+}
+
+void sl_file_warn(const sl_file *file, const char *format, ...)
+{
+    char sentence[MAX_WARNING];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(sentence, sizeof sentence, format, arguments);
+    va_end(arguments);
+    if (file->listener.warn) {
+        file->listener.warn(file->listener.context, sentence);
+    }
 }
 
 void sl_file_add_stem(const char *file_name, sl_buffer *stem)

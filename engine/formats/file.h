@@ -22,14 +22,30 @@ typedef enum {
     SL_FORMAT_INDEX,
     SL_FORMAT_ARCHIVE,
     SL_FORMAT_SPREADSHEET,
+    SL_FORMAT_R_DATA,
+    SL_FORMAT_PARQUET,
+    SL_FORMAT_DOCUMENT,
+    SL_FORMAT_BIG_BED,
 } sl_format;
+
+/* Whom a file's readers answer to. They call from any thread, and may give one warning twice. */
+typedef struct {
+    sl_status (*poll)(void *context, sl_error *error); /* ends the reading by failing */
+    void (*warn)(void *context, const char *sentence);
+    void *context;
+} sl_file_listener;
 
 /* The strings are borrowed. */
 typedef struct {
     const char *name; /* what the user calls it; the only name that messages show */
     const char *path;
     sl_format format;
+    sl_file_listener listener; /* all zero if there is none */
 } sl_file;
+
+/* For readers: whether to go on, and what the user must know of how the file was read. */
+sl_status sl_file_poll(const sl_file *file, sl_error *error);
+void sl_file_warn(const sl_file *file, const char *format, ...) SL_PRINTF(2);
 
 /* Opens a regular file for reading. The caller closes the descriptor. Libraries get descriptors
  * and never paths, because they take some paths for URLs. */

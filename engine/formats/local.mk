@@ -3,6 +3,7 @@ libengine_a_SOURCES += \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
 	engine/formats/base_counts.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
+	engine/formats/code_page.c engine/formats/code_page.h \
 	engine/formats/detect.c engine/formats/detect.h \
 	engine/formats/fields.c engine/formats/fields.h \
 	engine/formats/file.c engine/formats/file.h \

@@ -11,6 +11,7 @@
 
 #include "engine/base/array.h"
 #include "engine/base/utf8.h"
+#include "engine/formats/code_page.h"
 
 enum { BLOCK_SIZE = 1 << 17, MOST_UTF8_PER_BYTE = 3 };
 /* Past these first bytes, a file may unpack to only so many times its size. Tables that are 99%
@@ -41,6 +42,7 @@ struct sl_text {
 
     converter legacy;
     SL_ARRAY(char) recoded;
+    bool doubted; /* that the code page is Windows-1252 */
 };
 
 static sl_status open_converter(converter *self, const char *encoding, sl_error *error)
@@ -210,6 +212,7 @@ static sl_status recode_line(sl_text *self, sl_line *line, sl_error *error)
     char *from = line->text;
     size_t left = line->length;
     size_t room = MOST_UTF8_PER_BYTE * left;
+    bool foreign = !self->doubted && !sl_code_page_is_western(from);
 
     if (!self->legacy.open) {
         SL_TRY(open_converter(&self->legacy, "WINDOWS-1252", error));
@@ -222,6 +225,14 @@ static sl_status recode_line(sl_text *self, sl_line *line, sl_error *error)
     *end = '\0';
     line->text = self->recoded.items;
     line->length = (size_t)(end - line->text);
+    if (foreign) {
+        self->doubted = true;
+        sl_file_warn(
+            self->file,
+            "%s is not in UTF-8, and seems not to be in Windows-1252 either: line %zu was "
+            "read as \"%.80s\". If names are garbled, save it as UTF-8 (in Excel, CSV UTF-8).",
+            self->file->name, line->number, line->text);
+    }
 out:
     return status;
 }
@@ -268,6 +279,7 @@ sl_status sl_text_next(sl_text *text, sl_line *line, sl_error *error)
         if (text->ended) {
             break;
         }
+        SL_TRY(sl_file_poll(text->file, error));
         SL_TRY(read_raw(text, error));
         SL_TRY(decode_raw(text, error));
     }

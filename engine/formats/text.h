@@ -1,5 +1,5 @@
 /* The one reader of text. It undoes gzip, byte-order marks, UTF-16, UTF-32, Windows-1252 and every
- * kind of line ending, and hands out lines of UTF-8. */
+ * kind of line ending, and hands out lines of UTF-8. It polls the file's listener as it goes. */
 #ifndef SL_FORMATS_TEXT_H
 #define SL_FORMATS_TEXT_H
 

@@ -134,7 +134,7 @@ sl_status fuzz_readers(const char *path, size_t *accepted, sl_error *error)
     static sl_status (*const readers[])(const sl_file *, sl_error *) = {
         read_genes,    read_graph,     read_intervals, read_matrix,
         read_mappings, read_sequences, read_pileup};
-    sl_file file = {NAME, path, SL_FORMAT_BINARY};
+    sl_file file = {.name = NAME, .path = path};
     sl_status status = sl_format_detect(&file, &file.format, error);
 
     *accepted = 0;

@@ -24,6 +24,12 @@ static void content_decides_and_not_the_name(void **state)
     assert_string_equal(FORMAT_OF("BAI\1\0\0\0\0"), "index");
     assert_string_equal(FORMAT_OF("PK\3\4....[Content_Types].xml"), "spreadsheet");
     assert_string_equal(FORMAT_OF("\1\2\3\4\5\6"), "binary");
+    assert_string_equal(FORMAT_OF("X\n\0\0\0\3\0\4\2\1\0\3\5\0"), "rdata");
+    assert_string_equal(FORMAT_OF("PAR1\025\4\025"), "parquet");
+    assert_string_equal(FORMAT_OF("\n<!doctype HTML>\n<title>Not found"), "document");
+    /* Names in Cyrillic alone, as UTF-16 and as UTF-8. */
+    assert_string_equal(FORMAT_OF("\xFF\xFE\x3A\4\x3B\4\x35\4\n\0"), "text");
+    assert_string_equal(FORMAT_OF("\u043A\u043B\u0435\n"), "text");
 }
 
 static void a_folder_is_not_a_file(void **state)

@@ -132,7 +132,7 @@ static sl_file write_h5ad(float first_value)
 {
     sl_sparse by_gene = {3, 2, (size_t[]){0, 1, 2, 4}, (uint32_t[]){0, 1, 0, 1},
                          (float[]){first_value, 20, 3, 4}};
-    sl_file file = {"m.h5ad", test_path("m.h5ad"), SL_FORMAT_HDF5};
+    sl_file file = {.name = "m.h5ad", .path = test_path("m.h5ad"), .format = SL_FORMAT_HDF5};
     sl_h5ad *writer = NULL;
     uint64_t places[2];
     sl_error error;
@@ -216,7 +216,7 @@ static void put_list(hid_t file, const char *path, hid_t type, hsize_t count, co
 
 static const char *read_cell_ranger(bool old, int last_gene)
 {
-    sl_file file = {"m.h5", test_path("m.h5"), SL_FORMAT_HDF5};
+    sl_file file = {.name = "m.h5", .path = test_path("m.h5"), .format = SL_FORMAT_HDF5};
     hid_t id = H5Fcreate(file.path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
     hid_t group = H5Gcreate2(id, old ? "hg19" : "matrix", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     hid_t text = H5Tcopy(H5T_C_S1);

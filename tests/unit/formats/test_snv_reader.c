@@ -34,7 +34,7 @@ out:
 
 static sl_file as_bcf(sl_file vcf)
 {
-    sl_file bcf = {"a.bcf", test_path("a.bcf"), SL_FORMAT_BCF};
+    sl_file bcf = {.name = "a.bcf", .path = test_path("a.bcf"), .format = SL_FORMAT_BCF};
     htsFile *from = hts_open(vcf.path, "r");
     htsFile *to = hts_open(bcf.path, "wb");
     bcf_hdr_t *header = bcf_hdr_read(from);

@@ -6,6 +6,7 @@
 
 #include "engine/base/buffer.h"
 #include "engine/base/random.h"
+#include "engine/formats/table.h"
 #include "engine/formats/text.h"
 
 /* The file's lines, each followed by '|'. */
@@ -107,6 +108,58 @@ static void long_lines_and_binary_data_are_refused_by_line(void **state)
                  SL_BAD_INPUT, "a.txt, line 2: holds binary data");
 }
 
+static void keep_warning(void *kept, const char *sentence)
+{
+    *(const char **)kept = test_format("%s", sentence);
+}
+
+static const char *warning_of(const char *content)
+{
+    const char *warning = "";
+    const char *lines = NULL;
+    sl_file file = test_file("a.txt", content);
+    sl_error error;
+
+    file.listener = (sl_file_listener){.warn = keep_warning, .context = &warning};
+    assert_ok(read_all(file, 100, &lines, &error));
+    return warning;
+}
+
+static void names_in_another_code_page_get_a_warning(void **state)
+{
+    (void)state;
+    /* The word for cell in Windows-1251, Shift JIS, GBK and EUC-KR. */
+    const char *foreign[] = {"\xEA\xEB\xE5\xF2\xEA\xE0", "\x8D\xD7\x96\x45", "\xCF\xB8\xB0\xFB",
+                             "\xBC\xBC\xC6\xF7"};
+    const char *western[] = {"M\xFCller",         "Gr\xF6\xDF\x65",         "popula\xE7\xE3o",
+                             "\x93\xE9t\xE9\x94", "5\xA0\xB5m \x96 37\xB0", "\u043A\u043B\u0435"};
+
+    for (size_t i = 0; i < SL_COUNT_OF(foreign); i++) {
+        assert_contains(warning_of(test_format("a\n%s1\n", foreign[i])), "either: line 2 was read");
+    }
+    for (size_t i = 0; i < SL_COUNT_OF(western); i++) {
+        assert_string_equal(warning_of(western[i]), "");
+    }
+}
+
+static sl_status cancel(void *context, sl_error *error)
+{
+    (void)context;
+    return sl_fail(error, SL_CANCELLED, "cancelled");
+}
+
+static void a_run_of_blank_lines_can_be_cancelled(void **state)
+{
+    (void)state;
+    static char blanks[1 << 22];
+    sl_file file = test_file_of_bytes("a.txt", memset(blanks, '\n', sizeof blanks), sizeof blanks);
+    sl_table *table = NULL;
+    sl_error error;
+
+    file.listener.poll = cancel;
+    assert_int_equal(sl_table_open(&file, (sl_table_layout){0}, &table, &error), SL_CANCELLED);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -114,6 +167,8 @@ int main(void)
         cmocka_unit_test(lines_survive_block_boundaries),
         cmocka_unit_test(a_gzip_file_cut_short_is_refused),
         cmocka_unit_test(long_lines_and_binary_data_are_refused_by_line),
+        cmocka_unit_test(names_in_another_code_page_get_a_warning),
+        cmocka_unit_test(a_run_of_blank_lines_can_be_cancelled),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
