@@ -7,8 +7,9 @@
 
 #include "engine/base/array.h"
 #include "engine/base/clock.h"
-#include "engine/formats/checksum.h"
+#include "engine/base/crew.h"
 #include "engine/formats/hts_open.h"
+#include "engine/provenance.h"
 #include "engine/registry.h"
 #include "engine/spec.h"
 
@@ -69,49 +70,6 @@ static sl_status load_inputs(sl_run *run, json_t *inputs, sl_error *error)
         sl_input *input = &run->inputs[run->input_count++];
         input->role = role;
         SL_TRY(load_input(run, files, input, error));
-    }
-out:
-    return status;
-}
-
-typedef struct {
-    sl_run *run;
-    const sl_file *files;
-    json_t *records;
-} provenance;
-
-/* Leaves a file's record with its name, size and checksum, and without this machine's path. */
-static sl_status complete_record(void *context, size_t index, int thread, sl_error *error)
-{
-    const provenance *self = context;
-    const sl_file *file = &self->files[index];
-    json_t *record = json_array_get(self->records, index);
-    sl_status status = SL_OK;
-    struct stat about;
-    char sha256[SL_SHA256_TEXT];
-
-    (void)thread;
-    if (stat(file->path, &about) != 0) {
-        SL_TRY(sl_fail_errno(error, "read", file->name));
-    }
-    json_object_del(record, "path");
-    json_object_set_new(record, "size", json_integer(about.st_size));
-    if (!json_is_string(json_object_get(record, "sha256"))) {
-        SL_TRY(sl_checksum_file(file, sl_run_poll, self->run, sha256, error));
-        json_object_set_new(record, "sha256", json_string(sha256));
-    }
-out:
-    return status;
-}
-
-static sl_status complete_records(sl_run *run, json_t *inputs, sl_error *error)
-{
-    sl_status status = SL_OK;
-
-    for (size_t i = 0; i < run->input_count; i++) {
-        const sl_input *input = &run->inputs[i];
-        provenance self = {run, input->files, json_object_get(inputs, input->role)};
-        SL_TRY(sl_run_parallel(run, input->count, complete_record, &self, error));
     }
 out:
     return status;
@@ -187,15 +145,16 @@ out:
     return sl_writer_close(writer, status, error);
 }
 
-static sl_status write_result(sl_run *run, const json_t *spec, double started, sl_error *error)
+static sl_status write_result(sl_run *run, sl_provenance *provenance, double started,
+                              sl_error *error)
 {
     sl_status status = SL_OK;
-    json_t *inputs = json_deep_copy(json_object_get(spec, "inputs"));
+    json_t *inputs = NULL;
     json_t *outputs = json_array();
     json_t *result = NULL;
 
     SL_TRY(sl_run_stage(run, "Recording provenance", 1, error));
-    SL_TRY(complete_records(run, inputs, error));
+    SL_TRY(sl_provenance_finish(provenance, &inputs, error));
     SL_TRY(describe_outputs(run, outputs, error));
     SL_TRY(sl_run_stage(run, NULL, 1, error));
     json_object_set_new(run->timings, "total",
@@ -208,7 +167,6 @@ static sl_status write_result(sl_run *run, const json_t *spec, double started, s
 out:
     json_decref(result);
     json_decref(outputs);
-    json_decref(inputs);
     return status;
 }
 
@@ -237,13 +195,19 @@ sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error)
     const sl_analysis *analysis = NULL;
     const char *name = json_string_value(json_object_get(spec, "analysis"));
     double started = sl_clock_seconds();
+    sl_provenance *provenance = NULL;
+    sl_crew crew;
 
+    sl_crew_open(&crew);
     SL_TRY(sl_registry_find(name ? name : "", &analysis, error));
     SL_TRY(begin(&run, analysis, false, json_object_get(spec, "params"), host, error));
     SL_TRY(load_inputs(&run, json_object_get(spec, "inputs"), error));
+    SL_TRY(sl_provenance_begin(&run, json_object_get(spec, "inputs"), &provenance, error));
     SL_TRY(analysis->run(&run, error));
-    SL_TRY(write_result(&run, spec, started, error));
+    SL_TRY(write_result(&run, provenance, started, error));
 out:
+    sl_provenance_free(provenance);
+    sl_crew_close(&crew);
     sl_run_free(&run);
     return status;
 }

@@ -4,6 +4,7 @@ ENGINE = libengine.a $(MINIMAP2_LIBS) $(ENGINE_LIBS) -lm
 libengine_a_SOURCES = \
 	engine/analysis.h \
 	engine/execute.c engine/execute.h \
+	engine/provenance.c engine/provenance.h \
 	engine/registry.c engine/registry.h \
 	engine/run.c engine/run.h \
 	engine/spec.c engine/spec.h

@@ -5,6 +5,7 @@
 
 #include <stddef.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "engine/base/error.h"
 
@@ -55,6 +56,17 @@ void *sl_grow(void *items, size_t *capacity, size_t needed, size_t size);
         SL_RESERVE(array, (array).count + 1);                                                      \
         (array).items[(array).count] = (__VA_ARGS__);                                              \
         (array).count++;                                                                           \
+    } while (0)
+
+/* `more` may be NULL if `number` is 0. */
+#define SL_APPEND(array, more, number)                                                             \
+    do {                                                                                           \
+        size_t added_ = (number);                                                                  \
+        SL_RESERVE(array, (array).count + added_);                                                 \
+        if (added_ > 0) {                                                                          \
+            memcpy((array).items + (array).count, (more), added_ * sizeof *(array).items);         \
+        }                                                                                          \
+        (array).count += added_;                                                                   \
     } while (0)
 
 /* qsort that accepts an empty array's NULL. */

@@ -5,6 +5,7 @@
 #include <stdatomic.h>
 
 #include "engine/base/array.h"
+#include "engine/base/crew.h"
 
 typedef struct {
     sl_task *task;
@@ -18,7 +19,7 @@ typedef struct {
     sl_error *error;
 } loop;
 
-static void *work(void *argument)
+static void work(void *argument)
 {
     loop *self = argument;
     int thread = atomic_fetch_add(&self->next_thread, 1);
@@ -37,7 +38,6 @@ static void *work(void *argument)
             pthread_mutex_unlock(&self->lock);
         }
     }
-    return NULL;
 }
 
 sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *context, sl_error *error)
@@ -48,20 +48,32 @@ sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *contex
                  .lock = PTHREAD_MUTEX_INITIALIZER,
                  .failed_index = count,
                  .error = error};
-    pthread_t helpers[SL_MAX_THREADS];
-    size_t wanted = SL_MIN(count, (size_t)SL_MIN(threads, SL_MAX_THREADS));
-    size_t started = 0;
 
-    /* A thread that cannot be started only makes the loop slower. */
-    while (started + 1 < wanted && pthread_create(&helpers[started], NULL, work, &self) == 0) {
-        started++;
-    }
-    work(&self);
-    while (started > 0) {
-        pthread_join(helpers[--started], NULL);
-    }
+    sl_crew_run((int)SL_MIN(count, (size_t)SL_MAX(threads, 1)), work, &self);
     pthread_mutex_destroy(&self.lock);
     return self.status;
+}
+
+typedef struct {
+    sl_range_task *task;
+    void *context;
+    size_t count, each;
+} ranges;
+
+static sl_status work_on_range(void *context, size_t index, int thread, sl_error *error)
+{
+    const ranges *self = context;
+    size_t from = index * self->each;
+
+    (void)thread;
+    return self->task(self->context, from, SL_MIN(from + self->each, self->count), error);
+}
+
+sl_status sl_parallel_ranges(int threads, size_t count, size_t each, sl_range_task *task,
+                             void *context, sl_error *error)
+{
+    ranges self = {task, context, count, each};
+    return sl_parallel_for(threads, (count + each - 1) / each, work_on_range, &self, error);
 }
 
 int sl_processor_count(void)

@@ -19,4 +19,9 @@ typedef sl_status sl_task(void *context, size_t index, int thread, sl_error *err
  * lowest failed index, as it would be on one thread. */
 sl_status sl_parallel_for(int threads, size_t count, sl_task *task, void *context, sl_error *error);
 
+/* The same for items too small to be a round each: they are taken `each` (1 or more) at a time. */
+typedef sl_status sl_range_task(void *context, size_t from, size_t to, sl_error *error);
+sl_status sl_parallel_ranges(int threads, size_t count, size_t each, sl_range_task *task,
+                             void *context, sl_error *error);
+
 #endif

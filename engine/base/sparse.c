@@ -83,6 +83,24 @@ static bool is_in_order(const sl_sparse *matrix)
     return true;
 }
 
+/* Most matrices are, and this pass vectorises. */
+static bool is_tidy(const sl_sparse *matrix)
+{
+    int faults = 0;
+
+    for (size_t row = 0; row < matrix->rows && !faults; row++) {
+        size_t from = matrix->starts[row];
+        size_t to = matrix->starts[row + 1];
+        for (size_t at = from + 1; at < to; at++) {
+            faults |= matrix->indexes[at] <= matrix->indexes[at - 1];
+        }
+        for (size_t at = from; at < to; at++) {
+            faults |= matrix->values[at] == 0;
+        }
+    }
+    return !faults;
+}
+
 static sl_status put_in_order(sl_sparse *matrix, sl_error *error)
 {
     sl_sparse turned = {0};
@@ -101,6 +119,9 @@ sl_status sl_sparse_tidy(sl_sparse *matrix, sl_error *error)
     sl_status status = SL_OK;
     size_t kept = 0;
 
+    if (is_tidy(matrix)) {
+        return SL_OK;
+    }
     SL_TRY(is_in_order(matrix) ? SL_OK : put_in_order(matrix, error));
     for (size_t row = 0, at = 0; row < matrix->rows; row++) {
         while (at < matrix->starts[row + 1]) {
@@ -131,31 +152,58 @@ out:
     return status;
 }
 
+sl_status sl_entries_append(sl_entries *entries, const sl_entries *more, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_APPEND(entries->rows, more->rows.items, more->rows.count);
+    SL_APPEND(entries->columns, more->columns.items, more->columns.count);
+    SL_APPEND(entries->values, more->values.items, more->values.count);
+out:
+    return status;
+}
+
+static bool come_by_row(const sl_entries *entries)
+{
+    int falls = 0;
+
+    for (size_t i = 1; i < entries->rows.count; i++) {
+        falls |= entries->rows.items[i] < entries->rows.items[i - 1];
+    }
+    return entries->rows.count > 0 && !falls;
+}
+
+/* Entries that come row by row stay where they are. */
+static void take_over(sl_sparse *matrix, sl_entries *entries)
+{
+    free(matrix->indexes);
+    free(matrix->values);
+    matrix->indexes = entries->columns.items;
+    matrix->values = entries->values.items;
+    entries->columns.items = NULL;
+    entries->values.items = NULL;
+    for (size_t row = 0, at = 0; row < matrix->rows; row++) {
+        while (at < entries->rows.count && entries->rows.items[at] == row) {
+            at++;
+        }
+        matrix->starts[row + 1] = at;
+    }
+}
+
 sl_status sl_entries_finish(sl_entries *entries, size_t rows, size_t columns, sl_sparse *matrix,
                             sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t count = entries->values.count;
-    bool by_row = count > 0;
+    bool by_row = come_by_row(entries);
+    size_t unplaced = by_row ? 0 : entries->values.count;
 
-    for (size_t i = 1; i < count && by_row; i++) {
-        by_row = entries->rows.items[i - 1] <= entries->rows.items[i];
-    }
-    SL_TRY(sl_sparse_init(matrix, rows, columns, by_row ? 0 : count, error));
-    if (by_row) {
-        free(matrix->indexes);
-        free(matrix->values);
-        matrix->indexes = entries->columns.items;
-        matrix->values = entries->values.items;
-    }
-    /* Entries that come row by row are each placed where they are. */
-    prepare_places(matrix, entries->rows.items, count);
-    for (size_t i = 0; i < count; i++) {
+    SL_TRY(sl_sparse_init(matrix, rows, columns, unplaced, error));
+    prepare_places(matrix, entries->rows.items, unplaced);
+    for (size_t i = 0; i < unplaced; i++) {
         place(matrix, entries->rows.items[i], entries->columns.items[i], entries->values.items[i]);
     }
     if (by_row) {
-        entries->columns.items = NULL;
-        entries->values.items = NULL;
+        take_over(matrix, entries);
     }
     sl_entries_free(entries);
 out:

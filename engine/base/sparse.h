@@ -39,6 +39,7 @@ typedef struct {
 
 sl_status sl_entries_add(sl_entries *entries, size_t row, size_t column, float value,
                          sl_error *error);
+sl_status sl_entries_append(sl_entries *entries, const sl_entries *more, sl_error *error);
 /* Makes a matrix of them, which may take their memory over. Free both even if this fails. */
 sl_status sl_entries_finish(sl_entries *entries, size_t rows, size_t columns, sl_sparse *matrix,
                             sl_error *error);

@@ -4,10 +4,10 @@
 #include <math.h>
 #include <string.h>
 
-#include "engine/base/parallel.h"
+#include "engine/base/pipeline.h"
 
 /* Each shard of rows has sums of its own, and those are added in order. */
-enum { SHARD_ROWS = 256, SHARDS_PER_THREAD = 4 };
+enum { SHARD_ROWS = 256 };
 
 /* In nats for each row. */
 static const double SETTLED = 3e-4;
@@ -23,18 +23,17 @@ struct sweep {
     size_t sum_count;
     sl_row_fit *fits;
 
-    size_t first_shard;
     sl_weighing *weighings; /* [thread] */
     double *shard_sums;
     double *sums; /* the result; the caller frees it */
 };
 
-static sl_status sweep_shard(void *context, size_t slot, int thread, sl_error *error)
+static sl_status sweep_shard(void *context, sl_batch shard, sl_error *error)
 {
     const sweep *self = context;
-    sl_weighing *weighing = &self->weighings[thread];
-    double *sums = self->shard_sums + slot * self->sum_count;
-    size_t from = (self->first_shard + slot) * SHARD_ROWS;
+    sl_weighing *weighing = &self->weighings[shard.thread];
+    double *sums = self->shard_sums + shard.slot * self->sum_count;
+    size_t from = shard.index * SHARD_ROWS;
 
     (void)error;
     memset(sums, 0, self->sum_count * sizeof *sums);
@@ -46,13 +45,23 @@ static sl_status sweep_shard(void *context, size_t slot, int thread, sl_error *e
     return SL_OK;
 }
 
+static sl_status add_shard(void *context, sl_batch shard, sl_error *error)
+{
+    const sweep *self = context;
+    sl_cluster_workers workers = self->set->workers;
+
+    for (size_t i = 0; i < self->sum_count; i++) {
+        self->sums[i] += self->shard_sums[shard.slot * self->sum_count + i];
+    }
+    return workers.poll ? workers.poll(workers.context, error) : SL_OK;
+}
+
 static sl_status run_sweep(sweep *self, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_cluster_workers workers = self->set->workers;
     size_t shards = (self->set->count + SHARD_ROWS - 1) / SHARD_ROWS;
-    size_t threads = SL_MIN((size_t)SL_MAX(workers.threads, 1), shards);
-    size_t slots = SL_MIN(threads * SHARDS_PER_THREAD, shards);
+    size_t threads = SL_MIN((size_t)SL_MAX(self->set->workers.threads, 1), shards);
+    size_t slots = sl_pipeline_slots((int)threads);
 
     SL_ALLOC(self->sums, self->sum_count);
     SL_ALLOC(self->shard_sums, slots * self->sum_count);
@@ -60,16 +69,8 @@ static sl_status run_sweep(sweep *self, sl_error *error)
     for (size_t i = 0; i < threads; i++) {
         SL_TRY(sl_weighing_init(&self->weighings[i], self->mixture->cells, error));
     }
-    for (self->first_shard = 0; self->first_shard < shards; self->first_shard += slots) {
-        size_t wave = SL_MIN(slots, shards - self->first_shard);
-        SL_TRY(workers.poll ? workers.poll(workers.context, error) : SL_OK);
-        SL_TRY(sl_parallel_for((int)threads, wave, sweep_shard, self, error));
-        for (size_t slot = 0; slot < wave; slot++) {
-            for (size_t i = 0; i < self->sum_count; i++) {
-                self->sums[i] += self->shard_sums[slot * self->sum_count + i];
-            }
-        }
-    }
+    SL_TRY(sl_pipeline_run(&(sl_pipeline){shards, NULL, sweep_shard, add_shard, self}, (int)threads,
+                           error));
 out:
     for (size_t i = 0; self->weighings && i < threads; i++) {
         sl_weighing_free(&self->weighings[i]);

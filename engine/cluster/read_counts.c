@@ -15,10 +15,20 @@ static const sl_column columns[] = {
 
 enum { MAX_COUNT = 100000000, READS_BETWEEN_REPORTS = 1 << 16 };
 
-/* `sequence` holds the last row's, which most rows share. */
-static sl_status read_row(sl_table *table, const char *source, sl_cluster_sample *sample,
-                          size_t *sequence, int64_t *reads, sl_error *error)
+typedef struct {
+    sl_run *run;
+    sl_cluster_sample *sample;
+    const char *source;
+    sl_table *table;
+    size_t sequence; /* the last row's, which most rows share */
+    int64_t unreported;
+} reader;
+
+static sl_status read_row(void *context, sl_error *error)
 {
+    reader *self = context;
+    sl_cluster_sample *sample = self->sample;
+    sl_table *table = self->table;
     sl_status status = SL_OK;
     const char *name = NULL;
     size_t cell = 0;
@@ -26,18 +36,23 @@ static sl_status read_row(sl_table *table, const char *source, sl_cluster_sample
     int64_t crick = 0;
 
     SL_TRY(sl_table_name(table, SEQUENCE, &name, error));
-    if (*sequence == SL_NONE || strcmp(name, sample->sequences.items[*sequence]) != 0) {
-        SL_TRY(sl_cluster_find_sequence(sample, source, name, 0, sequence, error));
+    if (self->sequence == SL_NONE || strcmp(name, sample->sequences.items[self->sequence]) != 0) {
+        SL_TRY(sl_cluster_find_sequence(sample, self->source, name, 0, &self->sequence, error));
     }
     SL_TRY(sl_table_name(table, CELL, &name, error));
     SL_TRY(sl_names_add(&sample->cells, name, &cell, error));
-    SL_TRY(sl_check_cell_count(sample->cells.count, source, error));
+    SL_TRY(sl_check_cell_count(sample->cells.count, self->source, error));
     SL_TRY(sl_table_integer(table, WATSON, 0, MAX_COUNT, &watson, error));
     SL_TRY(sl_table_integer(table, CRICK, 0, MAX_COUNT, &crick, error));
-    SL_TRY(sl_cluster_counts_add(&sample->counts, *sequence,
+    SL_TRY(sl_cluster_counts_add(&sample->counts, self->sequence,
                                  (sl_cell_reads){(uint32_t)cell, (uint32_t)watson, (uint32_t)crick},
                                  error));
-    *reads += watson + crick + 1;
+    self->unreported += watson + crick + 1;
+    if (self->unreported > READS_BETWEEN_REPORTS) {
+        SL_TRY(sl_run_advance(self->run, sl_table_progress(table), error));
+        SL_TRY(sl_cluster_check_memory(self->run, sample, 0, error));
+        self->unreported = 0;
+    }
 out:
     return status;
 }
@@ -46,25 +61,15 @@ sl_status sl_cluster_read_counts(sl_run *run, sl_cluster_sample *sample, sl_erro
 {
     sl_status status = SL_OK;
     const sl_file *file = sl_run_file(run, "counts");
-    sl_table *table = NULL;
-    size_t sequence = SL_NONE;
-    int64_t unreported = 0;
-    bool found = false;
+    reader self = {.run = run, .sample = sample, .source = file->name, .sequence = SL_NONE};
 
-    SL_TRY(
-        sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true}, &table, error));
-    while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
-        SL_TRY(read_row(table, file->name, sample, &sequence, &unreported, error));
-        if (unreported > READS_BETWEEN_REPORTS) {
-            SL_TRY(sl_run_advance(run, sl_table_progress(table), error));
-            SL_TRY(sl_cluster_check_memory(run, sample, 0, error));
-            unreported = 0;
-        }
-    }
-    if (status == SL_OK && sequence == SL_NONE) {
+    SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true}, &self.table,
+                         error));
+    SL_TRY(sl_table_each_row(self.table, run->host.threads, read_row, &self, error));
+    if (self.sequence == SL_NONE) {
         SL_FAIL(SL_BAD_INPUT, "%s holds no reads\nCheck the step that wrote it.", file->name);
     }
 out:
-    sl_table_close(table);
+    sl_table_close(self.table);
     return status;
 }

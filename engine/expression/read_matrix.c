@@ -15,7 +15,7 @@ sl_status sl_expression_read_matrix(sl_run *run, sl_input input, const sl_names 
     sl_matrix_options options = {strcmp(genes_in, "rows") == 0      ? SL_GENES_IN_ROWS
                                  : strcmp(genes_in, "columns") == 0 ? SL_GENES_IN_COLUMNS
                                                                     : SL_GENES_ANYWHERE,
-                                 known_genes, proceed, run};
+                                 known_genes, proceed, run, run->host.threads};
     sl_status status = sl_count_matrix_read(input.files, input.count, options, matrix, error);
 
     for (size_t i = 0; i < matrix->warnings.count && status == SL_OK; i++) {

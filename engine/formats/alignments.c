@@ -89,7 +89,7 @@ sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
     }
     /* With threads, htslib reports a bad line of SAM ahead of the lines before it. */
     if (options.threads > 1 && hts_get_format(self->source.handle)->format != sam) {
-        hts_set_threads(self->source.handle, options.threads);
+        hts_set_threads(self->source.handle, options.threads - 1);
     }
     *reader = self;
     self = NULL;

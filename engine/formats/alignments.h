@@ -30,7 +30,7 @@ typedef struct {
     bool with_bases;
     /* For a CRAM's bases: a plain FASTA file, beside which an index may be written. */
     const char *reference_path;
-    /* More than 1 decompresses in the background. */
+    /* Those beyond the caller's own decompress in the background. */
     int threads;
 } sl_alignments_options;
 

@@ -63,9 +63,14 @@ static char *unquote(char *field, size_t closing)
 
 sl_status sl_fields_split(char *line, char delimiter, sl_fields *fields, sl_error *error)
 {
+    fields->count = 0;
+    return sl_fields_append(line, delimiter, fields, error);
+}
+
+sl_status sl_fields_append(char *line, char delimiter, sl_fields *fields, sl_error *error)
+{
     sl_status status = SL_OK;
 
-    fields->count = 0;
     for (bool more = true; more; line++) {
         line += leading_blanks(line, delimiter);
         if (!*line && delimiter == ' ') {

@@ -13,6 +13,9 @@ typedef SL_ARRAY(char *) sl_fields;
  * `delimiter`, any run of blanks parts two fields. */
 sl_status sl_fields_split(char *line, char delimiter, sl_fields *fields, sl_error *error);
 
+/* The same, after the fields that are there. */
+sl_status sl_fields_append(char *line, char delimiter, sl_fields *fields, sl_error *error);
+
 /* Whether the line ends inside a quoted field, which then goes on in the next line. */
 bool sl_fields_unfinished(const char *line, char delimiter);
 

@@ -18,6 +18,7 @@ libengine_a_SOURCES += \
 	engine/formats/matrix.c engine/formats/matrix.h \
 	engine/formats/matrix_folder.c \
 	engine/formats/matrix_hdf5.c \
+	engine/formats/matrix_market.c engine/formats/matrix_market.h \
 	engine/formats/matrix_names.c \
 	engine/formats/matrix_parts.h \
 	engine/formats/matrix_table.c \

@@ -37,6 +37,7 @@ typedef struct {
      * A failure stops the reading. May be NULL. */
     sl_status (*proceed)(void *context, double fraction, double bytes, sl_error *error);
     void *context;
+    int threads; /* 0 means 1 */
 } sl_matrix_options;
 
 /* `files` are one file, or a 10x folder's in any order, with their formats. Features other than

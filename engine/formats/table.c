@@ -5,6 +5,7 @@
 
 #include "engine/base/buffer.h"
 #include "engine/base/names.h"
+#include "engine/base/pipeline.h"
 #include "engine/base/utf8.h"
 #include "engine/formats/fields.h"
 #include "engine/formats/number.h"
@@ -13,21 +14,31 @@
 /* Lines of title, apart from comments and empty rows, that may stand above the header. */
 enum { MAX_TITLE_LINES = 50, MAX_LINES_IN_ROW = 100, SHOWN_LENGTH = 100 };
 
+/* Reading ahead has three steps, of which two take one thread at a time. */
+enum { BATCH_BYTES = 1 << 17, MOST_THREADS = 3 };
+
 static const char DELIMITERS[] = "\t;,| ";
 
+/* The three parts lie apart in memory, since reading ahead gives them to different threads. */
 struct sl_table {
     const sl_file *file;
     sl_table_layout layout;
+    char delimiter;
+    char before_reading[SL_CACHE_GAP];
+
     sl_text *text;
     sl_line line;
-    sl_buffer copy; /* of a line that is split on trial, or of a row of several lines */
+    bool row_pending; /* the first row was read in looking for the header */
+    sl_buffer copy;   /* of a line that is split on trial, or of a row of several lines */
+    char before_row[SL_CACHE_GAP];
+
     sl_fields fields;
-    char delimiter;
+    size_t row_line;
+    const double *row_progress; /* while reading ahead */
     char decimal_mark;
     size_t position[SL_TABLE_MAX_COLUMNS]; /* of each column among the fields, or SL_NONE */
     size_t width;                          /* of the header; 0 if there is none */
     size_t rows;
-    bool row_pending; /* the first row was read in looking for the header */
 };
 
 static int usual_name_length(const sl_column *column)
@@ -233,6 +244,7 @@ sl_status sl_table_open(const sl_file *file, sl_table_layout layout, sl_table **
     self->layout = layout;
     SL_TRY(sl_text_open(file, SL_TEXT_MAX_LINE, &self->text, error));
     SL_TRY(find_header(self, error));
+    self->row_line = self->line.number;
     *table = self;
     self = NULL;
 out:
@@ -250,14 +262,17 @@ void sl_table_close(sl_table *table)
     }
 }
 
-/* Splits the current line, with the lines that a quoted field runs on into. */
-static sl_status split_row(sl_table *self, sl_error *error)
+/* The next line, with the lines that a quoted field runs on into. */
+static sl_status read_row(sl_table *self, sl_line *row, sl_error *error)
 {
-    sl_status status = SL_OK;
+    sl_status status = self->row_pending ? SL_OK : sl_text_next(self->text, &self->line, error);
     size_t first = self->line.number;
 
-    if (!sl_fields_unfinished(self->line.text, self->delimiter)) {
-        return sl_fields_split(self->line.text, self->delimiter, &self->fields, error);
+    self->row_pending = false;
+    *row = self->line;
+    if (status != SL_OK || !row->text || row->text[0] == '#' ||
+        !sl_fields_unfinished(row->text, self->delimiter)) {
+        return status;
     }
     sl_buffer_clear(&self->copy);
     sl_buffer_add_text(&self->copy, self->line.text);
@@ -270,7 +285,7 @@ static sl_status split_row(sl_table *self, sl_error *error)
         sl_buffer_printf(&self->copy, " %s", self->line.text);
     }
     SL_TRY(sl_buffer_check(&self->copy, error));
-    SL_TRY(sl_fields_split(self->copy.data, self->delimiter, &self->fields, error));
+    *row = (sl_line){self->copy.data, self->copy.length, self->line.number};
 out:
     return status;
 }
@@ -319,39 +334,151 @@ static sl_status check_width(sl_table *self, size_t filled, sl_error *error)
     bool shifted = self->delimiter == ' ' && filled < self->width;
     if (self->width && (filled > self->width || shifted)) {
         return sl_fail(error, SL_BAD_INPUT, "%s, line %zu: has %zu fields, and the header %zu\n%s",
-                       self->file->name, self->line.number, filled, self->width,
+                       self->file->name, self->row_line, filled, self->width,
                        "Give each row a value for each column, and quote values that hold the "
                        "delimiter.");
     }
     return SL_OK;
 }
 
+/* Sets whether the fields are a row of data. */
+static sl_status judge_row(sl_table *self, bool commented, bool *found, sl_error *error)
+{
+    size_t filled = filled_width(self);
+    /* A row as wide as the header is data, even if its first name starts with '#'. */
+    bool comment = commented && (filled != self->width || strlen(self->fields.items[0]) < 2 ||
+                                 self->fields.items[0][1] == ' ');
+
+    *found = filled > 0 && !comment && !is_header_again(self);
+    sl_status status = *found ? check_width(self, filled, error) : SL_OK;
+    self->rows += *found;
+    return status;
+}
+
 sl_status sl_table_next(sl_table *table, bool *found, sl_error *error)
 {
     sl_status status = SL_OK;
+    sl_line row;
 
-    for (*found = false; !*found; table->row_pending = false) {
-        if (!table->row_pending) {
-            SL_TRY(sl_text_next(table->text, &table->line, error));
-        }
-        if (!table->line.text) {
+    for (*found = false; !*found;) {
+        SL_TRY(read_row(table, &row, error));
+        table->row_line = row.number;
+        if (!row.text) {
             break;
         }
-        bool commented = table->line.text[0] == '#';
-        SL_TRY(commented
-                   ? sl_fields_split(table->line.text, table->delimiter, &table->fields, error)
-                   : split_row(table, error));
-        size_t filled = filled_width(table);
-        /* A row as wide as the header is data, even if its first name starts with '#'. */
-        bool comment = commented && (filled != table->width || strlen(table->fields.items[0]) < 2 ||
-                                     table->fields.items[0][1] == ' ');
-        if (filled > 0 && !comment && !is_header_again(table)) {
-            SL_TRY(check_width(table, filled, error));
-            table->rows++;
-            *found = true;
-        }
+        bool commented = row.text[0] == '#';
+        SL_TRY(sl_fields_split(row.text, table->delimiter, &table->fields, error));
+        SL_TRY(judge_row(table, commented, found, error));
     }
 out:
+    return status;
+}
+
+typedef struct {
+    size_t offset, line, field_count;
+    bool commented;
+} coming_row;
+
+typedef struct {
+    SL_ARRAY(char) text;
+    SL_ARRAY(coming_row) rows;
+    sl_fields fields; /* of all the rows */
+    double progress;
+} row_batch;
+
+typedef struct {
+    sl_table *table;
+    sl_row_task *task;
+    void *context;
+    row_batch *batches; /* [slot] */
+} reading;
+
+static sl_status take_rows(void *context, sl_batch at, bool *found, sl_error *error)
+{
+    const reading *self = context;
+    sl_status status = SL_OK;
+    row_batch batch = self->batches[at.slot];
+    sl_table *table = self->table;
+    sl_line row;
+
+    batch.text.count = batch.rows.count = 0;
+    while (batch.text.count < BATCH_BYTES) {
+        SL_TRY(read_row(table, &row, error));
+        if (!row.text) {
+            break;
+        }
+        SL_PUSH(batch.rows, (coming_row){batch.text.count, row.number, 0, row.text[0] == '#'});
+        SL_APPEND(batch.text, row.text, row.length + 1);
+    }
+    batch.progress = sl_text_progress(table->text);
+    *found = batch.rows.count > 0;
+out:
+    self->batches[at.slot] = batch;
+    return status;
+}
+
+static sl_status split_rows(void *context, sl_batch at, sl_error *error)
+{
+    const reading *self = context;
+    sl_status status = SL_OK;
+    row_batch batch = self->batches[at.slot];
+    char delimiter = self->table->delimiter;
+
+    batch.fields.count = 0;
+    for (coming_row *row = batch.rows.items; row < batch.rows.items + batch.rows.count; row++) {
+        size_t before = batch.fields.count;
+        SL_TRY(sl_fields_append(batch.text.items + row->offset, delimiter, &batch.fields, error));
+        row->field_count = batch.fields.count - before;
+    }
+out:
+    self->batches[at.slot] = batch;
+    return status;
+}
+
+static sl_status visit_rows(void *context, sl_batch at, sl_error *error)
+{
+    const reading *self = context;
+    sl_status status = SL_OK;
+    row_batch batch = self->batches[at.slot];
+    sl_table *table = self->table;
+    sl_fields own = table->fields;
+
+    table->row_progress = &self->batches[at.slot].progress;
+    for (size_t i = 0, field = 0; i < batch.rows.count; i++) {
+        coming_row row = batch.rows.items[i];
+        bool found = false;
+        table->fields.items = row.field_count ? batch.fields.items + field : NULL;
+        table->fields.count = row.field_count;
+        table->row_line = row.line;
+        field += row.field_count;
+        SL_TRY(judge_row(table, row.commented, &found, error));
+        SL_TRY(found ? self->task(self->context, error) : SL_OK);
+    }
+out:
+    table->fields = own;
+    table->fields.count = 0;
+    table->row_progress = NULL;
+    return status;
+}
+
+sl_status sl_table_each_row(sl_table *table, int threads, sl_row_task *task, void *context,
+                            sl_error *error)
+{
+    sl_status status = SL_OK;
+    reading self = {table, task, context, NULL};
+    sl_pipeline steps = {
+        .take = take_rows, .work = split_rows, .merge = visit_rows, .context = &self};
+    size_t slots = sl_pipeline_slots(SL_MIN(threads, MOST_THREADS));
+
+    SL_ALLOC(self.batches, slots);
+    SL_TRY(sl_pipeline_run(&steps, SL_MIN(threads, MOST_THREADS), error));
+out:
+    for (size_t i = 0; self.batches && i < slots; i++) {
+        free(self.batches[i].text.items);
+        free(self.batches[i].rows.items);
+        free(self.batches[i].fields.items);
+    }
+    free(self.batches);
     return status;
 }
 
@@ -362,12 +489,12 @@ bool sl_table_has(const sl_table *table, size_t column)
 
 size_t sl_table_line(const sl_table *table)
 {
-    return table->line.number;
+    return table->row_line;
 }
 
 double sl_table_progress(const sl_table *table)
 {
-    return sl_text_progress(table->text);
+    return table->row_progress ? *table->row_progress : sl_text_progress(table->text);
 }
 
 const char *sl_table_text(const sl_table *table, size_t column)
@@ -384,11 +511,11 @@ void sl_table_set_error(const sl_table *table, size_t column, const char *expect
     if (*text) {
         sl_error_set(error, SL_BAD_INPUT,
                      "%s, line %zu: column \"%.*s\" holds \"%.80s\"; expected %s\n%s",
-                     table->file->name, table->line.number, usual_name_length(about), about->names,
+                     table->file->name, table->row_line, usual_name_length(about), about->names,
                      text, expected, "Correct the value, or remove the line.");
     } else {
         sl_error_set(error, SL_BAD_INPUT, "%s, line %zu: column \"%.*s\" is empty; expected %s\n%s",
-                     table->file->name, table->line.number, usual_name_length(about), about->names,
+                     table->file->name, table->row_line, usual_name_length(about), about->names,
                      expected,
                      "Fill it in or remove the line. If the file ends here, copy it again.");
     }

@@ -41,6 +41,12 @@ void sl_table_close(sl_table *table);
 /* Moves to the next row. `found` is false at the end of the file. */
 sl_status sl_table_next(sl_table *table, bool *found, sl_error *error);
 
+/* For long tables: moves to each of the remaining rows in turn and calls `task`, while further
+ * threads unpack and split the rows to come. The calls may be on any thread. */
+typedef sl_status sl_row_task(void *context, sl_error *error);
+sl_status sl_table_each_row(sl_table *table, int threads, sl_row_task *task, void *context,
+                            sl_error *error);
+
 bool sl_table_has(const sl_table *table, size_t column);
 size_t sl_table_line(const sl_table *table);
 /* How much of the file has been read, from 0 to 1. */

@@ -287,6 +287,47 @@ out:
     return status;
 }
 
+static size_t count_lines(const char *bytes, size_t size)
+{
+    size_t count = 0;
+
+    for (size_t from = 0; from < size; from += UINT8_MAX) {
+        uint8_t some = 0;
+        for (size_t i = from, to = SL_MIN(from + UINT8_MAX, size); i < to; i++) {
+            some += bytes[i] == '\n';
+        }
+        count += some;
+    }
+    return count;
+}
+
+sl_status sl_text_next_block(sl_text *text, sl_text_block *block, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_line line;
+
+    block->text.count = 0;
+    block->first_number = text->line_number + 1;
+    while (block->text.count < BLOCK_SIZE / 2) {
+        SL_TRY(sl_text_next(text, &line, error));
+        if (!line.text) {
+            break;
+        }
+        SL_APPEND(block->text, line.text, line.length);
+        SL_PUSH(block->text, '\n');
+        /* Lines that need no check go together. */
+        const char *rest = text->decoded.items + text->next;
+        size_t available = SL_MIN(text->decoded.count - text->next, text->max_line);
+        const char *last = text->all_ascii ? memrchr(rest, '\n', available) : NULL;
+        size_t size = last ? (size_t)(last - rest) + 1 : 0;
+        SL_APPEND(block->text, rest, size);
+        text->line_number += count_lines(rest, size);
+        text->next += size;
+    }
+out:
+    return status;
+}
+
 double sl_text_progress(const sl_text *text)
 {
     return (double)gzoffset(text->stream) / text->file_size;

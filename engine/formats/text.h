@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+#include "engine/base/array.h"
 #include "engine/formats/file.h"
 
 /* The longest line of a table, in bytes. */
@@ -23,6 +24,15 @@ typedef struct {
 /* `file` must outlive the reader. A line longer than `max_line` bytes is SL_TOO_LARGE. */
 sl_status sl_text_open(const sl_file *file, size_t max_line, sl_text **text, sl_error *error);
 sl_status sl_text_next(sl_text *text, sl_line *line, sl_error *error);
+
+/* Some lines that another thread can go through. All zero is empty; free `text.items`. */
+typedef struct {
+    SL_ARRAY(char) text; /* each line ends in "\n"; nothing at the end of the file */
+    size_t first_number;
+} sl_text_block;
+
+/* Replaces the block with the next hundred kilobytes or so of lines. */
+sl_status sl_text_next_block(sl_text *text, sl_text_block *block, sl_error *error);
 
 /* How much of the file has been read, from 0 to 1. */
 double sl_text_progress(const sl_text *text);

@@ -12,13 +12,15 @@
 #include "engine/base/array.h"
 #include "engine/base/buffer.h"
 #include "engine/base/parallel.h"
+#include "engine/base/pipeline.h"
 
 enum { BLOCKS = 16, BUFFER_SIZE = BLOCKS * BGZF_BLOCK_SIZE, NUMBER_SIZE = 32, FASTEST = 1 };
 
 /* Blocks are compressed and written here, not through an open BGZF handle: htslib cannot release
  * one whose disk has filled up. */
 struct sl_writer {
-    int descriptor;
+    int descriptor; /* -1 for a part, whose bytes are held */
+    sl_buffer held;
     char name[256];
     bool compressed;
     int threads;
@@ -61,6 +63,10 @@ static void note_failure(sl_writer *self, int code)
 
 static void write_out(sl_writer *self, const char *bytes, size_t size)
 {
+    if (self->descriptor < 0) {
+        sl_buffer_add(&self->held, bytes, size);
+        return;
+    }
     while (size > 0 && !self->failure) {
         ssize_t written = write(self->descriptor, bytes, size);
         if (written >= 0) {
@@ -127,6 +133,60 @@ sl_status sl_writer_close(sl_writer *writer, sl_status status, sl_error *error)
         status = sl_fail(error, SL_INTERNAL, "a row of %s does not fit its header", writer->name);
     }
     free(writer);
+    return status;
+}
+
+typedef struct {
+    sl_writer *whole;
+    sl_writer *parts; /* [slot] */
+    sl_part_task *task;
+    void *context;
+} parted;
+
+static sl_status put_part(void *context, sl_batch batch, sl_error *error)
+{
+    const parted *self = context;
+    sl_writer *part = &self->parts[batch.slot];
+
+    part->descriptor = -1;
+    part->compressed = self->whole->compressed;
+    part->columns = self->whole->columns;
+    part->rows = 0;
+    sl_buffer_clear(&part->held);
+    sl_status status = self->task(self->context, batch.index, part, error);
+    flush(part);
+    return status;
+}
+
+static sl_status join_part(void *context, sl_batch batch, sl_error *error)
+{
+    const parted *self = context;
+    const sl_writer *part = &self->parts[batch.slot];
+
+    write_out(self->whole, part->held.data, part->held.length);
+    note_failure(self->whole, part->failure);
+    self->whole->ragged |= part->ragged;
+    self->whole->rows += part->rows;
+    return sl_buffer_check(&part->held, error);
+}
+
+sl_status sl_write_parts(sl_writer *writer, size_t count, sl_part_task *task, void *context,
+                         sl_error *error)
+{
+    sl_status status = SL_OK;
+    parted self = {writer, NULL, task, context};
+    int threads = SL_MIN(writer->threads, BLOCKS); /* each part has a whole buffer */
+    size_t slots = SL_MIN(sl_pipeline_slots(threads), count);
+
+    flush(writer);
+    SL_ALLOC(self.parts, slots);
+    SL_TRY(
+        sl_pipeline_run(&(sl_pipeline){count, NULL, put_part, join_part, &self}, threads, error));
+out:
+    for (size_t i = 0; self.parts && i < slots; i++) {
+        sl_buffer_free(&self.parts[i].held);
+    }
+    free(self.parts);
     return status;
 }
 

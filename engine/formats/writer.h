@@ -34,6 +34,12 @@ void sl_put_text(sl_writer *writer, const char *text);
 void sl_put_integer(sl_writer *writer, int64_t value);
 void sl_put_number(sl_writer *writer, double value, int digits);
 
+/* Writes parts 0 to count - 1 in order. Each is put and compressed on any of the writer's threads,
+ * through a writer of its own, and is held in memory until its turn. It ends with a whole row. */
+typedef sl_status sl_part_task(void *context, size_t part, sl_writer *writer, sl_error *error);
+sl_status sl_write_parts(sl_writer *writer, size_t count, sl_part_task *task, void *context,
+                         sl_error *error);
+
 /* After sl_end_header, a row with another number of fields is an internal error. */
 void sl_end_header(sl_writer *writer);
 void sl_end_row(sl_writer *writer);

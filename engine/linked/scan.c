@@ -319,9 +319,7 @@ sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, bool only_star
     library->gap = sl_run_integer(run, "gap");
     library->min_size = sl_run_integer(run, "min_size");
     self.suspect_insert = library->min_size;
-    /* One of the job's threads is this one, which has about as much to do as decompression has. */
-    SL_TRY(sl_alignments_open(library->file,
-                              (sl_alignments_options){.threads = run->host.threads - 1},
+    SL_TRY(sl_alignments_open(library->file, (sl_alignments_options){.threads = run->host.threads},
                               &self.reader, error));
     SL_TRY(read_samples(&self, error));
     SL_ALLOC(library->contigs, library->genome.chromosomes.count);

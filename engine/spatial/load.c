@@ -57,40 +57,59 @@ out:
     return status;
 }
 
-static sl_status make_room(sl_sparse *counts, const sl_sparse *more, sl_error *error)
+/* The first section's counts are taken over, and not copied. */
+static sl_status append_rows(sl_sparse *counts, sl_sparse *more, sl_error *error)
 {
-    size_t count = SL_MAX(sl_sparse_count(counts) + sl_sparse_count(more), 1);
-    size_t *starts = realloc(counts->starts, (counts->rows + more->rows + 1) * sizeof *starts);
-    uint32_t *indexes = realloc(counts->indexes, count * sizeof *indexes);
-    float *values = realloc(counts->values, count * sizeof *values);
+    size_t had = sl_sparse_count(counts);
+    size_t added = sl_sparse_count(more);
 
+    if (counts->rows == 0) {
+        sl_sparse_free(counts);
+        *counts = *more;
+        *more = (sl_sparse){0};
+        return SL_OK;
+    }
+    size_t *starts = realloc(counts->starts, (counts->rows + more->rows + 1) * sizeof *starts);
+    uint32_t *indexes = realloc(counts->indexes, (had + added + 1) * sizeof *indexes);
+    float *values = realloc(counts->values, (had + added + 1) * sizeof *values);
     counts->starts = starts ? starts : counts->starts;
     counts->indexes = indexes ? indexes : counts->indexes;
     counts->values = values ? values : counts->values;
-    return starts && indexes && values ? SL_OK : sl_fail_memory(error);
+    if (!starts || !indexes || !values) {
+        return sl_fail_memory(error);
+    }
+    memcpy(indexes + had, more->indexes, added * sizeof *indexes);
+    memcpy(values + had, more->values, added * sizeof *values);
+    for (size_t row = 0; row < more->rows; row++) {
+        starts[++counts->rows] = had + more->starts[row + 1];
+    }
+    return SL_OK;
 }
 
-static sl_status add_spots(sl_tissue *tissue, const sl_count_matrix *matrix, const size_t *keys,
+static sl_status add_spots(sl_tissue *tissue, sl_count_matrix *matrix, const size_t *keys,
                            sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_sparse *from = &matrix->counts;
-    sl_sparse *to = &tissue->counts;
-    size_t kept = sl_sparse_count(to);
+    sl_sparse *counts = &matrix->counts;
+    uint32_t *indexes = counts->indexes;
+    float *values = counts->values;
+    size_t kept = 0;
 
-    SL_TRY(make_room(to, from, error));
-    for (size_t spot = 0; spot < from->rows; spot++) {
-        sl_input_spot input = {.section = tissue->sections, .x = NAN, .y = NAN};
-        for (size_t at = from->starts[spot]; at < from->starts[spot + 1]; at++) {
-            input.total += from->values[at];
-            to->indexes[kept] = (uint32_t)keys[from->indexes[at]];
-            to->values[kept] = from->values[at];
-            kept += keys[from->indexes[at]] != SL_NONE;
+    for (size_t spot = 0, at = 0; spot < counts->rows; spot++) {
+        double total = 0;
+        for (size_t end = counts->starts[spot + 1]; at < end; at++) {
+            size_t key = keys[indexes[at]];
+            total += values[kept] = values[at];
+            indexes[kept] = (uint32_t)key;
+            kept += key != SL_NONE;
         }
-        to->starts[++to->rows] = kept;
-        SL_PUSH(tissue->inputs, input);
+        counts->starts[spot + 1] = kept;
+        SL_PUSH(tissue->inputs,
+                (sl_input_spot){.section = tissue->sections, .x = NAN, .y = NAN, .total = total});
         SL_TRY(sl_labels_add(&tissue->spot_names, matrix->cells.items[spot], error));
     }
+    counts->columns = tissue->table.places.count;
+    SL_TRY(append_rows(&tissue->counts, counts, error));
 out:
     return status;
 }
@@ -134,7 +153,6 @@ sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error)
 
     SL_TRY(sl_gene_table_read(sl_run_file(run, "genes"), &tissue->table, error));
     SL_ALLOC(tissue->found, tissue->table.places.count);
-    SL_TRY(sl_sparse_init(&tissue->counts, 0, tissue->table.places.count, 0, error));
     while (rest.count > 0) {
         sl_input section = {rest.role, rest.files, SL_MIN(each, rest.count)};
         SL_TRY(load_section(run, tissue, section, error));

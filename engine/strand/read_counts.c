@@ -46,7 +46,7 @@ typedef struct {
     sl_names bin_keys, cell_keys;
     SL_ARRAY(seen_bin) bins;
     SL_ARRAY(seen_cell) cells; /* as sample->cells */
-    size_t last_bin, last_cell;
+    size_t rows, last_bin, last_cell;
     bool has_empty_rows;
 } reader;
 
@@ -131,8 +131,9 @@ out:
     return status;
 }
 
-static sl_status read_row(reader *self, sl_error *error)
+static sl_status read_row(void *context, sl_error *error)
 {
+    reader *self = context;
     sl_status status = SL_OK;
     const char *class = sl_table_text(self->table, CLASS);
     bool none = (*class == 'N' || *class == 'n') && strcasecmp(class, "None") == 0;
@@ -156,6 +157,9 @@ static sl_status read_row(reader *self, sl_error *error)
     cell->rows.items[self->last_bin] = none ? ROW_NONE : ROW_USABLE;
     cell->usable_rows += !none;
     self->has_empty_rows |= watson + crick == 0;
+    if (++self->rows % ROWS_BETWEEN_REPORTS == 0) {
+        SL_TRY(sl_run_advance(self->run, sl_table_progress(self->table), error));
+    }
 out:
     return status;
 }
@@ -276,20 +280,10 @@ sl_status sl_strand_read_counts(sl_run *run, const sl_file *file, sl_strand_samp
 {
     sl_status status = SL_OK;
     reader self = {.run = run, .file = file, .sample = sample};
-    bool found = false;
 
     SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), false}, &self.table,
                          error));
-    for (size_t rows = 1;; rows++) {
-        SL_TRY(sl_table_next(self.table, &found, error));
-        if (!found) {
-            break;
-        }
-        SL_TRY(read_row(&self, error));
-        if (rows % ROWS_BETWEEN_REPORTS == 0) {
-            SL_TRY(sl_run_advance(run, sl_table_progress(self.table), error));
-        }
-    }
+    SL_TRY(sl_table_each_row(self.table, run->host.threads, read_row, &self, error));
     if (self.cells.count == 0) {
         SL_FAIL(SL_BAD_INPUT, "%s has a header and no rows\nCheck the step that wrote it.",
                 file->name);

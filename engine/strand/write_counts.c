@@ -66,23 +66,41 @@ static void write_chromosome(sl_writer *writer, const sl_strand_sample *sample, 
     }
 }
 
+typedef struct {
+    sl_run *run;
+    const sl_strand_sample *sample;
+} job;
+
+static sl_status write_cell(void *context, size_t cell, sl_writer *writer, sl_error *error)
+{
+    const job *self = context;
+    const sl_strand_sample *sample = self->sample;
+    sl_status status = SL_OK;
+    classifier bins = {0};
+    size_t longest = 0;
+
+    SL_TRY(sl_run_advance(self->run, (double)cell / (double)sample->cells.count, error));
+    for (size_t k = 0; k < sample->genome.chromosomes.count; k++) {
+        longest = SL_MAX(longest, sample->genome.chromosomes.items[k].bin_count);
+    }
+    SL_ALLOC(bins.scores, longest * CLASSES);
+    SL_ALLOC(bins.classes, longest);
+    for (size_t k = 0; k < sample->genome.chromosomes.count; k++) {
+        write_chromosome(writer, sample, &sample->cells.items[cell], k, &bins);
+    }
+out:
+    free(bins.classes);
+    free(bins.scores);
+    return status;
+}
+
 sl_status sl_strand_write_counts(sl_run *run, const sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *writer = NULL;
-    classifier self = {0};
 
-    SL_ALLOC(self.scores, sample->genome.bins.count * CLASSES);
-    SL_ALLOC(self.classes, sample->genome.bins.count);
     SL_TRY(sl_run_open(run, "counts.tsv.gz", &writer, error));
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        SL_TRY(sl_run_advance(run, (double)i / (double)sample->cells.count, error));
-        for (size_t k = 0; k < sample->genome.chromosomes.count; k++) {
-            write_chromosome(writer, sample, &sample->cells.items[i], k, &self);
-        }
-    }
+    SL_TRY(sl_write_parts(writer, sample->cells.count, write_cell, &(job){run, sample}, error));
 out:
-    free(self.classes);
-    free(self.scores);
     return sl_run_close(run, writer, status, error);
 }
