@@ -1,7 +1,10 @@
 /* Reading a list of edges, and finding its genes in the matrix. */
 #include "engine/expression/sample.h"
 
+#include <math.h>
+
 #include "engine/expression/network.h"
+#include "engine/formats/gene_dates.h"
 #include "engine/formats/number.h"
 #include "engine/formats/table.h"
 
@@ -33,31 +36,49 @@ out:
     return status;
 }
 
-/* Without a known header, the second row tells whether the third column holds weights, since the
- * first may be a header with other names. */
-static sl_status read_edge(sl_table *table, bool has_header, sl_edge_list *list, bool *weighted,
-                           sl_error *error)
+/* Without a known header, the third column holds weights if most of it is numbers. */
+typedef struct {
+    bool named;
+    size_t numbers;
+    sl_error first_gap; /* the first row without one, after one with */
+} weights;
+
+static sl_status read_edge(sl_table *table, sl_edge_list *list, weights *seen, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_named_edge edge = {0};
-    double weight = 1;
+    double weight = NAN;
 
-    if (has_header) {
-        *weighted = sl_table_has(table, WEIGHT);
-    } else if (list->edges.count < 2) {
-        char mark = 0;
-        double ignored = 0;
-        *weighted = sl_number_parse(sl_table_text(table, WEIGHT), false, &mark, &ignored) !=
-                    SL_NUMBER_INVALID;
-    }
     SL_TRY(number_gene(table, FROM, list, &edge.from, error));
     SL_TRY(number_gene(table, TO, list, &edge.to, error));
-    SL_TRY(*weighted ? sl_table_number(table, WEIGHT, -MOST_WEIGHT, MOST_WEIGHT, &weight, error)
-                     : SL_OK);
+    if (seen->named || sl_number_is_one(sl_table_text(table, WEIGHT))) {
+        SL_TRY(sl_table_number(table, WEIGHT, -MOST_WEIGHT, MOST_WEIGHT, &weight, error));
+        seen->numbers++;
+    } else if (seen->numbers > 0 && seen->first_gap.status == SL_OK) {
+        sl_table_set_error(table, WEIGHT, COLUMNS[WEIGHT].expected, &seen->first_gap);
+    }
     edge.weight = (float)weight;
     SL_PUSH(list->edges, edge);
 out:
     return status;
+}
+
+/* Rows above the first weight may be titles, and keep NAN until their genes tell. */
+static sl_status settle_weights(sl_run *run, sl_edge_list *list, const weights *seen,
+                                sl_error *error)
+{
+    bool weighted = seen->numbers > 0 && 2 * seen->numbers >= list->edges.count;
+
+    if (weighted && seen->first_gap.status != SL_OK) {
+        *error = seen->first_gap;
+        return error->status;
+    }
+    for (size_t i = 0; i < list->edges.count && !weighted; i++) {
+        list->edges.items[i].weight = 1;
+    }
+    sl_run_summary_text(run, "network",
+                        weighted ? "given, with weights" : "given, without weights");
+    return SL_OK;
 }
 
 sl_status sl_expression_read_network(sl_run *run, sl_expression_sample *sample, sl_error *error)
@@ -66,7 +87,8 @@ sl_status sl_expression_read_network(sl_run *run, sl_expression_sample *sample, 
     const sl_file *file = sl_run_file(run, "network");
     sl_edge_list *list = &sample->edge_list;
     sl_table *table = NULL;
-    bool weighted = false;
+    weights seen = {0};
+    size_t chosen = 0;
     bool found = false;
 
     if (!file) {
@@ -78,19 +100,21 @@ sl_status sl_expression_read_network(sl_run *run, sl_expression_sample *sample, 
         return SL_USAGE;
     }
     /* Any two words could be an edge, so a header is sought first, below any title. */
-    sl_table_layout layout = {COLUMNS, SL_COUNT_OF(COLUMNS), false};
-    layout.header_optional = sl_table_open(file, layout, &table, error) != SL_OK;
-    SL_TRY(table ? SL_OK : sl_table_open(file, layout, &table, error));
+    const sl_table_layout layouts[] = {{COLUMNS, SL_COUNT_OF(COLUMNS), false},
+                                       {COLUMNS, SL_COUNT_OF(COLUMNS), true}};
+    SL_TRY(sl_table_open_any(file, layouts, SL_COUNT_OF(layouts), &chosen, &table, error));
+    seen.named = !layouts[chosen].header_optional && sl_table_has(table, WEIGHT);
     while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
-        SL_TRY(read_edge(table, !layout.header_optional, list, &weighted, error));
+        SL_TRY(read_edge(table, list, &seen, error));
         if (list->edges.count % EDGES_BETWEEN_REPORTS == 0) {
             SL_TRY(sl_run_poll(run, error));
             SL_TRY(sl_run_check_memory(run, BYTES_PER_EDGE * (double)list->edges.count,
                                        "the network", "Keep only its strongest edges.", error));
         }
     }
-    sl_run_summary_text(run, "network",
-                        weighted ? "given, with weights" : "given, without weights");
+    SL_TRY(status);
+    SL_TRY(settle_weights(run, list, &seen, error));
+    sl_gene_dates_warn(file, list->names.items, list->names.count);
 out:
     sl_table_close(table);
     return status;
@@ -169,9 +193,17 @@ sl_status sl_expression_match_network(sl_run *run, sl_expression_sample *sample,
     for (size_t i = 0; i < list->edges.count; i++) {
         size_t a = genes[list->edges.items[i].from];
         size_t b = genes[list->edges.items[i].to];
-        if (a != SL_NONE && b != SL_NONE && a != b) {
-            SL_TRY(sl_network_add_edge(&edges, a, b, list->edges.items[i].weight, error));
+        if (a == SL_NONE || b == SL_NONE || a == b) {
+            continue;
         }
+        if (isnan(list->edges.items[i].weight)) {
+            SL_FAIL(SL_BAD_INPUT,
+                    "%s: the edge from %.80s to %.80s has no weight, and those below it have\n"
+                    "Give it one, or remove the line.",
+                    sl_run_file(run, "network")->name, list->names.items[list->edges.items[i].from],
+                    list->names.items[list->edges.items[i].to]);
+        }
+        SL_TRY(sl_network_add_edge(&edges, a, b, list->edges.items[i].weight, error));
     }
     SL_TRY(sl_network_finish(&edges, sample->genes.count, &sample->network, error));
     SL_TRY(report_matches(run, sample, error));

@@ -7,10 +7,12 @@
 #include "engine/base/array.h"
 #include "engine/base/names.h"
 #include "engine/formats/hts_open.h"
+#include "engine/formats/sam_text.h"
 
 struct sl_alignments {
     const sl_file *file;
     sl_hts_file source;
+    sl_sam_text sam; /* instead of the source, if its `text` is set */
     bool needs_reference;
     sam_hdr_t *header;
     sl_names groups;
@@ -65,6 +67,25 @@ static sl_status prepare_cram(sl_alignments *self, sl_alignments_options options
     return SL_OK;
 }
 
+static sl_status open_binary(sl_alignments *self, sl_alignments_options options, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_hts_open(self->file, &self->source, error));
+    if (hts_get_format(self->source.handle)->format == cram) {
+        SL_TRY(prepare_cram(self, options, error));
+    }
+    self->header = sam_hdr_read(self->source.handle);
+    if (!self->header) {
+        SL_TRY(sl_fail_damaged(error, self->file, " in its header"));
+    }
+    if (options.threads > 1) {
+        hts_set_threads(self->source.handle, options.threads - 1);
+    }
+out:
+    return status;
+}
+
 sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
                              sl_alignments **reader, sl_error *error)
 {
@@ -74,22 +95,12 @@ sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
     *reader = NULL;
     SL_ALLOC(self, 1);
     self->file = file;
-    SL_TRY(sl_hts_open(file, &self->source, error));
-    if (hts_get_format(self->source.handle)->format == cram) {
-        SL_TRY(prepare_cram(self, options, error));
-    }
-    self->header = sam_hdr_read(self->source.handle);
-    if (!self->header) {
-        SL_TRY(sl_fail_damaged(error, file, " in its header"));
-    }
+    SL_TRY(file->format == SL_FORMAT_SAM ? sl_sam_text_open(file, &self->sam, &self->header, error)
+                                         : open_binary(self, options, error));
     SL_TRY(read_groups(self, error));
     self->raw = bam_init1();
     if (!self->raw) {
         SL_TRY(sl_fail_memory(error));
-    }
-    /* With threads, htslib reports a bad line of SAM ahead of the lines before it. */
-    if (options.threads > 1 && hts_get_format(self->source.handle)->format != sam) {
-        hts_set_threads(self->source.handle, options.threads - 1);
     }
     *reader = self;
     self = NULL;
@@ -104,6 +115,7 @@ void sl_alignments_close(sl_alignments *reader)
         return;
     }
     sl_hts_close(&reader->source);
+    sl_sam_text_close(&reader->sam);
     bam_destroy1(reader->raw);
     sam_hdr_destroy(reader->header);
     sl_names_free(&reader->groups);
@@ -124,15 +136,27 @@ static sl_status fail_at_record(const sl_alignments *self, sl_error *error)
     return sl_fail_damaged(error, self->file, place);
 }
 
+static sl_status next_binary(sl_alignments *self, bool *found, sl_error *error)
+{
+    int outcome = sam_read1(self->source.handle, self->header, self->raw);
+
+    *found = outcome >= 0;
+    return *found || (outcome == -1 && sl_hts_ended_well(&self->source))
+               ? SL_OK
+               : fail_at_record(self, error);
+}
+
 sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record, sl_error *error)
 {
     bam1_t *raw = reader->raw;
-    int outcome = sam_read1(reader->source.handle, reader->header, raw);
+    bool found = false;
+    sl_status status = reader->sam.text
+                           ? sl_sam_text_next(&reader->sam, reader->header, raw, &found, error)
+                           : next_binary(reader, &found, error);
 
     *record = NULL;
-    if (outcome < 0) {
-        bool whole = outcome == -1 && sl_hts_ended_well(&reader->source);
-        return whole ? SL_OK : fail_at_record(reader, error);
+    if (status != SL_OK || !found) {
+        return status;
     }
     reader->records_read++;
     reader->record = (sl_alignment){.name = bam_get_qname(raw),
@@ -184,7 +208,7 @@ bool sl_alignments_integer_tag(const sl_alignments *reader, const char tag[2], i
 
 double sl_alignments_progress(const sl_alignments *reader)
 {
-    return sl_hts_progress(&reader->source);
+    return reader->sam.text ? sl_text_progress(reader->sam.text) : sl_hts_progress(&reader->source);
 }
 
 size_t sl_alignments_contig_count(const sl_alignments *reader)

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/formats/number.h"
+
 static inline bool parts(char byte, char delimiter)
 {
     return byte == delimiter || (delimiter == ' ' && byte == '\t');
@@ -94,6 +96,82 @@ sl_status sl_fields_append(char *line, char delimiter, sl_fields *fields, sl_err
     }
 out:
     return status;
+}
+
+sl_status sl_fields_split_copy(const char *line, char delimiter, sl_buffer *copy, sl_fields *fields,
+                               sl_error *error)
+{
+    sl_buffer_clear(copy);
+    sl_buffer_add_text(copy, line);
+    return copy->failed ? sl_fail_memory(error)
+                        : sl_fields_split(copy->data, delimiter, fields, error);
+}
+
+size_t sl_fields_filled(const sl_fields *fields)
+{
+    size_t count = fields->count;
+
+    while (count > 0 && !fields->items[count - 1][0]) {
+        count--;
+    }
+    return count;
+}
+
+bool sl_fields_is_blank(const char *line)
+{
+    return !line[strspn(line, SL_DELIMITERS "\"")];
+}
+
+char sl_fields_delimiter(const char *line)
+{
+    size_t closing = line[0] == '"' ? closing_quote(line) : 0;
+    const char *after = line + closing + (closing > 0);
+    const char *found = strpbrk(after, ",;");
+
+    if (strchr(line, '\t')) {
+        return '\t';
+    }
+    if (closing && *after == ' ' && !strchr(",;", after[strspn(after, " ")])) {
+        return ' ';
+    }
+    return found ? *found : '\t';
+}
+
+bool sl_fields_is_default_header(const char *line)
+{
+    static const char first[] = "\"V1\"";
+    static const char second[] = "\"V2\"";
+
+    return strcmp(line, "\"x\"") == 0 ||
+           (line[0] == '"' && line[1] == '"' && line[2] && strchr(",;\t ", line[2]) &&
+            line[3] == '"') ||
+           (strncmp(line, first, strlen(first)) == 0 && line[strlen(first)] &&
+            strncmp(line + strlen(first) + 1, second, strlen(second)) == 0);
+}
+
+bool sl_fields_lack_corner(const char *header, const sl_fields *names, const sl_fields *row)
+{
+    bool by_r = header[0] == '"' || strncmp(header, "V1", 2) == 0 || strchr(header, '\t');
+    return by_r && header[0] != '#' && names->count + 1 == row->count &&
+           sl_fields_filled(names) + 1 == sl_fields_filled(row);
+}
+
+bool sl_fields_are_numbered(const char *header, const sl_fields *names, const sl_fields *row)
+{
+    const char *name = sl_fields_filled(row) > 1 ? row->items[0] : "";
+    bool empty_corner =
+        names->count == row->count && names->count > 1 && !names->items[0][0] && names->items[1][0];
+
+    return *name && !name[strspn(name, SL_DIGITS)] &&
+           (empty_corner || sl_fields_lack_corner(header, names, row));
+}
+
+void sl_fields_warn_of_title(const sl_file *file, size_t number, const char *line)
+{
+    sl_file_warn(file,
+                 "%s, line %zu (\"%.100s\") was taken for a title, and left out. If it is a row, "
+                 "correct it.",
+                 file->name, number, line);
 }
 
 bool sl_fields_unfinished(const char *line, char delimiter)

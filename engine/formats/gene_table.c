@@ -3,16 +3,17 @@
 #include <string.h>
 
 #include "engine/formats/fields.h"
+#include "engine/formats/gene_dates.h"
 #include "engine/formats/matrix.h"
 #include "engine/formats/number.h"
 #include "engine/formats/table.h"
 #include "engine/formats/text.h"
 
-enum { CHROMOSOME, START, END, SYMBOL, ID };
+enum { SYMBOL, CHROMOSOME, START, END, ID, COLUMN_COUNT };
 /* Rows of one name that are further apart are different genes, of which the first is kept. */
-enum { LONGEST_GENE = 3000000, MAX_TITLE_LINES = 50, GTF_FIELDS = 9, UCSC_SYMBOL = 12 };
+enum { LONGEST_GENE = 3000000, GTF_FIELDS = 9, UCSC_SYMBOL = 12 };
 
-static const sl_column COLUMNS[] = {
+static const sl_column COLUMNS[COLUMN_COUNT] = {
     [CHROMOSOME] = {"chrom|chr|chromosome|seqnames|chromosome_name|chromosome/scaffold_name",
                     "a chromosome", SL_COLUMN_TEXT, false},
     [START] = {"start|tx_start|chrom_start|gene_start|start_position|gene_start(bp)", "a position",
@@ -92,18 +93,33 @@ static const row_layout LAYOUTS[] = {
     {0, 1, {3, 3}, false, false},               /* BED */
 };
 
-static bool parse_position(const char *field, int64_t *position)
-{
-    char mark = 0;
-    double value = 0;
-    bool good = sl_number_parse(field, true, &mark, &value) == SL_NUMBER_OK && value >= 0 &&
-                value <= (double)SL_MAX_POSITION;
+typedef struct {
+    const sl_file *file;
+    sl_gene_table *genes;
+    const row_layout *layout; /* the first that a row fits */
+    size_t first_field;       /* 1 after R's row numbers */
+    char decimal_mark;
+    sl_fields row, names;
+    sl_buffer row_text, names_text;
+    sl_buffer title; /* the last line above the rows */
+    size_t title_line, titles;
+} untitled;
 
+/* Positions are whole, so 25.000 is a thousand unless one such as 11869.000 came before. */
+static bool parse_position(untitled *self, const char *field, int64_t *position)
+{
+    char grouping = strchr(field, ',') ? '.' : ',';
+    double value = 0;
+    sl_number_outcome outcome = sl_number_parse(field, true, &self->decimal_mark, &value);
+
+    outcome =
+        outcome == SL_NUMBER_AMBIGUOUS ? sl_number_parse(field, true, &grouping, &value) : outcome;
+    bool good = outcome == SL_NUMBER_OK && value >= 0 && value <= (double)SL_MAX_POSITION;
     *position = good ? (int64_t)value : 0;
     return good;
 }
 
-static bool fits(const row_layout *layout, const sl_fields *row, sl_span *span)
+static bool fits(untitled *self, const row_layout *layout, const sl_fields *row, sl_span *span)
 {
     char *const *fields = row->items;
     bool has_strand = layout->start == layout->chromosome + 2;
@@ -112,13 +128,13 @@ static bool fits(const row_layout *layout, const sl_fields *row, sl_span *span)
     if (row->count < SL_MAX(layout->start + 2, layout->attributes ? GTF_FIELDS : 4) ||
         (layout->attributes &&
          fields[GTF_FIELDS - 1][strspn(fields[GTF_FIELDS - 1], "0123456789,")] == '\0') ||
-        !parse_position(fields[layout->start], &span->start) ||
-        !parse_position(fields[layout->start + 1], &span->end) ||
+        !parse_position(self, fields[layout->start], &span->start) ||
+        !parse_position(self, fields[layout->start + 1], &span->end) ||
         (has_strand && !strpbrk(fields[layout->start - 1], "+-")) ||
-        (layout->names[0] == UCSC_SYMBOL && !parse_position(fields[0], &ignored)) ||
+        (layout->names[0] == UCSC_SYMBOL && !parse_position(self, fields[0], &ignored)) ||
         /* A BED row whose name is a number would pass for one of inferCNV's. */
         (layout->from_one && !layout->attributes && strncmp(fields[0], "chr", 3) == 0 &&
-         parse_position(fields[1], &ignored))) {
+         parse_position(self, fields[1], &ignored))) {
         return false;
     }
     span->start -= layout->from_one && span->start > 0;
@@ -150,25 +166,74 @@ out:
     return status;
 }
 
-/* The first row that fits a layout sets it for the rest. */
-static sl_status read_row(sl_gene_table *genes, const sl_fields *row, const row_layout **layout,
-                          bool *understood, sl_error *error)
+static sl_fields fields_from(const sl_fields *row, size_t first)
+{
+    return (sl_fields){row->items + first, row->count - SL_MIN(first, row->count), 0};
+}
+
+static sl_status find_layout(untitled *self, char delimiter, sl_error *error)
 {
     sl_status status = SL_OK;
+    const char *title = sl_buffer_text(&self->title);
+    sl_span span;
+
+    SL_TRY(sl_fields_split_copy(title, delimiter, &self->names_text, &self->names, error));
+    bool numbered = sl_fields_are_numbered(title, &self->names, &self->row);
+    for (size_t first = numbered + 1; first-- > 0 && !self->layout;) {
+        sl_fields row = fields_from(&self->row, first);
+        self->first_field = first;
+        for (size_t i = 0; i < SL_COUNT_OF(LAYOUTS) && !self->layout; i++) {
+            self->decimal_mark = SL_MARK_UNKNOWN;
+            self->layout = fits(self, &LAYOUTS[i], &row, &span) ? &LAYOUTS[i] : NULL;
+        }
+    }
+    if (self->layout && !numbered && self->names.count == self->row.count &&
+        (sl_number_is_one(self->names.items[self->layout->start]) ||
+         sl_number_is_one(self->names.items[self->layout->start + 1]))) {
+        sl_fields_warn_of_title(self->file, self->title_line, title);
+    }
+out:
+    return status;
+}
+
+static sl_status add_row(untitled *self, const sl_fields *row, sl_span span, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    if (self->layout->attributes) {
+        return add_attributes(self->genes, row, span, error);
+    }
+    for (size_t i = 0; i < SL_COUNT_OF(self->layout->names); i++) {
+        size_t name = self->layout->names[i];
+        SL_TRY(add(self->genes, name < row->count ? row->items[name] : "",
+                   row->items[self->layout->chromosome], span, error));
+    }
+out:
+    return status;
+}
+
+static sl_status read_line(untitled *self, const sl_line *line, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *found = strchr(line->text, '\t') ? "\t" : strpbrk(line->text, ";, ");
+    char delimiter = found ? *found : ' ';
     sl_span span = {0};
 
-    for (size_t i = 0; i < SL_COUNT_OF(LAYOUTS) && !*layout; i++) {
-        *layout = fits(&LAYOUTS[i], row, &span) ? &LAYOUTS[i] : NULL;
+    SL_TRY(sl_fields_split_copy(line->text, delimiter, &self->row_text, &self->row, error));
+    SL_TRY(self->layout ? SL_OK : find_layout(self, delimiter, error));
+    sl_fields row = fields_from(&self->row, self->first_field);
+    if (self->layout && fits(self, self->layout, &row, &span)) {
+        return add_row(self, &row, span, error);
     }
-    *understood = *layout && fits(*layout, row, &span);
-    if (*understood && (*layout)->attributes) {
-        return add_attributes(genes, row, span, error);
+    if (self->layout || ++self->titles > SL_MAX_TITLE_LINES) {
+        SL_FAIL(SL_BAD_INPUT,
+                "%s, line %zu: expected a gene with its chromosome, start and end, and found "
+                "\"%.100s\"\nCorrect the line or remove it. If the file ends here, copy it again.",
+                self->file->name, line->number, line->text);
     }
-    for (size_t i = 0; i < 2 && *understood; i++) {
-        size_t name = (*layout)->names[i];
-        SL_TRY(add(genes, name < row->count ? row->items[name] : "",
-                   row->items[(*layout)->chromosome], span, error));
-    }
+    sl_buffer_clear(&self->title);
+    sl_buffer_add_text(&self->title, line->text);
+    self->title_line = line->number;
 out:
     return status;
 }
@@ -176,44 +241,46 @@ out:
 static sl_status read_untitled(const sl_file *file, sl_gene_table *genes, sl_error *error)
 {
     sl_status status = SL_OK;
+    untitled self = {.file = file, .genes = genes};
     sl_text *text = NULL;
-    sl_fields row = {0};
-    const row_layout *layout = NULL;
     sl_line line;
 
     SL_TRY(sl_text_open(file, SL_TEXT_MAX_LINE, &text, error));
-    for (size_t titles = 0; (status = sl_text_next(text, &line, error)) == SL_OK && line.text;) {
-        bool understood = false;
-        if (line.text[0] == '#' || !line.text[strspn(line.text, " \t,;")]) {
-            continue;
-        }
-        const char *delimiter = strchr(line.text, '\t') ? "\t" : strpbrk(line.text, ";, ");
-        SL_TRY(sl_fields_split(line.text, delimiter ? *delimiter : ' ', &row, error));
-        SL_TRY(read_row(genes, &row, &layout, &understood, error));
-        if (!understood && (layout || ++titles > MAX_TITLE_LINES)) {
-            SL_FAIL(SL_BAD_INPUT,
-                    "%s, line %zu: expected a gene with its chromosome, start and end\n%s",
-                    file->name, line.number,
-                    "Correct the line or remove it. If the file ends here, copy it again.");
-        }
+    while ((status = sl_text_next(text, &line, error)) == SL_OK && line.text) {
+        bool passed = line.text[0] == '#' || sl_fields_is_blank(line.text);
+        SL_TRY(passed ? SL_OK : read_line(&self, &line, error));
     }
 out:
-    free(row.items);
+    free(self.row.items);
+    free(self.names.items);
+    sl_buffer_free(&self.row_text);
+    sl_buffer_free(&self.names_text);
+    sl_buffer_free(&self.title);
     sl_text_close(text);
     return status;
 }
 
 sl_status sl_gene_table_read(const sl_file *file, sl_gene_table *genes, sl_error *error)
 {
-    sl_status status = SL_OK;
     sl_table *table = NULL;
+    sl_column columns[COLUMN_COUNT];
+    sl_status status =
+        sl_table_open(file, (sl_table_layout){COLUMNS, COLUMN_COUNT, false}, &table, error);
 
-    sl_table_open(file, (sl_table_layout){COLUMNS, SL_COUNT_OF(COLUMNS), false}, &table, error);
+    /* Then the genes are the rows' names, or in a column that is called otherwise. */
+    if (table && !sl_table_has(table, SYMBOL) && !sl_table_has(table, ID)) {
+        memcpy(columns, COLUMNS, sizeof columns);
+        columns[SYMBOL].optional = false;
+        sl_table_close(table);
+        SL_TRY(sl_table_open(file, (sl_table_layout){columns, COLUMN_COUNT, true}, &table, error));
+    }
+    SL_TRY(status == SL_BAD_INPUT ? SL_OK : status);
     SL_TRY(table ? read_titled(table, genes, error) : read_untitled(file, genes, error));
     if (genes->places.count == 0) {
         SL_FAIL(SL_BAD_INPUT, "%s names no gene with its place\n%s", file->name,
                 "Give a GTF or BED file, a UCSC table, or the columns gene, chrom, start and end.");
     }
+    sl_gene_dates_warn(file, genes->keys.items, genes->keys.count);
 out:
     sl_table_close(table);
     return status;

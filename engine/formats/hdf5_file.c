@@ -6,10 +6,15 @@
 #include <unistd.h>
 
 #include "engine/base/utf8.h"
+#include "engine/formats/lzf.h"
 
 enum { MAX_PATH = 1024, MAX_TEXT = 1024, MAX_MEMBERS = 1000, TEXTS_AT_ONCE = 4096 };
 /* Room for the chunks that several reads share. */
 enum { CACHE_SLOTS = 10007, CACHE_BYTES = 64 << 20 };
+/* gzip fits at most 1,032 bytes into one. */
+enum { FREELY_CLAIMED = 1000000, MOST_VALUES_A_BYTE = 2000 };
+/* The number under which h5py registered it. */
+enum { LZF_FILTER = 32000 };
 
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
 
@@ -40,6 +45,25 @@ static void release(hid_t id)
     }
 }
 
+/* Replaces a chunk with its unpacked bytes, and returns their number or 0. */
+static size_t unpack_lzf(unsigned flags, size_t count, const unsigned *settings, size_t size,
+                         size_t *capacity, void **chunk)
+{
+    size_t length = flags & H5Z_FLAG_REVERSE ? sl_lzf_unpack(*chunk, size, NULL) : 0;
+    /* The library reads a whole chunk, whose size is the third setting, however little is made. */
+    bool whole = length > 0 && length <= UINT32_MAX && (count < 3 || length >= settings[2]);
+    void *unpacked = whole ? H5allocate_memory(length, false) : NULL;
+
+    if (!unpacked) {
+        return 0;
+    }
+    sl_lzf_unpack(*chunk, size, unpacked);
+    H5free_memory(*chunk);
+    *chunk = unpacked;
+    *capacity = length;
+    return length;
+}
+
 sl_status sl_hdf5_open(const sl_file *file, sl_hdf5 **hdf5, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -49,6 +73,11 @@ sl_status sl_hdf5_open(const sl_file *file, sl_hdf5 **hdf5, sl_error *error)
     sl_hdf5 *self = *hdf5;
     *self = (sl_hdf5){file, -1, -1};
     sl_hdf5_enter();
+    H5Zregister(&(H5Z_class2_t){.version = H5Z_CLASS_T_VERS,
+                                .id = LZF_FILTER,
+                                .decoder_present = true,
+                                .name = "lzf",
+                                .filter = unpack_lzf});
     SL_TRY(sl_file_open(file, &self->descriptor, error));
     snprintf(path, sizeof path, "/proc/self/fd/%d", self->descriptor);
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);
@@ -141,7 +170,8 @@ static sl_status check_storage(const sl_hdf5 *self, sl_hdf5_path path, hid_t dat
         char name[64] = "";
         H5Z_filter_t filter =
             H5Pget_filter2(creation, (unsigned)i, NULL, NULL, NULL, sizeof name, name, NULL);
-        if (filter < 0 || filter >= H5Z_FILTER_RESERVED || H5Zfilter_avail(filter) <= 0) {
+        bool own = filter < H5Z_FILTER_RESERVED || filter == LZF_FILTER;
+        if (filter < 0 || !own || H5Zfilter_avail(filter) <= 0) {
             SL_FAIL(SL_BAD_INPUT, "%s: %s/%s is compressed with %s (filter %d), which we lack\n%s",
                     self->file->name, path.group, path.name, name[0] ? name : "a plugin", filter,
                     "Write it again with compression=\"gzip\", or with none.");
@@ -178,6 +208,22 @@ out:
     return status;
 }
 
+/* Chunks that were never written read as zeros, so a small file can claim any size. */
+static sl_status check_claim(const sl_hdf5 *self, sl_hdf5_path path, const dataset *data,
+                             sl_error *error)
+{
+    double values = (double)data->shape[0] * (double)data->shape[1];
+    double stored = values > FREELY_CLAIMED ? (double)H5Dget_storage_size(data->id) : values;
+
+    if (values <= MOST_VALUES_A_BYTE * stored) {
+        return SL_OK;
+    }
+    return sl_fail(error, SL_TOO_LARGE,
+                   "%s: %s/%s claims %.0f values, and has only %.0f bytes for them\n"
+                   "Copy or write the file again.",
+                   self->file->name, path.group, path.name, values, stored);
+}
+
 static void close_dataset(const dataset *data)
 {
     release(data->memory_space);
@@ -204,6 +250,7 @@ sl_status sl_hdf5_shape(sl_hdf5 *hdf5, sl_hdf5_path path, size_t shape[2], sl_er
     dataset data;
     sl_status status = open_dataset(hdf5, path, &data, error);
 
+    status = status == SL_OK ? check_claim(hdf5, path, &data, error) : status;
     shape[0] = data.shape[0];
     shape[1] = data.shape[1];
     close_dataset(&data);
@@ -285,6 +332,7 @@ sl_status sl_hdf5_texts(sl_hdf5 *hdf5, sl_hdf5_path path, size_t count, sl_label
     char *block = NULL;
 
     SL_TRY(open_dataset(hdf5, path, &data, error));
+    SL_TRY(check_claim(hdf5, path, &data, error));
     hid_t stored = H5Dget_type(data.id);
     type = first_text_type(stored, &size);
     release(stored);

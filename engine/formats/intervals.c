@@ -1,5 +1,7 @@
 #include "engine/formats/intervals.h"
 
+#include <inttypes.h>
+
 #include "engine/base/utf8.h"
 
 /* UCSC's dumps may come without a header, and begin with the number of an index bin. */
@@ -24,13 +26,11 @@ out:
 static sl_status open_table(const sl_file *file, sl_table **table, size_t *first_column,
                             sl_error *error)
 {
-    sl_table_layout bed = {columns + 1, SL_COUNT_OF(columns) - 1, true};
-    sl_table_layout dump = {columns, SL_COUNT_OF(columns), true};
-    sl_status status = sl_table_open(file, bed, table, error);
-    sl_error ignored;
+    /* A layout's index is also that of its chromosome column. */
+    const sl_table_layout layouts[] = {{columns + 1, SL_COUNT_OF(columns) - 1, true},
+                                       {columns, SL_COUNT_OF(columns), true}};
 
-    *first_column = status == SL_BAD_INPUT && sl_table_open(file, dump, table, &ignored) == SL_OK;
-    return *first_column ? SL_OK : status;
+    return sl_table_open_any(file, layouts, SL_COUNT_OF(layouts), first_column, table, error);
 }
 
 static int by_position(const void *first, const void *second)
@@ -76,6 +76,31 @@ out:
     return status;
 }
 
+/* An end may be given as any large number, but no start lies past a chromosome. */
+static void warn_of_other_assembly(const sl_file *file, const sl_genome *genome,
+                                   const sl_intervals *self)
+{
+    const sl_interval *first = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < self->list.count; i++) {
+        const sl_interval *interval = &self->list.items[i];
+        int64_t length = genome->chromosomes.items[interval->chromosome].length;
+        if (length > 0 && interval->span.start >= length && count++ == 0) {
+            first = interval;
+        }
+    }
+    if (first) {
+        const sl_chromosome *chromosome = &genome->chromosomes.items[first->chromosome];
+        sl_file_warn(file,
+                     "%s may be for another assembly: %zu of its %zu intervals start past their "
+                     "chromosome's end. One starts at %.80s:%" PRId64 ", which ends at %" PRId64
+                     " in the sample.",
+                     file->name, count, self->list.count + self->elsewhere, chromosome->name,
+                     first->span.start, chromosome->length);
+    }
+}
+
 sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
                             sl_error *error)
 {
@@ -88,7 +113,12 @@ sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_int
     while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
         SL_TRY(add_row(table, first_column, genome, intervals, error));
     }
+    SL_TRY(status);
     SL_SORT(intervals->list, by_position);
+    warn_of_other_assembly(file, genome, intervals);
+    if (intervals->list.count + intervals->elsewhere == 0) {
+        sl_file_warn(file, "%s has a header and no rows.", file->name);
+    }
 out:
     sl_table_close(table);
     return status;

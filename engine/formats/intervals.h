@@ -31,7 +31,8 @@ typedef struct {
     char first_absent[64]; /* the first such chromosome */
 } sl_intervals;
 
-/* Free `intervals` even if this fails. */
+/* Warns of intervals past the end of a chromosome whose length is known. Free `intervals` even if
+ * this fails. */
 sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
                             sl_error *error);
 

@@ -2,11 +2,14 @@ libengine_a_SOURCES += \
 	engine/formats/alignments.c engine/formats/alignments.h \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
 	engine/formats/base_counts.h \
+	engine/formats/base_probe.c engine/formats/base_probe.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
 	engine/formats/code_page.c engine/formats/code_page.h \
+	engine/formats/decimal_mark.c engine/formats/decimal_mark.h \
 	engine/formats/detect.c engine/formats/detect.h \
 	engine/formats/fields.c engine/formats/fields.h \
 	engine/formats/file.c engine/formats/file.h \
+	engine/formats/gene_dates.c engine/formats/gene_dates.h \
 	engine/formats/gene_table.c engine/formats/gene_table.h \
 	engine/formats/genome.c engine/formats/genome.h \
 	engine/formats/gfa.c engine/formats/gfa.h \
@@ -15,6 +18,7 @@ libengine_a_SOURCES += \
 	engine/formats/hdf5_file.c engine/formats/hdf5_file.h \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
+	engine/formats/lzf.c engine/formats/lzf.h \
 	engine/formats/matrix.c engine/formats/matrix.h \
 	engine/formats/matrix_folder.c \
 	engine/formats/matrix_hdf5.c \
@@ -30,10 +34,12 @@ libengine_a_SOURCES += \
 	engine/formats/reference.c engine/formats/reference.h \
 	engine/formats/reference_copy.c engine/formats/reference_copy.h \
 	engine/formats/rows.c engine/formats/rows.h \
+	engine/formats/sam_text.c engine/formats/sam_text.h \
 	engine/formats/sequences.c engine/formats/sequences.h \
 	engine/formats/slice.c engine/formats/slice.h \
 	engine/formats/snv_reader.c engine/formats/snv_reader.h \
 	engine/formats/table.c engine/formats/table.h \
+	engine/formats/table_header.c engine/formats/table_parts.h \
 	engine/formats/text.c engine/formats/text.h \
 	engine/formats/tracks.h engine/formats/tracks_layout.h \
 	engine/formats/tracks_reader.c engine/formats/tracks_writer.c \

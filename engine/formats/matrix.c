@@ -1,10 +1,10 @@
 #include "engine/formats/matrix.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
+#include "engine/formats/gene_dates.h"
 #include "engine/formats/matrix_parts.h"
 
 /* An entry is held once as it is read and once in its place. */
@@ -132,43 +132,15 @@ out:
     return status;
 }
 
-/* Such as 1-Mar, Sep-02, 2024-03-01 or 01/03/2024. */
-static bool is_date(const char *name)
-{
-    static const char *const months[] = {"Feb", "Mar", "Apr", "Sep", "Oct", "Nov", "Dec"};
-    size_t digits = strspn(name, "0123456789");
-    size_t length = strlen(name);
-
-    for (size_t i = 0; i < SL_COUNT_OF(months); i++) {
-        if ((digits && name[digits] == '-' && strcasecmp(name + digits + 1, months[i]) == 0) ||
-            (length == 6 && strncmp(name, months[i], 3) == 0 && name[3] == '-' &&
-             isdigit((unsigned char)name[4]))) {
-            return true;
-        }
-    }
-    return digits && length >= 8 && length <= 10 && strspn(name, "0123456789-/") == length &&
-           digits <= 4 && strchr(name + digits + 1, name[digits]);
-}
-
-static sl_status warn_of_dates(sl_matrix_reader *reader, sl_error *error)
+static sl_status warn_of_dates(sl_matrix_reader *reader, const sl_file *file, sl_error *error)
 {
     const sl_labels *symbols = &reader->matrix->symbols;
-    sl_buffer dates = {0};
-    size_t count = 0;
+    sl_buffer sentence = {0};
 
-    for (size_t i = 0; i < symbols->count; i++) {
-        if (is_date(symbols->items[i])) {
-            sl_buffer_add_item(&dates, count++, SHOWN_NAMES, symbols->items[i]);
-        }
-    }
-    sl_status status =
-        count == 0 ? SL_OK
-                   : sl_matrix_warn(
-                         reader, error,
-                         "Some genes' names are dates (%s; %zu in all). A spreadsheet does that "
-                         "to names such as MARCH1 and SEPT2, which then match no other file.",
-                         sl_buffer_text(&dates), count);
-    sl_buffer_free(&dates);
+    sl_gene_dates_describe(reader->genes_file ? reader->genes_file : file, symbols->items,
+                           symbols->count, &sentence);
+    sl_status status = sentence.length ? sl_matrix_warn(reader, error, "%s", sentence.data) : SL_OK;
+    sl_buffer_free(&sentence);
     return status;
 }
 
@@ -199,7 +171,7 @@ sl_status sl_count_matrix_read(const sl_file *files, size_t count, sl_matrix_opt
         SL_FAIL(SL_BAD_INPUT, "%s holds no count above 0\nCheck the step that wrote it.",
                 files->name);
     }
-    SL_TRY(warn_of_dates(&reader, error));
+    SL_TRY(warn_of_dates(&reader, files, error));
 out:
     sl_labels_free(&reader.kinds);
     return status;

@@ -16,6 +16,9 @@ typedef struct {
     const sl_file *file;
     sl_labels columns[LIST_COLUMNS];
     size_t width; /* of its first row */
+    char delimiter;
+    size_t first_field; /* 1 after R's row numbers */
+    sl_fields fields;
 } list;
 
 static size_t length_of(const list *self)
@@ -23,35 +26,79 @@ static size_t length_of(const list *self)
     return self->columns[0].count;
 }
 
+static sl_status next_line(sl_text *text, sl_line *line, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    do {
+        status = sl_text_next(text, line, error);
+    } while (status == SL_OK && line->text && sl_fields_is_blank(line->text));
+    return status;
+}
+
+static sl_status add_line(list *self, char *line, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_fields *fields = &self->fields;
+
+    SL_TRY(sl_fields_split(line, self->delimiter, fields, error));
+    if (self->width == 0) {
+        self->width = SL_MIN(SL_MAX(sl_fields_filled(fields), 1) - self->first_field, LIST_COLUMNS);
+    }
+    for (size_t i = 0, at = self->first_field; i < self->width; i++, at++) {
+        SL_TRY(
+            sl_labels_add(&self->columns[i], at < fields->count ? fields->items[at] : "", error));
+    }
+    SL_TRY(sl_matrix_check_shape(self->file, (double)length_of(self), 0, error));
+out:
+    return status;
+}
+
+/* The second line tells whether the first is a header of R's. */
+static sl_status take_first_line(list *self, char *first, const char *second, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_buffer header = {0};
+    sl_buffer row = {0};
+    sl_fields names = {0};
+
+    self->delimiter = sl_fields_delimiter(second);
+    SL_TRY(sl_fields_split_copy(first, self->delimiter, &header, &names, error));
+    SL_TRY(sl_fields_split_copy(second, self->delimiter, &row, &self->fields, error));
+    self->first_field = sl_fields_are_numbered(first, &names, &self->fields);
+    if (!self->first_field && !sl_fields_is_default_header(first)) {
+        self->delimiter = sl_fields_delimiter(first);
+        SL_TRY(add_line(self, first, error));
+    }
+out:
+    sl_buffer_free(&header);
+    sl_buffer_free(&row);
+    free(names.items);
+    return status;
+}
+
 static sl_status read_list(list *self, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_text *text = NULL;
-    sl_fields fields = {0};
+    sl_buffer first = {0};
     sl_line line;
-    char delimiter = 0;
 
     SL_TRY(sl_text_open(self->file, SL_MARKET_MAX_LINE, &text, error));
-    for (;;) {
-        SL_TRY(sl_text_next(text, &line, error));
-        if (!line.text) {
-            break;
-        }
-        if (!line.text[strspn(line.text, " \t,;")]) {
-            continue;
-        }
-        const char *found = strchr(line.text, '\t') ? "\t" : strpbrk(line.text, ",;");
-        delimiter = delimiter ? delimiter : found ? *found : '\t';
-        SL_TRY(sl_fields_split(line.text, delimiter, &fields, error));
-        self->width = self->width ? self->width : SL_MIN(fields.count, LIST_COLUMNS);
-        for (size_t i = 0; i < self->width; i++) {
-            SL_TRY(
-                sl_labels_add(&self->columns[i], i < fields.count ? fields.items[i] : "", error));
-        }
-        SL_TRY(sl_matrix_check_shape(self->file, (double)length_of(self), 0, error));
+    SL_TRY(next_line(text, &line, error));
+    if (line.text) {
+        sl_buffer_add_text(&first, line.text);
+        SL_TRY(sl_buffer_check(&first, error));
+        SL_TRY(next_line(text, &line, error));
+        SL_TRY(take_first_line(self, first.data, line.text ? line.text : "", error));
+    }
+    while (line.text) {
+        SL_TRY(add_line(self, line.text, error));
+        SL_TRY(next_line(text, &line, error));
     }
 out:
-    free(fields.items);
+    free(self->fields.items);
+    sl_buffer_free(&first);
     sl_text_close(text);
     return status;
 }
@@ -103,6 +150,7 @@ static sl_status take_names(sl_matrix_reader *reader, sl_market *counts, list li
                        cells->file->name, length_of(cells), THREE_FILES);
     }
     size_t count = (size_t)shape[counts->gene_axis];
+    reader->genes_file = genes->file;
     take_column(cells, 0, (size_t)shape[!counts->gene_axis], &reader->matrix->cells);
     take_column(genes, genes->width > 1, count, &reader->matrix->symbols);
     take_column(genes, 0, count, &reader->matrix->ids);

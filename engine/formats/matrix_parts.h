@@ -7,7 +7,8 @@
 typedef struct {
     sl_matrix_options options;
     sl_count_matrix *matrix;
-    sl_labels kinds; /* of each feature, such as "Gene Expression"; may stay empty */
+    sl_labels kinds;           /* of each feature, such as "Gene Expression"; may stay empty */
+    const sl_file *genes_file; /* if their names have a file of their own */
 } sl_matrix_reader;
 
 /* Each fills in the counts, in any order within a cell, the names and the source. */

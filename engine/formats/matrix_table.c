@@ -6,14 +6,16 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "engine/formats/decimal_mark.h"
 #include "engine/formats/fields.h"
 #include "engine/formats/number.h"
 #include "engine/formats/text.h"
 
-static const char DELIMITERS[] = "\t;,| ";
 /* Names that lean this much more to genes on one side than on the other settle the layout. */
 static const double PLAIN_LIKENESS = 0.02;
-enum { MAX_TITLE_LINES = 50, ROWS_BETWEEN_REPORTS = 64 };
+static const char NUMBER_CURE[] =
+    "Write a number there, and 0 for no reads. Columns of text may stand only at the left.";
+enum { ROWS_BETWEEN_REPORTS = 64 };
 
 typedef struct {
     sl_matrix_reader *reader;
@@ -23,12 +25,16 @@ typedef struct {
     sl_buffer copy;
     sl_fields fields;
     char delimiter, decimal_mark;
-    size_t doubtful_line; /* the first whose point was taken for a decimal mark on trust */
-    size_t width;         /* fields in a row */
-    size_t labels;        /* of those, the ones before the values */
+    size_t width;       /* fields in a row */
+    size_t labels;      /* of those, the ones before the values */
+    size_t first_label; /* 1 if the rows are numbered before their names */
     char corner[32];
     sl_labels top, side, second; /* `second` is the side's second column of names, if it has one */
     sl_entries entries;
+    /* The first row's last field before its values, for when that column turns out to hold counts.
+     */
+    char last_label[64], last_title[64];
+    size_t first_line, numbers_in_last_label;
 } table;
 
 static sl_status next_line(table *self, sl_error *error)
@@ -37,7 +43,7 @@ static sl_status next_line(table *self, sl_error *error)
 
     do {
         SL_TRY(sl_text_next(self->text, &self->line, error));
-    } while (self->line.text && !self->line.text[strspn(self->line.text, "\t;,| \"")]);
+    } while (self->line.text && sl_fields_is_blank(self->line.text));
 out:
     return status;
 }
@@ -47,30 +53,25 @@ static sl_status split(table *self, char *line, sl_error *error)
 {
     sl_status status = sl_fields_split(line, self->delimiter, &self->fields, error);
 
-    while (self->fields.count > 0 && !self->fields.items[self->fields.count - 1][0]) {
-        self->fields.count--;
-    }
+    self->fields.count = sl_fields_filled(&self->fields);
     return status;
 }
 
 static sl_status split_copy(table *self, const char *line, sl_error *error)
 {
-    sl_buffer_clear(&self->copy);
-    sl_buffer_add_text(&self->copy, line);
-    return self->copy.failed ? sl_fail_memory(error) : split(self, self->copy.data, error);
-}
+    sl_status status =
+        sl_fields_split_copy(line, self->delimiter, &self->copy, &self->fields, error);
 
-static bool is_number(const char *field)
-{
-    char mark = 0;
-    double value = 0;
-    return sl_number_parse(field, false, &mark, &value) != SL_NUMBER_INVALID;
+    self->fields.count = sl_fields_filled(&self->fields);
+    return status;
 }
 
 /* What featureCounts and others write beside a gene's name. */
 static bool is_annotation(const char *title)
 {
-    static const char *const titles[] = {"chr", "chrom", "start", "end", "strand", "length"};
+    static const char *const titles[] = {
+        "chr",   "chrom",       "chromosome", "start",    "end",       "strand",        "length",
+        "width", "gene_length", "entrez",     "entrezid", "entrez_id", "entrez_gene_id"};
 
     for (size_t i = 0; i < SL_COUNT_OF(titles); i++) {
         if (strcasecmp(title, titles[i]) == 0) {
@@ -89,7 +90,7 @@ static sl_status try_header(table *self, const char *above, sl_error *error)
 
     SL_TRY(split_copy(self, self->line.text, error));
     size_t width = self->fields.count;
-    while (labels < width && !is_number(self->fields.items[labels]) &&
+    while (labels < width && !sl_number_is_one(self->fields.items[labels]) &&
            !sl_number_is_missing(self->fields.items[labels])) {
         labels++;
     }
@@ -104,6 +105,9 @@ static sl_status try_header(table *self, const char *above, sl_error *error)
     }
     self->width = width;
     self->labels = labels;
+    self->first_line = self->line.number;
+    snprintf(self->last_title, sizeof self->last_title, "%s",
+             labels > 1 ? self->fields.items[labels - 1 - untitled] : "");
     snprintf(self->corner, sizeof self->corner, "%s", untitled ? "" : self->fields.items[0]);
     for (size_t i = labels; i < width; i++) {
         SL_TRY(sl_labels_add(&self->top, self->fields.items[i - untitled], error));
@@ -112,22 +116,33 @@ out:
     return status;
 }
 
+/* Of the first few names: how many were looked at, are numbers, and repeat an earlier one. */
+typedef struct {
+    size_t count, numbers, repeats;
+} glance;
+
+static glance glance_at(const sl_labels *names)
+{
+    enum { COMPARED = 200 };
+    glance seen = {.count = SL_MIN(names->count, COMPARED)};
+
+    for (size_t i = 0; i < seen.count; i++) {
+        size_t equal = 0;
+        while (strcmp(names->items[i], names->items[equal]) != 0) {
+            equal++;
+        }
+        seen.repeats += equal < i;
+        seen.numbers += sl_number_is_one(names->items[i]);
+    }
+    return seen;
+}
+
 /* Cells may be named by numbers, but then each has its own. Nor are all named alike, as by a row of
  * units. */
 static bool are_no_names(const sl_labels *names)
 {
-    enum { COMPARED = 200 };
-    size_t count = SL_MIN(names->count, COMPARED);
-    size_t numbers = 0;
-    size_t equal_pairs = 0;
-
-    for (size_t i = 0; i < count; i++) {
-        numbers += is_number(names->items[i]);
-        for (size_t k = 0; k < i; k++) {
-            equal_pairs += strcmp(names->items[i], names->items[k]) == 0;
-        }
-    }
-    return equal_pairs > 0 && (numbers == count || 2 * equal_pairs == count * (count - 1));
+    glance seen = glance_at(names);
+    return seen.repeats > 0 && (seen.numbers == seen.count || seen.repeats + 1 == seen.count);
 }
 
 static bool is_total(const char *name)
@@ -146,14 +161,14 @@ static sl_status find_header(table *self, sl_error *error)
         sl_buffer_clear(&above);
         sl_buffer_add_text(&above, self->line.text ? self->line.text : "");
         SL_TRY(next_line(self, error));
-        if (!self->line.text || titles > MAX_TITLE_LINES) {
+        if (!self->line.text || titles > SL_MAX_TITLE_LINES) {
             SL_FAIL(SL_BAD_INPUT,
                     "%s is no matrix: no line of names has a row of numbers below\n%s",
                     self->file->name,
                     "Give a table of genes by cells with names on both, an .h5 or .h5ad file, or "
                     "the three files of a 10x folder together.");
         }
-        for (const char *delimiter = DELIMITERS; *delimiter && !self->width; delimiter++) {
+        for (const char *delimiter = SL_DELIMITERS; *delimiter && !self->width; delimiter++) {
             self->delimiter = *delimiter;
             SL_TRY(try_header(self, sl_buffer_text(&above), error));
         }
@@ -173,35 +188,79 @@ out:
     return status;
 }
 
+/* Reads the rows from their start, until one shows the decimal mark. Sets `line` to that one if it
+ * does so with a comma, and has no point. */
+static sl_status gather_marks(const table *self, sl_mark_evidence *evidence, size_t *line,
+                              sl_error *error)
+{
+    sl_status status = SL_OK;
+    table again = {.delimiter = self->delimiter};
+
+    SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &again.text, error));
+    while (!evidence->shown && (status = next_line(&again, error)) == SL_OK && again.line.text) {
+        SL_TRY(split(&again, again.line.text, error));
+        bool is_row = again.line.number >= self->first_line && again.fields.count == self->width;
+        for (size_t i = self->labels; is_row && i < self->width && !evidence->shown; i++) {
+            sl_mark_evidence_add(evidence, again.fields.items[i]);
+            *line = evidence->shown == ',' && !strchr(again.fields.items[i], '.')
+                        ? again.line.number
+                        : 0;
+        }
+    }
+out:
+    sl_text_close(again.text);
+    free(again.fields.items);
+    return status;
+}
+
+static sl_status find_decimal_mark(table *self, size_t column, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_doubtful_number number = {self->file, self->line.number,
+                                 self->fields.items[self->labels + column], false, self->delimiter};
+    sl_mark_evidence evidence = {0};
+    size_t comma_line = 0;
+
+    SL_TRY(gather_marks(self, &evidence, &comma_line, error));
+    /* No one format writes both 1.234 and 0,5. */
+    if (comma_line && strchr(number.text, '.')) {
+        SL_FAIL(
+            SL_BAD_INPUT,
+            "%s, line %zu: a point stands between thousands, or line %zu has a decimal comma\n%s",
+            self->file->name, number.line, comma_line,
+            "Write the numbers with one decimal mark, and none between thousands.");
+    }
+    self->decimal_mark = sl_decimal_mark_choose(&number, &evidence, 1, 0);
+    SL_TRY(self->decimal_mark ? SL_OK
+                              : sl_decimal_mark_fail(&number, self->top.items[column], error));
+out:
+    return status;
+}
+
+static sl_status fail_value(const table *self, size_t line, const char *title, const char *field,
+                            const char *cure, sl_error *error)
+{
+    return sl_fail(error, SL_BAD_INPUT,
+                   "%s, line %zu: column \"%.80s\" holds \"%.80s\"; expected a count\n%s",
+                   self->file->name, line, title, field, cure);
+}
+
 static sl_status parse_value(table *self, size_t column, double *value, sl_error *error)
 {
+    sl_status status = SL_OK;
     const char *field = self->fields.items[self->labels + column];
     sl_number_outcome outcome = sl_number_parse(field, false, &self->decimal_mark, value);
 
-    /* Where semicolons part the fields, the comma is the decimal mark. */
-    if (outcome == SL_NUMBER_AMBIGUOUS && self->delimiter == ';') {
-        char comma = ',';
-        outcome = sl_number_parse(field, false, &comma, value);
+    if (outcome == SL_NUMBER_AMBIGUOUS) {
+        SL_TRY(find_decimal_mark(self, column, error));
+        outcome = sl_number_parse(field, false, &self->decimal_mark, value);
     }
-    if (!self->decimal_mark && !self->doubtful_line && strchr(field, '.')) {
-        self->doubtful_line = self->line.number;
+    if (outcome != SL_NUMBER_OK || *value < 0 || *value > FLT_MAX) {
+        SL_TRY(fail_value(self, self->line.number, self->top.items[column], field,
+                          outcome == SL_NUMBER_OK ? SL_MATRIX_SCALED_CURE : NUMBER_CURE, error));
     }
-    if (self->doubtful_line && self->decimal_mark == ',') {
-        return sl_fail(
-            error, SL_BAD_INPUT,
-            "%s, line %zu: a point stands between thousands, or line %zu has a decimal comma\n%s",
-            self->file->name, self->doubtful_line, self->line.number,
-            "Write the numbers with one decimal mark, and none between thousands.");
-    }
-    if (outcome == SL_NUMBER_OK && *value >= 0 && *value <= FLT_MAX) {
-        return SL_OK;
-    }
-    return sl_fail(error, SL_BAD_INPUT,
-                   "%s, line %zu: column \"%.80s\" holds \"%.80s\"; expected a count\n%s",
-                   self->file->name, self->line.number, self->top.items[column], field,
-                   outcome == SL_NUMBER_OK          ? SL_MATRIX_SCALED_CURE
-                   : outcome == SL_NUMBER_AMBIGUOUS ? "Write it without a mark between thousands."
-                                                    : "Write a number there, and 0 for no reads.");
+out:
+    return status;
 }
 
 static sl_status read_row(table *self, sl_error *error)
@@ -232,10 +291,61 @@ static sl_status read_row(table *self, sl_error *error)
                              : SL_OK);
         }
     }
+    const char *label = self->fields.items[self->labels - 1];
+    self->numbers_in_last_label += self->labels > 1 && sl_number_is_one(label);
+    if (self->side.count == 0) {
+        snprintf(self->last_label, sizeof self->last_label, "%s", label);
+    }
     SL_TRY(sl_labels_add(&self->side, self->fields.items[0], error));
     SL_TRY(self->labels > 1 ? sl_labels_add(&self->second, self->fields.items[1], error) : SL_OK);
 out:
     return status;
+}
+
+static void move_labels(sl_labels *from, sl_labels *to)
+{
+    sl_labels_free(to);
+    *to = *from;
+    *from = (sl_labels){0};
+}
+
+/* R and pandas number the rows, and a sheet may start with an empty column. */
+static bool is_only_counting(const sl_labels *names)
+{
+    char number[32];
+
+    for (size_t i = 0; i < names->count; i++) {
+        snprintf(number, sizeof number, "%zu", i + (names->items[0][0] == '1'));
+        if (strcmp(names->items[i], names->items[0][0] ? number : "") != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* What the columns before the values are shows only when all rows are read. */
+static sl_status check_side(table *self, sl_error *error)
+{
+    glance second = glance_at(&self->second);
+
+    if (self->side.count > 2 && 2 * self->numbers_in_last_label > self->side.count &&
+        !is_annotation(self->last_title)) {
+        return fail_value(self, self->first_line, self->last_title, self->last_label, NUMBER_CURE,
+                          error);
+    }
+    if (2 * second.repeats < second.count && is_only_counting(&self->side)) {
+        move_labels(&self->second, &self->side);
+        self->first_label = 1;
+    }
+    glance side = glance_at(&self->side);
+    if (2 * side.repeats > side.count && (side.numbers == side.count || !self->side.items[0][0])) {
+        return sl_matrix_warn(
+            self->reader, error,
+            "The first column of %s was taken for the rows' names, but is empty or "
+            "repeats a few numbers. If it holds counts, put names before it.",
+            self->file->name);
+    }
+    return SL_OK;
 }
 
 static sl_status find_layout(table *self, bool *genes_in_rows, sl_error *error)
@@ -265,12 +375,6 @@ static sl_status find_layout(table *self, bool *genes_in_rows, sl_error *error)
                    self->file->name, self->side.items[0], self->top.items[0]);
 }
 
-static void move_labels(sl_labels *from, sl_labels *to)
-{
-    *to = *from;
-    *from = (sl_labels){0};
-}
-
 static sl_status hand_over(table *self, bool genes_in_rows, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -286,7 +390,7 @@ static sl_status hand_over(table *self, bool genes_in_rows, sl_error *error)
                sl_matrix_is_gene_id(self->side.items[0])) {
         move_labels(&self->side, &matrix->ids);
         move_labels(&self->second, &self->side);
-    } else if (self->labels > 1) {
+    } else if (self->labels > self->first_label + 1) {
         SL_TRY(sl_matrix_warn(self->reader, error,
                               "The values of %s are taken to begin in column %zu. The columns "
                               "between the names and that one are not used.",
@@ -304,7 +408,7 @@ out:
 sl_status sl_matrix_read_table(sl_matrix_reader *reader, const sl_file *file, sl_error *error)
 {
     sl_status status = SL_OK;
-    table self = {.reader = reader, .file = file};
+    table self = {.reader = reader, .file = file, .decimal_mark = SL_MARK_UNKNOWN};
     bool genes_in_rows = false;
 
     SL_TRY(sl_text_open(file, SL_TEXT_MAX_LINE, &self.text, error));
@@ -319,6 +423,7 @@ sl_status sl_matrix_read_table(sl_matrix_reader *reader, const sl_file *file, sl
         SL_TRY(read_row(&self, error));
         SL_TRY(next_line(&self, error));
     }
+    SL_TRY(check_side(&self, error));
     SL_TRY(find_layout(&self, &genes_in_rows, error));
     SL_TRY(hand_over(&self, genes_in_rows, error));
 out:

@@ -10,8 +10,6 @@
 
 enum { MAX_LENGTH = 64, EXACT_DIGITS = 15 };
 
-static const char DIGITS[] = "0123456789";
-
 /* Copies `text` with typographic minus signs as '-', and spaces and apostrophes as '_'. */
 static bool to_ascii(const char *text, char ascii[MAX_LENGTH])
 {
@@ -41,22 +39,22 @@ static bool to_ascii(const char *text, char ascii[MAX_LENGTH])
 /* The length of the leading part of `digits` that `mark` parts into thousands, or 0. */
 static size_t grouped_length(const char *digits, char mark)
 {
-    size_t first = strspn(digits, DIGITS);
+    size_t first = strspn(digits, SL_DIGITS);
     size_t length = first;
 
     if (first == 0 || first > 3 || digits[0] == '0') {
         return 0;
     }
-    while (digits[length] == mark && strspn(digits + length + 1, DIGITS) == 3) {
+    while (digits[length] == mark && strspn(digits + length + 1, SL_DIGITS) == 3) {
         length += 4;
     }
     return length > first ? length : 0;
 }
 
 /* Removes the marks between thousands from `digits`, in place. */
-static sl_number_outcome ungroup(char *digits, bool whole, char decimal_mark, bool *doubtful)
+static sl_number_outcome ungroup(char *digits, bool whole, char *decimal_mark, bool *doubtful)
 {
-    size_t first = strspn(digits, DIGITS);
+    size_t first = strspn(digits, SL_DIGITS);
     char mark = digits[first];
     size_t length = mark && strchr(".,_", mark) ? grouped_length(digits, mark) : 0;
 
@@ -65,12 +63,14 @@ static sl_number_outcome ungroup(char *digits, bool whole, char decimal_mark, bo
     }
     if (length == first + 4 && !digits[length] && mark != '_') {
         *doubtful = true;
-        if (mark == decimal_mark || (mark == '.' && !decimal_mark && !whole)) {
+        if (mark == *decimal_mark || (mark == '.' && !*decimal_mark && !whole)) {
             return SL_NUMBER_OK;
         }
-        if (!decimal_mark && (mark == '.' || !whole)) {
+        if (*decimal_mark == SL_MARK_UNKNOWN || (!*decimal_mark && (mark == '.' || !whole))) {
             return SL_NUMBER_AMBIGUOUS;
         }
+    } else if (mark != '_' && !digits[length]) {
+        *decimal_mark = mark == '.' ? ',' : '.';
     }
     char *end = digits;
     for (size_t at = 0; digits[at]; at++) {
@@ -92,7 +92,7 @@ static sl_number_outcome parse_any(const char *text, bool whole, char *decimal_m
         return SL_NUMBER_INVALID;
     }
     char *digits = ascii + (ascii[0] == '-' || ascii[0] == '+');
-    if (ungroup(digits, whole, *decimal_mark, &doubtful) != SL_NUMBER_OK) {
+    if (ungroup(digits, whole, decimal_mark, &doubtful) != SL_NUMBER_OK) {
         return SL_NUMBER_AMBIGUOUS;
     }
     char *point = strpbrk(digits, ".,");
@@ -124,6 +124,13 @@ sl_number_outcome sl_number_parse(const char *text, bool whole, char *decimal_ma
         return SL_NUMBER_OK;
     }
     return parse_any(text, whole, decimal_mark, value);
+}
+
+bool sl_number_is_one(const char *text)
+{
+    char mark = 0;
+    double value = 0;
+    return sl_number_parse(text, false, &mark, &value) != SL_NUMBER_INVALID;
 }
 
 bool sl_number_is_missing(const char *text)

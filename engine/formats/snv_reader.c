@@ -4,7 +4,7 @@
 #include <htslib/vcf.h>
 #include <string.h>
 
-#include "engine/formats/genome.h"
+#include "engine/formats/fields.h"
 #include "engine/formats/hts_open.h"
 #include "engine/formats/number.h"
 #include "engine/formats/text.h"
@@ -15,6 +15,7 @@ enum { CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE };
 struct sl_snv_reader {
     const sl_file *file;
     sl_names samples;
+    sl_genome genome;
     size_t records;
     sl_line line;
     sl_text *text;
@@ -37,14 +38,41 @@ static sl_status add_sample(sl_snv_reader *self, const char *name, sl_error *err
     return status;
 }
 
+static sl_status add_contig(sl_snv_reader *self, const char *name, int64_t length, sl_error *error)
+{
+    size_t index = 0;
+    return name && length > 0 ? sl_genome_add(&self->genome, name, length, &index, error) : SL_OK;
+}
+
+/* Of the header's lines, only those like ##contig=<ID=chr1,length=1000> matter. */
+static sl_status read_header_line(sl_snv_reader *self, sl_error *error)
+{
+    static const char start[] = "##contig=<";
+    const char *name = NULL;
+    int64_t length = 0;
+
+    if (strncmp(self->line.text, start, strlen(start)) != 0) {
+        return SL_OK;
+    }
+    for (char *rest = self->line.text + strlen(start); rest;) {
+        char *value = strsep(&rest, ",>");
+        const char *key = strsep(&value, "=");
+        name = value && strcmp(key, "ID") == 0 ? value : name;
+        length = value && strcmp(key, "length") == 0 ? strtoll(value, NULL, 10) : length;
+    }
+    return add_contig(self, name, length, error);
+}
+
 static sl_status open_text(sl_snv_reader *self, sl_error *error)
 {
     sl_status status = SL_OK;
 
     SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &self->text, error));
-    do {
-        SL_TRY(sl_text_next(self->text, &self->line, error));
-    } while (self->line.text && (!self->line.text[0] || strncmp(self->line.text, "##", 2) == 0));
+    while ((status = sl_text_next(self->text, &self->line, error)) == SL_OK && self->line.text &&
+           (sl_fields_is_blank(self->line.text) || strncmp(self->line.text, "##", 2) == 0)) {
+        SL_TRY(read_header_line(self, error));
+    }
+    SL_TRY(status);
     if (!self->line.text || strncasecmp(self->line.text, "#CHROM\t", 7) != 0) {
         SL_FAIL(SL_BAD_INPUT, "%s, line %zu: expected the #CHROM line, parted by tabs\n%s",
                 self->file->name, self->line.number, "Check the file with bcftools view.");
@@ -69,6 +97,11 @@ static sl_status open_binary(sl_snv_reader *self, sl_error *error)
     }
     for (int i = 0; i < bcf_hdr_nsamples(self->header); i++) {
         SL_TRY(add_sample(self, self->header->samples[i], error));
+    }
+    for (int i = 0; i < self->header->n[BCF_DT_CTG]; i++) {
+        const bcf_idpair_t *contig = &self->header->id[BCF_DT_CTG][i];
+        SL_TRY(contig->val ? add_contig(self, contig->key, (int64_t)contig->val->info[0], error)
+                           : SL_OK);
     }
 out:
     return status;
@@ -105,12 +138,18 @@ void sl_snv_reader_close(sl_snv_reader *reader)
     }
     ks_free(&reader->formatted);
     sl_names_free(&reader->samples);
+    sl_genome_free(&reader->genome);
     free(reader);
 }
 
 const sl_names *sl_snv_reader_samples(const sl_snv_reader *reader)
 {
     return &reader->samples;
+}
+
+const sl_genome *sl_snv_reader_genome(const sl_snv_reader *reader)
+{
+    return &reader->genome;
 }
 
 size_t sl_snv_reader_count(const sl_snv_reader *reader)

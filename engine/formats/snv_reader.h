@@ -7,6 +7,7 @@
 
 #include "engine/base/names.h"
 #include "engine/formats/file.h"
+#include "engine/formats/genome.h"
 
 typedef struct sl_snv_reader sl_snv_reader;
 
@@ -22,6 +23,8 @@ sl_status sl_snv_reader_open(const sl_file *file, sl_snv_reader **reader, sl_err
 void sl_snv_reader_close(sl_snv_reader *reader);
 
 const sl_names *sl_snv_reader_samples(const sl_snv_reader *reader);
+/* The contigs whose lengths the header gives. */
+const sl_genome *sl_snv_reader_genome(const sl_snv_reader *reader);
 
 /* The next SNV that passed its filters, and at which `sample` has the reference and one other
  * allele. With SL_NONE for the sample, any SNV that passed, with its first single-base allele. */

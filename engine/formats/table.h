@@ -24,10 +24,13 @@ typedef struct {
     bool optional;
 } sl_column;
 
+/* Which of the column's names `field` is (0 is the usual one), or SL_NONE. */
+size_t sl_column_rank(const sl_column *column, const char *field);
+
 typedef struct {
     const sl_column *columns; /* the rest of this interface takes indexes into these */
     size_t count;
-    bool header_optional; /* without a header, the file's columns come in this order */
+    bool header_optional; /* columns that no header names come in this order */
 } sl_table_layout;
 
 typedef struct sl_table sl_table;
@@ -35,6 +38,10 @@ typedef struct sl_table sl_table;
 /* `file` and the layout's columns must outlive the table. */
 sl_status sl_table_open(const sl_file *file, sl_table_layout layout, sl_table **table,
                         sl_error *error);
+/* Opens it with the first of the layouts that fits, and sets `chosen` to its index. If none does,
+ * that is `count`, and the error is about the one that came nearest. */
+sl_status sl_table_open_any(const sl_file *file, const sl_table_layout *layouts, size_t count,
+                            size_t *chosen, sl_table **table, sl_error *error);
 /* NULL is fine. */
 void sl_table_close(sl_table *table);
 

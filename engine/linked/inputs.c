@@ -5,7 +5,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "engine/formats/sequences.h"
+#include "engine/formats/base_probe.h"
 
 static const double LEAST_UNKNOWN_SHARE = 0.1;
 enum { MOST_BASES_SAMPLED = 10000 };
@@ -24,6 +24,8 @@ static sl_status check_normal(const sl_file *file, const sl_linked_library *libr
 {
     sl_status status = SL_OK;
     sl_genome genome = {0};
+    sl_buffer theirs = {0};
+    sl_buffer ours = {0};
     size_t shared = 0;
 
     SL_TRY(sl_linked_read_genome(file, &genome, error));
@@ -37,11 +39,16 @@ static sl_status check_normal(const sl_file *file, const sl_linked_library *libr
         }
     }
     if (shared == 0) {
-        SL_FAIL(SL_BAD_INPUT, "%s and %s have no contig in common\nAlign both to one reference.",
-                file->name, library->file->name);
+        SL_FAIL(
+            SL_BAD_INPUT,
+            "%s (%.200s) and %s (%.200s) have no contig in common\nAlign both to one reference.",
+            file->name, sl_genome_list(&genome, &theirs), library->file->name,
+            sl_genome_list(&library->genome, &ours));
     }
 out:
     sl_genome_free(&genome);
+    sl_buffer_free(&theirs);
+    sl_buffer_free(&ours);
     return status;
 }
 
@@ -117,12 +124,15 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
     sl_sequences *reader = NULL;
     sl_sequence *sequence = NULL;
     sl_end_index index = {0};
+    sl_base_probe probe = {0};
+    sl_buffer ours = {0};
     size_t shared = 0;
 
     if (!file) {
         return SL_OK;
     }
     SL_TRY(sl_end_index_build(&sample->adjacencies, NULL, &index, error));
+    SL_TRY(sl_base_probe_read(library->file, &probe, error));
     SL_TRY(sl_sequences_open(file, &reader, error));
     while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
         size_t contig = sl_genome_find(&library->genome, sequence->name);
@@ -132,6 +142,7 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
             SL_TRY(fail_other_reference(file, library->file, sl_library_contig(library, contig),
                                         (int64_t)sequence->length, error));
         }
+        SL_TRY(sl_base_probe_check(&probe, file, sequence, error));
         if (contig != SL_NONE) {
             shared++;
             read_contig(sample, &index, (uint32_t)contig, sequence->bases);
@@ -139,10 +150,10 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
     }
     SL_TRY(status);
     if (shared == 0) {
-        SL_FAIL(
-            SL_BAD_INPUT,
-            "%s has none of the contigs of %s\nGive the FASTA file that the reads were aligned to.",
-            file->name, library->file->name);
+        SL_FAIL(SL_BAD_INPUT,
+                "%s has none of the contigs of %s (%.200s)\n"
+                "Give the FASTA file that the reads were aligned to.",
+                file->name, library->file->name, sl_genome_list(&library->genome, &ours));
     }
     if (shared < library->genome.chromosomes.count && sample->adjacencies.count > 0) {
         sl_run_warn(
@@ -152,6 +163,8 @@ sl_status sl_linked_read_reference(sl_run *run, sl_linked_sample *sample, sl_err
     }
 out:
     sl_sequences_close(reader);
+    sl_base_probe_free(&probe);
+    sl_buffer_free(&ours);
     free(index.items);
     return status;
 }

@@ -33,7 +33,7 @@ static kind kind_of(const char *code)
     return found;
 }
 
-/* A list without a header shows no delimiter but tabs to the table, as a name alone is a row. */
+/* The table takes its delimiter from the first line, where a name may stand alone. */
 static sl_status split_name(list *self, const char **name, const char **code, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -127,16 +127,15 @@ static sl_status read_list(const sl_file *file, size_t count, sl_names *names, k
     list self = {.file = file};
     const sl_names *files = names->count ? names : NULL;
     sl_names listed = {0};
+    size_t chosen = 0;
     bool found = false;
 
     /* Only a header of both columns tells a title from a name. */
     sl_column both[] = {columns[NAME], columns[KIND]};
     both[KIND].optional = false;
-    if (sl_table_open(file, (sl_table_layout){both, SL_COUNT_OF(both), false}, &self.table,
-                      error) != SL_OK) {
-        SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true},
-                             &self.table, error));
-    }
+    const sl_table_layout layouts[] = {{both, SL_COUNT_OF(both), false},
+                                       {columns, SL_COUNT_OF(columns), true}};
+    SL_TRY(sl_table_open_any(file, layouts, SL_COUNT_OF(layouts), &chosen, &self.table, error));
     while ((status = sl_table_next(self.table, &found, error)) == SL_OK && found) {
         SL_TRY(read_entry(&self, error));
         SL_TRY(take_entry(&self, files, count, files ? &listed : names, kinds, error));

@@ -181,6 +181,7 @@ sl_status sl_snv_read_pileup(sl_run *run, sl_snv_sample *sample, sl_error *error
         sample->outside_positions += self.slices[i].outside;
         sample->poor_bases += self.slices[i].poor_bases;
     }
+    sl_snv_check_region_names(run, &self.region_genome, &sample->genome);
     SL_TRY(sl_snv_screen_finish(self.screen, error));
 out:
     close_reader(&self);

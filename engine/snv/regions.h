@@ -9,6 +9,9 @@
 sl_status sl_snv_read_regions(sl_run *run, const sl_genome *genome, sl_intervals *regions,
                               sl_error *error);
 
+/* For a pileup, whose chromosomes are known only at its end: `own` is the regions' genome. */
+void sl_snv_check_region_names(sl_run *run, const sl_genome *own, const sl_genome *seen);
+
 static inline bool sl_snv_in_regions(const sl_intervals *regions, size_t chromosome,
                                      int64_t position)
 {

@@ -1,6 +1,7 @@
 /* Cutting the genes into arms, and the arms into disjoint bins. */
 #include "engine/spatial/tissue.h"
 
+#include <inttypes.h>
 #include <math.h>
 
 #include "engine/formats/intervals.h"
@@ -8,6 +9,28 @@
 /* A gene's densities are measured over this many on each side. */
 static const size_t DENSITY_REACHES[] = {10, 80};
 enum { BIN_GENES = 25 };
+
+static void warn_of_unbanded_genes(const sl_file *file, const sl_tissue *tissue,
+                                   const int64_t *lengths)
+{
+    const sl_placed_gene *first = NULL;
+    size_t count = 0;
+
+    for (size_t i = 0; i < tissue->genes.count; i++) {
+        const sl_placed_gene *gene = &tissue->genes.items[i];
+        if (gene->place.span.start >= lengths[gene->place.chromosome] && count++ == 0) {
+            first = gene;
+        }
+    }
+    if (first) {
+        sl_file_warn(file,
+                     "%s may be for another assembly, or cut short: %zu genes lie past its bands, "
+                     "one at %.80s:%" PRId64 ". Arms may then be parted wrongly, or not at all.",
+                     file->name, count,
+                     tissue->table.genome.chromosomes.items[first->place.chromosome].name,
+                     first->place.span.start);
+    }
+}
 
 /* Sets where each chromosome's p arm ends. */
 static sl_status read_centromeres(sl_run *run, const sl_tissue *tissue, int64_t *centromeres,
@@ -17,14 +40,17 @@ static sl_status read_centromeres(sl_run *run, const sl_tissue *tissue, int64_t 
     const sl_file *file = sl_run_file(run, "bands");
     sl_intervals bands = {0};
     sl_buffer ours = {0};
+    int64_t *lengths = NULL;
     bool found = false;
 
+    SL_ALLOC(lengths, tissue->table.genome.chromosomes.count);
     SL_TRY(sl_intervals_read(file, &tissue->table.genome, &bands, error));
     for (size_t i = 0; i < bands.list.count; i++) {
         const sl_interval *band = &bands.list.items[i];
         if (band->name && band->name[0] == 'p') {
             centromeres[band->chromosome] = SL_MAX(centromeres[band->chromosome], band->span.end);
         }
+        lengths[band->chromosome] = SL_MAX(lengths[band->chromosome], band->span.end);
         found |= band->name && (band->name[0] == 'p' || band->name[0] == 'q');
     }
     if (!found) {
@@ -33,7 +59,9 @@ static sl_status read_centromeres(sl_run *run, const sl_tissue *tissue, int64_t 
                 sl_genome_list(&tissue->table.genome, &ours),
                 "Give UCSC's cytoBand table of the same assembly.");
     }
+    warn_of_unbanded_genes(file, tissue, lengths);
 out:
+    free(lengths);
     sl_buffer_free(&ours);
     sl_intervals_free(&bands);
     return status;

@@ -5,13 +5,20 @@
 #include <string.h>
 
 #include "engine/formats/fields.h"
+#include "engine/formats/number.h"
+#include "engine/formats/table.h"
 #include "engine/formats/text.h"
+
+enum { MOST_COLUMNS = 8 };
 
 typedef struct {
     const sl_file *file;
     const char *wanted; /* labels, with commas between; "" if none is given */
     sl_names labels;    /* that the file has */
     sl_names names;     /* that it lists as normal */
+    sl_names spots;     /* of the matrix */
+    size_t matches[MOST_COLUMNS];
+    size_t column; /* of the names */
 } list;
 
 static bool is_among(const char *label, const char *wanted)
@@ -31,30 +38,93 @@ static bool is_among(const char *label, const char *wanted)
     return false;
 }
 
-static sl_status read_list(list *self, sl_error *error)
+static bool is_header(const list *self, const sl_fields *row)
+{
+    static const sl_column names = {.names = "barcode|barcodes|spot|spots|cell|cells"};
+    bool titled = false;
+
+    for (size_t i = 0; i < row->count; i++) {
+        if (sl_names_find(&self->spots, row->items[i]) != SL_NONE) {
+            return false;
+        }
+        titled |= sl_column_rank(&names, row->items[i]) != SL_NONE;
+    }
+    return titled;
+}
+
+static sl_status take_row(list *self, const sl_fields *row, sl_error *error)
+{
+    sl_status status = SL_OK;
+    /* A label stands beside its name: after it, or else before it unless it is a row's number. */
+    size_t at = self->column;
+    const char *name = at < row->count ? row->items[at] : "";
+    const char *before = at > 0 && at <= row->count ? row->items[at - 1] : "";
+    const char *label = at + 1 < sl_fields_filled(row)      ? row->items[at + 1]
+                        : before[strspn(before, SL_DIGITS)] ? before
+                                                            : "";
+    size_t index = 0;
+
+    if (!name[0]) {
+        return SL_OK;
+    }
+    SL_TRY(label[0] ? sl_names_add(&self->labels, label, &index, error) : SL_OK);
+    if (!self->wanted[0] || is_among(label, self->wanted)) {
+        SL_TRY(sl_names_add(&self->names, name, &index, error));
+    }
+out:
+    return status;
+}
+
+/* Counts the spots in each column. */
+static sl_status survey_row(list *self, const sl_fields *row, sl_error *error)
+{
+    (void)error;
+    for (size_t i = 0; i < SL_MIN(row->count, MOST_COLUMNS); i++) {
+        const char *text = row->items[i];
+        size_t digits = strspn(text, SL_DIGITS);
+        if (sl_names_find(&self->spots, text) != SL_NONE ||
+            (text[digits] == ':' && sl_names_find(&self->spots, text + digits + 1) != SL_NONE)) {
+            self->matches[i]++;
+        }
+        self->column = self->matches[i] > self->matches[self->column] ? i : self->column;
+    }
+    return SL_OK;
+}
+
+static sl_status each_row(list *self, sl_status (*visit)(list *, const sl_fields *, sl_error *),
+                          sl_error *error)
 {
     sl_status status = SL_OK;
     sl_text *text = NULL;
     sl_fields fields = {0};
     sl_line line;
-    size_t index = 0;
 
     SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &text, error));
     while ((status = sl_text_next(text, &line, error)) == SL_OK && line.text) {
-        const char *delimiter = strchr(line.text, '\t') ? "\t" : strpbrk(line.text, ";,");
-        SL_TRY(sl_fields_split(line.text, delimiter ? *delimiter : '\t', &fields, error));
-        const char *label = fields.count > 1 ? fields.items[1] : "";
-        if (!fields.items[0][0] || fields.items[0][0] == '#') {
+        if (sl_fields_is_blank(line.text) || sl_fields_is_default_header(line.text)) {
             continue;
         }
-        SL_TRY(label[0] ? sl_names_add(&self->labels, label, &index, error) : SL_OK);
-        if (!self->wanted[0] || is_among(label, self->wanted)) {
-            SL_TRY(sl_names_add(&self->names, fields.items[0], &index, error));
-        }
+        SL_TRY(sl_fields_split(line.text, sl_fields_delimiter(line.text), &fields, error));
+        bool passed = fields.items[0][0] == '#' || is_header(self, &fields);
+        SL_TRY(passed ? SL_OK : visit(self, &fields, error));
     }
 out:
     free(fields.items);
     sl_text_close(text);
+    return status;
+}
+
+/* The names are in the column that has most of the matrix's spots. */
+static sl_status read_list(list *self, const sl_tissue *tissue, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    for (size_t i = 0, index = 0; i < tissue->spot_names.count; i++) {
+        SL_TRY(sl_names_add(&self->spots, tissue->spot_names.items[i], &index, error));
+    }
+    SL_TRY(each_row(self, survey_row, error));
+    SL_TRY(each_row(self, take_row, error));
+out:
     return status;
 }
 
@@ -115,7 +185,7 @@ out:
 sl_status sl_tissue_list_normals(sl_run *run, sl_tissue *tissue, sl_error *error)
 {
     sl_status status = SL_OK;
-    list self = {sl_run_file(run, "normal"), sl_run_text(run, "normal_labels"), {0}, {0}};
+    list self = {.file = sl_run_file(run, "normal"), .wanted = sl_run_text(run, "normal_labels")};
     size_t *matches = NULL;
     size_t strangers = 0;
     sl_buffer theirs = {0};
@@ -128,7 +198,7 @@ sl_status sl_tissue_list_normals(sl_run *run, sl_tissue *tissue, sl_error *error
                                         "Give the annotations as normal.")
                               : SL_OK;
     }
-    SL_TRY(read_list(&self, error));
+    SL_TRY(read_list(&self, tissue, error));
     SL_TRY(check_labels(&self, error));
     SL_ALLOC(matches, self.names.count);
     SL_TRY(mark_spots(&self, tissue, matches, error));
@@ -154,5 +224,6 @@ out:
     free(matches);
     sl_names_free(&self.names);
     sl_names_free(&self.labels);
+    sl_names_free(&self.spots);
     return status;
 }

@@ -15,7 +15,7 @@ static const double FARTHEST = 1e12;
 static const double REACH = 1.25;
 /* Beta is for this many neighbours, and is shared out where there are more. */
 static const double USUAL_NEIGHBOURS = 4;
-enum { MOST_NEIGHBOURS = 8, USUAL_RANK = 2 };
+enum { MOST_NEIGHBOURS = 8, USUAL_RANK = 2, MOST_IN_A_PLACE = 3 };
 
 #define SPOT_COLUMN                                                                                \
     {                                                                                              \
@@ -37,6 +37,12 @@ static const sl_column VISIUM[] = {SPOT_COLUMN,
 static const sl_column PLAIN[] = {SPOT_COLUMN, NUMBER("x|xcoord|x_coord|x_centroid|imagecol|col"),
                                   NUMBER("y|ycoord|y_coord|y_centroid|imagerow|row")};
 
+/* Names say more than the number of columns does. */
+static const sl_table_layout LAYOUTS[] = {{VISIUM, SL_COUNT_OF(VISIUM), false},
+                                          {PLAIN, SL_COUNT_OF(PLAIN), false},
+                                          {VISIUM, SL_COUNT_OF(VISIUM), true},
+                                          {PLAIN, SL_COUNT_OF(PLAIN), true}};
+
 /* The section's spots by name: `spots[number in names]` is the first input spot of that name. */
 typedef struct {
     sl_names names;
@@ -49,10 +55,14 @@ static sl_status read_place(sl_table *table, bool visium, matcher *self, sl_tiss
                             sl_error *error)
 {
     sl_status status = SL_OK;
-    const char *name = sl_table_text(table, SPOT);
-    size_t number = sl_names_find(&self->names, name);
+    const char *name = NULL;
     int64_t in_tissue = 1;
 
+    if (!*sl_table_text(table, SPOT) && self->rows > 0) {
+        return SL_OK;
+    }
+    SL_TRY(sl_table_name(table, SPOT, &name, error));
+    size_t number = sl_names_find(&self->names, name);
     sl_buffer_add_item(&self->strangers, self->rows++, 4, name);
     if (number == SL_NONE) {
         return SL_OK;
@@ -72,6 +82,46 @@ out:
     return status;
 }
 
+static int by_place(const void *first, const void *second)
+{
+    const double *a = first;
+    const double *b = second;
+    return a[0] != b[0] ? SL_COMPARE(a[0], b[0]) : SL_COMPARE(a[1], b[1]);
+}
+
+/* Columns that are not the coordinates, such as in_tissue, put many spots in one place. */
+static sl_status check_spread(const sl_file *file, const matcher *self, const sl_tissue *tissue,
+                              sl_error *error)
+{
+    sl_status status = SL_OK;
+    double *places = NULL;
+    size_t count = 0;
+    size_t distinct = 0;
+
+    SL_ALLOC(places, 2 * self->matches);
+    for (size_t i = 0; i < self->spots.count; i++) {
+        const sl_input_spot *spot = &tissue->inputs.items[self->spots.items[i]];
+        if (!isnan(spot->x)) {
+            places[2 * count] = spot->x;
+            places[2 * count++ + 1] = spot->y;
+        }
+    }
+    sl_sort(places, count, 2 * sizeof *places, by_place);
+    for (size_t i = 0; i < count; i++) {
+        distinct += i == 0 || by_place(&places[2 * i - 2], &places[2 * i]) != 0;
+    }
+    if (MOST_IN_A_PLACE * distinct < count) {
+        SL_FAIL(
+            SL_BAD_INPUT,
+            "%s puts its %zu spots in only %zu places, so the columns taken for x and y are not "
+            "their positions\nGive all six of Visium's columns, or name them barcode, x and y.",
+            file->name, count, distinct);
+    }
+out:
+    free(places);
+    return status;
+}
+
 static sl_status read_places(const sl_file *file, size_t section, sl_tissue *tissue,
                              sl_error *error)
 {
@@ -79,6 +129,7 @@ static sl_status read_places(const sl_file *file, size_t section, sl_tissue *tis
     matcher self = {0};
     sl_table *table = NULL;
     sl_buffer ours = {0};
+    size_t chosen = 0;
     bool found = false;
 
     for (size_t i = 0, number = 0; i < tissue->inputs.count; i++) {
@@ -90,20 +141,23 @@ static sl_status read_places(const sl_file *file, size_t section, sl_tissue *tis
             }
         }
     }
-    bool visium = sl_table_open(file, (sl_table_layout){VISIUM, SL_COUNT_OF(VISIUM), true}, &table,
-                                error) == SL_OK;
-    SL_TRY(visium ? SL_OK
-                  : sl_table_open(file, (sl_table_layout){PLAIN, SL_COUNT_OF(PLAIN), true}, &table,
-                                  error));
+    SL_TRY(sl_table_open_any(file, LAYOUTS, SL_COUNT_OF(LAYOUTS), &chosen, &table, error));
+    bool visium = LAYOUTS[chosen].columns == VISIUM;
     while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
         SL_TRY(read_place(table, visium, &self, tissue, error));
     }
-    if (status == SL_OK && self.matches == 0) {
+    SL_TRY(status);
+    if (self.rows == 0) {
+        SL_FAIL(SL_BAD_INPUT, "%s has a header and no rows\nCheck the step that wrote it.",
+                file->name);
+    }
+    if (self.matches == 0) {
         SL_FAIL(SL_BAD_INPUT, "no spot of %s (%.200s) is in its matrix (%.200s)\n%s", file->name,
                 sl_buffer_text(&self.strangers),
                 sl_labels_list(self.names.items, self.names.count, &ours),
                 "Give the positions of the same section, with the spots named alike.");
     }
+    SL_TRY(check_spread(file, &self, tissue, error));
 out:
     sl_table_close(table);
     sl_names_free(&self.names);

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "engine/formats/base_probe.h"
 #include "engine/formats/reference_copy.h"
-#include "engine/formats/sequences.h"
 
 enum { RECORDS_BETWEEN_REPORTS = 1 << 12 };
 
@@ -48,12 +48,15 @@ static sl_status read_reference(sl_snv_source *self, sl_run *run, const sl_file 
     sl_status status = SL_OK;
     sl_sequences *reader = NULL;
     sl_sequence *sequence = NULL;
+    sl_base_probe probe = {0};
     bool *seen = NULL;
 
     SL_ALLOC(seen, genome->chromosomes.count);
+    SL_TRY(sl_base_probe_read(sl_run_file(run, "bams"), &probe, error));
     SL_TRY(sl_sequences_open(file, &reader, error));
     while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
         SL_TRY(take_sequence(self, file, genome, sequence, seen, error));
+        SL_TRY(sl_base_probe_check(&probe, file, sequence, error));
         SL_TRY(sl_run_poll(run, error));
     }
     for (size_t i = 0; i < genome->chromosomes.count && status == SL_OK; i++) {
@@ -69,8 +72,27 @@ static sl_status read_reference(sl_snv_source *self, sl_run *run, const sl_file 
     }
 out:
     sl_sequences_close(reader);
+    sl_base_probe_free(&probe);
     free(seen);
     return status;
+}
+
+/* A lifted file may keep its old header, so the reads have the last word. */
+static void warn_of_other_lengths(const sl_file *file, const sl_genome *declared,
+                                  const sl_genome *genome)
+{
+    for (size_t i = 0; i < declared->chromosomes.count; i++) {
+        const sl_chromosome *theirs = &declared->chromosomes.items[i];
+        size_t index = sl_genome_find(genome, theirs->name);
+        if (index != SL_NONE && genome->chromosomes.items[index].length != theirs->length) {
+            sl_file_warn(file,
+                         "%s may be for another assembly: %.80s has %" PRId64
+                         " bases in its header, and %" PRId64 " in the reads'.",
+                         file->name, theirs->name, theirs->length,
+                         genome->chromosomes.items[index].length);
+            return;
+        }
+    }
 }
 
 sl_status sl_snv_source_open(sl_snv_source *source, sl_run *run, const sl_genome *genome,
@@ -90,6 +112,9 @@ sl_status sl_snv_source_open(sl_snv_source *source, sl_run *run, const sl_genome
     }
     source->origin = snvs ? SL_SNVS_POPULATION : SL_SNVS_FROM_READS;
     SL_TRY(snvs ? sl_snv_reader_open(snvs, &source->reader, error) : SL_OK);
+    if (snvs) {
+        warn_of_other_lengths(snvs, sl_snv_reader_genome(source->reader), genome);
+    }
     if (snvs && sl_snv_reader_samples(source->reader)->count == 1) {
         source->origin = SL_SNVS_GENOTYPED;
     } else {

@@ -111,6 +111,12 @@ sl_file test_file(const char *name, const char *text)
     return test_file_of_bytes(name, text, strlen(text));
 }
 
+void test_keep_warning(void *warnings, const char *sentence)
+{
+    const char **text = warnings;
+    *text = test_format("%s%s", *text, sentence);
+}
+
 const char *test_read(const char *folder, const char *name)
 {
     gzFile stream = gzopen(test_format("%s/%s", folder, name), "rb");

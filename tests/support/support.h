@@ -43,6 +43,8 @@ const char *test_path(const char *name);
 const char *test_folder(void);
 sl_file test_file_of_bytes(const char *name, const void *bytes, size_t size);
 sl_file test_file(const char *name, const char *text);
+/* For a file's listener: adds the sentence to the text that `warnings` points at. */
+void test_keep_warning(void *warnings, const char *sentence);
 /* The content of a file, without gzip. */
 const char *test_read(const char *folder, const char *name);
 

@@ -1,9 +1,11 @@
 check_PROGRAMS += \
 	tests/unit/formats/test_batches \
 	tests/unit/formats/test_detect \
+	tests/unit/formats/test_gene_dates \
 	tests/unit/formats/test_gene_table \
 	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
+	tests/unit/formats/test_lzf \
 	tests/unit/formats/test_matrix \
 	tests/unit/formats/test_newick \
 	tests/unit/formats/test_number \

@@ -40,6 +40,8 @@ static void every_kind_of_table_gives_the_same_place(void **state)
         "NM_1\tchr7\t+\t100\t200\t110\t190\t2\t100,150,\t120,200,\t0\tEGFR\n",
         "#name\tchrom\ttxStart\ttxEnd\tname2\nNM_1\tchr7\t100\t200\tEGFR\n",
         "Gene end (bp),Gene name,Chromosome/scaffold name,Gene start (bp)\n200,EGFR,7,100\n",
+        "\"\",\"V1\",\"V2\",\"V3\",\"V4\"\n\"1\",\"7\",100,200,\"EGFR\"\n",
+        "\"start\" \"end\" \"chrom\"\n\"EGFR\" 100 200 7\n",
         /* A copy on another haplotype, and another gene of that name far away. */
         "chr7_alt\t5\t9\tEGFR\nchr7\t100\t200\tEGFR\nchr7\t90000000\t90000100\tEGFR\n",
     };
@@ -48,6 +50,7 @@ static void every_kind_of_table_gives_the_same_place(void **state)
         const char *place = place_of(tables[i], "Egfr");
         require(strcmp(place, "7:100-200") == 0, "%s gives %s", tables[i], place);
     }
+    assert_string_equal(place_of("chr7;25.000;1.200.000;EGFR\n", "EGFR"), "7:25000-1200000");
     assert_string_equal(place_of(gtf, "ENSG00000146648.12"), "7:100-200");
     assert_string_equal(place_of("chr7\t100\t200\t1956\n", "1956"), "7:100-200");
 }

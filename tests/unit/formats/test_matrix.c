@@ -56,6 +56,8 @@ static void tables_are_read_however_they_were_saved(void **state)
         "c1 c2\nACTB 1 0\nCD4  0 2e+01\nRPL7 3 4",
         "\"\",\"ACTB\",\"CD4\",\"RPL7\"\r\n\"c1\",1,0,3\r\n\"c2\",0,20,4\r\n",
         "Table S1. Counts;;\n;;\n;c1;c2\nACTB;1,000;0\nCD4;0,0;20\n\nRPL7;3;4\n",
+        "\"\",\"gene\",\"c1\",\"c2\"\n\"1\",\"ACTB\",1,0\n\"2\",\"CD4\",0,20\n\"3\",\"RPL7\",3,4\n",
+        ",gene,c1,c2\n,ACTB,1,0\n,CD4,0,20\n,RPL7,3,4\n",
         "# by a program\n\tc1\tc2\t\nACTB\t1.000\t0\t\nCD4\t0\t20\t\nRPL7\t3\t4\t\n",
     };
 
@@ -67,6 +69,10 @@ static void tables_are_read_however_they_were_saved(void **state)
         test_format("%sENSG00000075624", EXPECTED));
     assert_contains(read_table("Geneid\tChr\tStart\tStrand\tLength\tc1\nACTB\t7\t55\t+\t1800\t2\n"),
                     "c1: ACTB=2; The values of m.txt are taken to begin in column 6");
+    assert_contains(read_table("Hugo_Symbol\tEntrez_Gene_Id\tc1\nACTB\t60\t2\n"),
+                    "c1: ACTB=2; The");
+    assert_string_equal(read_table("gene;c1\nACTB;1.234\nRPL7;1.000.000\n"),
+                        "c1: ACTB=1234 RPL7=1e+06; ");
     assert_contains(read_table("gene,c1\nACTB,1\n__no_feature,9\n"),
                     "c1: ACTB=1; Features that are not");
     assert_contains(read_table("gene,c1,Total\nACTB,1,1\nSum,1,1\n"),
@@ -86,6 +92,8 @@ static void bad_tables_are_refused_with_the_place(void **state)
         {",a,b\nx,1,2\ny,3,4\n", "does not show whether its rows"},
         {"gene,c1,c2\n,n,n\nACTB,1,2\n", "no names of columns"},
         {"gene;c1\nACTB;1.234\nCD4;0,5\n", "line 2: a point stands between thousands"},
+        {"gene;c1\nACTB;1.234\nCD4;5\n", "line 2: column \"c1\" holds \"1.234\", whose mark"},
+        {"gene,c1,c2\nACTB,#REF!,1\nCD4,3,1\nRPL7,2,1\n", "line 2: column \"c1\" holds \"#REF!\""},
         {"gene,c1\nACTB,0\n", "no count above 0"},
         {"AAACCTGA-1\nAAACCTGG-1\n", "is no matrix"},
     };
@@ -167,7 +175,7 @@ static void an_h5ad_file_gives_its_raw_counts_or_the_reason(void **state)
     (void)state;
     const char *with_id = test_format("%sENSG00000075624", EXPECTED);
     sl_file file = write_h5ad(1);
-    hid_t lzf = H5Pcreate(H5P_DATASET_CREATE);
+    hid_t plugin = H5Pcreate(H5P_DATASET_CREATE);
 
     assert_string_equal(read_files(&file, 1), with_id);
     file = write_h5ad(-1.5F);
@@ -176,11 +184,53 @@ static void an_h5ad_file_gives_its_raw_counts_or_the_reason(void **state)
     assert_string_equal(read_files(&file, 1), with_id);
 
     file = write_h5ad(0.5F);
-    H5Pset_chunk(lzf, 2, (hsize_t[]){2, 3});
-    H5Pset_filter(lzf, 32000, H5Z_FLAG_OPTIONAL, 0, NULL);
-    add_dense(file, "layers/counts", lzf);
-    assert_contains(read_files(&file, 1), "(filter 32000), which we lack");
-    H5Pclose(lzf);
+    H5Pset_chunk(plugin, 2, (hsize_t[]){2, 3});
+    H5Pset_filter(plugin, 32001, H5Z_FLAG_OPTIONAL, 0, NULL);
+    add_dense(file, "layers/counts", plugin);
+    assert_contains(read_files(&file, 1), "(filter 32001), which we lack");
+    H5Pclose(plugin);
+}
+
+/* Reads a file whose layer of counts has that many rows, in LZF chunks of which one is written. */
+static const char *read_packed(hsize_t rows, const char *chunk, size_t size)
+{
+    sl_file file = write_h5ad(0.5F);
+    hid_t id = H5Fopen(file.path, H5F_ACC_RDWR, H5P_DEFAULT);
+    hid_t space = H5Screate_simple(2, (hsize_t[]){rows, 3}, NULL);
+    hid_t options = H5Pcreate(H5P_DATASET_CREATE);
+
+    H5Zunregister(32000); /* HDF5 creates nothing with a filter that only unpacks */
+    H5Pset_chunk(options, 2, (hsize_t[]){2, 3});
+    H5Pset_filter(options, 32000, H5Z_FLAG_OPTIONAL, 3, (unsigned[]){4, 261, 12});
+    hid_t counts =
+        H5Dcreate2(id, "layers/counts", H5T_STD_U16BE, space, H5P_DEFAULT, options, H5P_DEFAULT);
+    assert_true(H5Dwrite_chunk(counts, H5P_DEFAULT, 0, (hsize_t[]){0, 0}, size, chunk) >= 0);
+    H5Dclose(counts);
+    H5Pclose(options);
+    H5Sclose(space);
+    H5Fclose(id);
+    return read_files(&file, 1);
+}
+
+/* 1, 0 and 3; three zero bytes from four back; the rest of 20, and 4. */
+static const char PACKED[] = "\5\0\1\0\0\0\3"
+                             "\040\3"
+                             "\2\024\0\4";
+
+static void chunks_in_lzf_are_unpacked(void **state)
+{
+    (void)state;
+    assert_string_equal(read_packed(2, PACKED, sizeof PACKED - 1),
+                        test_format("%sENSG00000075624", EXPECTED));
+    assert_contains(read_packed(2, PACKED, 9), "m.h5ad: layers/counts/ is too short, is damaged");
+}
+
+static void a_shape_that_the_file_cannot_hold_is_refused(void **state)
+{
+    (void)state;
+    assert_contains(read_packed(1000000000, PACKED, sizeof PACKED - 1),
+                    "claims 3000000000 values, and has only 13 bytes");
+    assert_contains(read_packed(SL_MATRIX_MAX_CELLS, PACKED, sizeof PACKED - 1), "claims 60000000");
 }
 
 static void an_hdf5_file_cannot_lead_to_another(void **state)
@@ -214,7 +264,7 @@ static void put_list(hid_t file, const char *path, hid_t type, hsize_t count, co
     H5Sclose(space);
 }
 
-static const char *read_cell_ranger(bool old, int last_gene)
+static const char *read_cell_ranger_of(bool old, int last_gene, int64_t genes, int64_t cells)
 {
     sl_file file = {.name = "m.h5", .path = test_path("m.h5"), .format = SL_FORMAT_HDF5};
     hid_t id = H5Fcreate(file.path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
@@ -226,7 +276,7 @@ static const char *read_cell_ranger(bool old, int last_gene)
     if (!old) {
         H5Gclose(H5Gcreate2(group, "features", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
     }
-    put_list(group, "shape", H5T_NATIVE_INT, 2, (int[]){3, 2});
+    put_list(group, "shape", H5T_NATIVE_INT64, 2, (int64_t[]){genes, cells});
     put_list(group, "indptr", H5T_NATIVE_INT, 3, (int[]){0, 2, 4});
     put_list(group, "indices", H5T_NATIVE_INT, 4, (int[]){2, 0, 2, last_gene});
     put_list(group, "data", H5T_NATIVE_INT, 4, (int[]){3, 1, 4, 20});
@@ -239,6 +289,11 @@ static const char *read_cell_ranger(bool old, int last_gene)
     return read_files(&file, 1);
 }
 
+static const char *read_cell_ranger(bool old, int last_gene)
+{
+    return read_cell_ranger_of(old, last_gene, 3, 2);
+}
+
 static void both_versions_of_cell_rangers_file_are_read(void **state)
 {
     (void)state;
@@ -246,6 +301,9 @@ static void both_versions_of_cell_rangers_file_are_read(void **state)
     assert_string_equal(read_cell_ranger(false, 1), test_format("%sE1", EXPECTED));
     assert_contains(read_cell_ranger(false, 3), "the indexes of matrix do not fit its shape");
     assert_contains(read_cell_ranger(false, -1), "do not fit its shape");
+    assert_contains(read_cell_ranger_of(false, 1, 2000001, 2), "2000001 genes; the limits are");
+    assert_contains(read_cell_ranger_of(false, 1, 3, 20000001), "m.h5 has 20000001 cells");
+    assert_contains(read_cell_ranger_of(false, 1, 3, 8000000000), "m.h5 has 8000000000 cells");
 }
 
 int main(void)
@@ -255,6 +313,8 @@ int main(void)
         cmocka_unit_test(bad_tables_are_refused_with_the_place),
         cmocka_unit_test(a_folder_is_read_in_any_order_and_either_way_round),
         cmocka_unit_test(an_h5ad_file_gives_its_raw_counts_or_the_reason),
+        cmocka_unit_test(chunks_in_lzf_are_unpacked),
+        cmocka_unit_test(a_shape_that_the_file_cannot_hold_is_refused),
         cmocka_unit_test(an_hdf5_file_cannot_lead_to_another),
         cmocka_unit_test(both_versions_of_cell_rangers_file_are_read),
     };

@@ -108,11 +108,6 @@ static void long_lines_and_binary_data_are_refused_by_line(void **state)
                  SL_BAD_INPUT, "a.txt, line 2: holds binary data");
 }
 
-static void keep_warning(void *kept, const char *sentence)
-{
-    *(const char **)kept = test_format("%s", sentence);
-}
-
 static const char *warning_of(const char *content)
 {
     const char *warning = "";
@@ -120,7 +115,7 @@ static const char *warning_of(const char *content)
     sl_file file = test_file("a.txt", content);
     sl_error error;
 
-    file.listener = (sl_file_listener){.warn = keep_warning, .context = &warning};
+    file.listener = (sl_file_listener){.warn = test_keep_warning, .context = &warning};
     assert_ok(read_all(file, 100, &lines, &error));
     return warning;
 }
