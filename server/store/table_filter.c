@@ -6,6 +6,44 @@
 #include "engine/formats/number.h"
 #include "server/store/db.h"
 
+/* The column that is to a junction's second end what `name`, which ends in 1, is to its first. */
+static size_t find_second(const sl_table_columns *columns, const char *name)
+{
+    size_t stem = name && name[0] ? strlen(name) - 1 : 0;
+
+    for (size_t i = 0; stem > 0 && name[stem] == '1' && i < columns->count; i++) {
+        const char *other = columns->items[i].name;
+        if (strncmp(other, name, stem) == 0 && strcmp(other + stem, "2") == 0) {
+            return i;
+        }
+    }
+    return SL_NONE;
+}
+
+static void add_place(sl_table_filter *filter, const json_t *names,
+                      size_t (*find)(const sl_table_columns *, const char *))
+{
+    sl_table_place place = {find(filter->columns, sl_row_text(names, "chrom")),
+                            find(filter->columns, sl_row_text(names, "start")),
+                            find(filter->columns, sl_row_text(names, "end"))};
+
+    place.end = place.end == SL_NONE ? place.start : place.end;
+    if (place.chrom != SL_NONE && place.start != SL_NONE) {
+        filter->places[filter->place_count++] = place;
+    }
+}
+
+/* What a column's text is compared by, so that chr1 is 1. */
+static const char *key_of(const sl_table_filter *filter, size_t column, const char *text)
+{
+    for (size_t i = 0; i < filter->place_count; i++) {
+        if (column == filter->places[i].chrom) {
+            return sl_genome_key(text);
+        }
+    }
+    return text;
+}
+
 static sl_status add_conditions(sl_table_filter *filter, const char *name, const json_t *texts,
                                 sl_error *error)
 {
@@ -26,9 +64,8 @@ static sl_status add_conditions(sl_table_filter *filter, const char *name, const
             sl_error_set_field(error, "%s", name);
             return SL_USAGE;
         }
-        SL_PUSH(filter->conditions,
-                (sl_table_condition){column, column == filter->chrom ? sl_genome_key(text) : text,
-                                     number, i + 1 == json_array_size(texts)});
+        SL_PUSH(filter->conditions, (sl_table_condition){column, key_of(filter, column, text),
+                                                         number, i + 1 == json_array_size(texts)});
     }
 out:
     return status;
@@ -38,7 +75,7 @@ static sl_status parse_region(sl_table_filter *filter, const char *region, sl_er
 {
     sl_status status = SL_OK;
 
-    if (filter->chrom == SL_NONE || filter->start == SL_NONE) {
+    if (filter->place_count == 0) {
         SL_FAIL(SL_USAGE, "the table's rows have no place on the genome\nLeave region out.");
     }
     SL_TRY(sl_region_parse(region, &filter->region_chrom, &filter->region, error));
@@ -58,13 +95,9 @@ sl_status sl_table_filter_init(sl_table_filter *filter, const json_t *descriptio
     const char *name = NULL;
     json_t *texts = NULL;
 
-    *filter =
-        (sl_table_filter){.columns = columns,
-                          .search = search,
-                          .chrom = sl_table_columns_find(columns, sl_row_text(interval, "chrom")),
-                          .start = sl_table_columns_find(columns, sl_row_text(interval, "start")),
-                          .end = sl_table_columns_find(columns, sl_row_text(interval, "end"))};
-    filter->end = filter->end == SL_NONE ? filter->start : filter->end;
+    *filter = (sl_table_filter){.columns = columns, .search = search};
+    add_place(filter, interval, sl_table_columns_find);
+    add_place(filter, interval, find_second);
     json_object_foreach(values, name, texts)
     {
         SL_TRY(add_conditions(filter, name, texts, error));
@@ -101,8 +134,7 @@ static bool holds(const sl_table_filter *filter, const sl_table_condition *condi
     if (!isnan(condition->number)) {
         return sl_field_number(field) == condition->number;
     }
-    return strcmp(condition->column == filter->chrom ? sl_genome_key(field) : field,
-                  condition->text) == 0;
+    return strcmp(key_of(filter, condition->column, field), condition->text) == 0;
 }
 
 static bool may_hold(const sl_table_filter *filter, const sl_table_condition *condition,
@@ -136,11 +168,29 @@ static bool meets_conditions(const sl_table_filter *filter, const void *subject,
 
 static bool lies_in_region(const sl_table_filter *filter, char *const *fields)
 {
-    if (strcmp(sl_genome_key(fields[filter->chrom]), sl_genome_key(filter->region_chrom)) != 0) {
-        return false;
+    for (size_t i = 0; i < filter->place_count; i++) {
+        const sl_table_place *place = &filter->places[i];
+        if (strcmp(sl_genome_key(fields[place->chrom]), sl_genome_key(filter->region_chrom)) == 0) {
+            double start = sl_field_number(fields[place->start]);
+            if (overlaps(filter, start, start, sl_field_number(fields[place->end]))) {
+                return true;
+            }
+        }
     }
-    double start = sl_field_number(fields[filter->start]);
-    return overlaps(filter, start, start, sl_field_number(fields[filter->end]));
+    return false;
+}
+
+static bool may_lie_in_region(const sl_table_filter *filter, const sl_zone *zones)
+{
+    for (size_t i = 0; i < filter->place_count; i++) {
+        const sl_table_place *place = &filter->places[i];
+        if (sl_zone_may_hold_text(&zones[place->chrom], filter->region_chrom) &&
+            overlaps(filter, zones[place->start].least, zones[place->start].most,
+                     zones[place->end].most)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static bool has_search_text(const sl_table_filter *filter, char *const *fields)
@@ -163,8 +213,5 @@ bool sl_table_filter_passes(const sl_table_filter *filter, char *const *fields)
 bool sl_table_filter_may_pass(const sl_table_filter *filter, const sl_zone *zones)
 {
     return meets_conditions(filter, zones, may_hold) &&
-           (!filter->region_chrom ||
-            (sl_zone_may_hold_text(&zones[filter->chrom], filter->region_chrom) &&
-             overlaps(filter, zones[filter->start].least, zones[filter->start].most,
-                      zones[filter->end].most)));
+           (!filter->region_chrom || may_lie_in_region(filter, zones));
 }

@@ -14,14 +14,20 @@ typedef struct {
     bool ends_column;
 } sl_table_condition;
 
+/* The columns of an interval, or SL_NONE. */
+typedef struct {
+    size_t chrom, start, end;
+} sl_table_place;
+
 /* All zero lets every row pass. Texts are borrowed. */
 typedef struct {
     const sl_table_columns *columns;
     SL_ARRAY(sl_table_condition) conditions;
     const char *search;
 
-    size_t chrom, start, end; /* the columns of a row's interval, or SL_NONE */
-    char *region_chrom;       /* owned; NULL if there is no region */
+    sl_table_place places[2]; /* a junction has two */
+    size_t place_count;
+    char *region_chrom; /* owned; NULL if there is no region */
     sl_span region;
 } sl_table_filter;
 
