@@ -36,11 +36,7 @@ static sl_status visit_sequences(visiting *self, const sl_file *file, sl_error *
     sl_sequence *sequence = NULL;
 
     SL_TRY(sl_sequences_open(file, &reader, error));
-    for (;;) {
-        SL_TRY(sl_sequences_next(reader, &sequence, error));
-        if (!sequence) {
-            break;
-        }
+    while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
         SL_TRY(advance(self, sl_sequences_progress(reader), error));
         SL_TRY(self->visit(self->context, &(sl_read_source){.file = file, .sequence = sequence},
                            error));

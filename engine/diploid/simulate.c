@@ -218,11 +218,7 @@ static sl_status put_given_genome(simulation *self, const sl_file *file, sl_erro
     sl_sequence *sequence = NULL;
 
     SL_TRY(sl_sequences_open(file, &reader, error));
-    for (;;) {
-        SL_TRY(sl_sequences_next(reader, &sequence, error));
-        if (!sequence) {
-            break;
-        }
+    while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
         if (sequence->length < SHORTEST_READ) {
             SL_FAIL(SL_BAD_INPUT, "%s, line %zu: %.200s has under %d bases\nLeave it out.",
                     file->name, sequence->line, sequence->name, SHORTEST_READ);

@@ -6,7 +6,8 @@ import { scratchFolder, simulateCounts, strandlab } from "./server.mjs";
 
 export const counts = simulateCounts();
 
-const plain = join(scratchFolder(), "result");
+/** The folder that `strandlab run` makes of `counts`. */
+export const plain = join(scratchFolder(), "result");
 assert.equal(strandlab(["run", "strand-sv", "--counts", counts, "--out", plain]).status, 0);
 
 /** The job must succeed, with the very tables that `strandlab run` writes for `counts`. */

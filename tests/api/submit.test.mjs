@@ -11,20 +11,9 @@ import {
 } from "node:fs";
 import { dirname, join } from "node:path";
 import { test } from "node:test";
+import { counts, plain } from "./executors.mjs";
 import { withRelay } from "./relay.mjs";
-import {
-  PROGRAM,
-  scratchFolder,
-  Server,
-  simulateCounts,
-  strandlab,
-  until,
-  withServer,
-} from "./server.mjs";
-
-const counts = simulateCounts();
-const local = join(scratchFolder(), "result");
-assert.equal(strandlab(["run", "strand-sv", "--counts", counts, "--out", local]).status, 0);
+import { PROGRAM, scratchFolder, Server, until, withServer } from "./server.mjs";
 
 /** Submits strand-sv. The promise has the process as `child`. */
 function submit(address, { file = counts, flags = [], env = {} } = {}) {
@@ -48,9 +37,9 @@ function submit(address, { file = counts, flags = [], env = {} } = {}) {
 
 function assertSameAsRun({ status, stderr, out }) {
   assert.equal(status, 0, stderr);
-  assert.deepEqual(readdirSync(out), readdirSync(local));
-  for (const name of readdirSync(local)) {
-    const [sent, run] = [out, local].map((folder) => readFileSync(join(folder, name)));
+  assert.deepEqual(readdirSync(out), readdirSync(plain));
+  for (const name of readdirSync(plain)) {
+    const [sent, run] = [out, plain].map((folder) => readFileSync(join(folder, name)));
     if (name === "result.json") {
       assert.deepEqual({ ...JSON.parse(sent), timings: 0 }, { ...JSON.parse(run), timings: 0 });
     } else {
