@@ -12,7 +12,7 @@ const { outputFiles } = await build({
   format: "esm",
   write: false,
 });
-const { Genome, formatBases, formatPercent, parseNewick } = await import(
+const { exampleLocus, Genome, formatBases, formatPercent, parseNewick, parseNumber } = await import(
   `data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`
 );
 
@@ -50,6 +50,33 @@ test("every span reads back as it was written", () => {
     const [from, to] = [draw(), round % 4 ? draw() : 30_002_000].sort((a, b) => a - b);
     const span = genome.fit({ from, to });
     assert.deepEqual(genome.parse(genome.format(span)), span);
+  }
+});
+
+test("the locus that is given as an example lies on the chromosome", () => {
+  for (const length of [5, 900, 7999, 8000, 120_000, 7_999_999, 8e6, 249e6]) {
+    const chromosome = { name: "chr1", length };
+    const example = exampleLocus(chromosome);
+    const { to } = new Genome([{ name: "chr1", length: 1e9 }], 1).parse(example);
+    assert.ok(example === "chr1" || to <= length, `${example} of ${length}`);
+  }
+  assert.equal(exampleLocus({ name: "2", length: 120_000 }), "2:20-80kb");
+  assert.equal(exampleLocus({ name: "chr1", length: 249e6 }), "chr1:2-8Mb");
+});
+
+test("a typed number is read as it was meant, or refused if it could be two", () => {
+  for (const [text, whole, meant] of [
+    ["100,000", true, 100_000],
+    ["1 000 000", true, 1e6],
+    ["1.000", true, NaN],
+    ["0,5", false, 0.5],
+    ["0,125", false, 0.125],
+    ["1,000", false, NaN],
+    ["1,000,000.5", false, 1_000_000.5],
+    ["1e-3", false, 0.001],
+    ["0x10", true, NaN],
+  ]) {
+    assert.equal(parseNumber(text, whole), meant, text);
   }
 });
 

@@ -41,4 +41,26 @@ describe("the view of linked-sv", () => {
       assert.equal(await page.getByRole("img", { name: /^Histogram of/ }).count(), 3);
       await assertAccessible(page);
     }));
+
+  it("does not take one tab's order and page to the next tab's table", async () => {
+    const [{ id }] = (await lab.server.get("/jobs")).items;
+    await lab.visit(`jobs/${id}?view=downloads&sort=molecules&offset=500`, async (page) => {
+      await openTab(page, "Genome");
+      assert.ok((await readTable(page, "Adjacencies")).length > 5);
+    });
+  });
+
+  it("finds an adjacency by the region of either end", async () => {
+    const [{ id }] = (await lab.server.get("/jobs")).items;
+    const names = (rows) => rows.map(({ name }) => name);
+    const ask = async (query) =>
+      (await lab.server.get(`/jobs/${id}/tables/adjacencies?limit=1000&${query}`)).rows;
+    const all = await ask("");
+    const { name, chrom2, end2 } = all.find(({ event }) => event === "exchange");
+    assert.ok(names(await ask(`region=${chrom2}:${end2}-${end2}`)).includes(name));
+    assert.deepEqual(
+      names(await ask("region=2")),
+      names(all.filter((row) => [row.chrom1, row.chrom2].includes("chr2"))),
+    );
+  });
 });

@@ -90,6 +90,28 @@ describe("the pages", () => {
       assert.match(await page.locator(".chosen").textContent(), /^11 files.*cell39\.txt, cell390/);
     }));
 
+  it("offer a file that was uploaded twice once", async () => {
+    await lab.server.upload("cell39.txt", "chr1\t0\t39\n");
+    await lab.server.upload("cell390.txt", "another file of that name\n");
+    await lab.visit("new/strand-normalize", async (page) => {
+      await page.getByRole("button", { name: "Choose…" }).first().click();
+      await page.getByLabel("Search by name").fill("cell39");
+      await page.getByRole("button", { name: "Select all 12" }).click();
+      await page.getByRole("button", { name: "Use 12 files" }).waitFor();
+    });
+  });
+
+  it("keep the order of files that are matched by their order", () =>
+    lab.visit("new/spatial-cna", async (page) => {
+      await page.getByRole("button", { name: "Choose…" }).first().click();
+      for (const name of ["cell9.txt", "cell8.txt"]) {
+        await page.getByLabel("Search by name").fill(name);
+        await page.getByLabel(name).check();
+      }
+      await page.getByRole("button", { name: "Use 2 files" }).click();
+      assert.match(await page.locator(".chosen").textContent(), /cell9\.txt, cell8\.txt/);
+    }));
+
   it("keep the names of cells, files and jobs as text", () =>
     lab.visit("new/strand-sv", async (page) => {
       const { folder } = lab.simulate({ cells: 12, chromosomes: 3, scale: 0.2, events: 2 });

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, download, openExample, openTab, settle } from "./viewer.mjs";
+import { assertAccessible, download, openExample, openTab, readTable, settle } from "./viewer.mjs";
 
 /**
  * The rows of a table of the job that the page shows.
@@ -69,6 +69,10 @@ describe("the view of cell-snv", () => {
 
       await openTab(page, "Cell quality");
       await page.getByRole("figure", { name: "Depth and dropout" }).getByRole("img").waitFor();
+      const [first] = await rowsOf(page, "cells");
+      const [listed] = await readTable(page, "Cells");
+      assert.deepEqual([listed[0], listed[3]], [first.cell, `${first.snvs}`]);
+      await page.getByText("0 of 43 cells flagged").waitFor();
       await assertAccessible(page);
     }));
 });

@@ -14,6 +14,8 @@ export interface Role {
   help: string;
   formats: string[];
   multiple?: boolean;
+  /** The files' order tells what each is, and one may come twice. */
+  ordered?: boolean;
 }
 
 export interface Parameter {
@@ -53,6 +55,7 @@ export interface StoredFile extends Possession {
   id: string;
   name: string;
   size: number;
+  sha256: string;
   format: string;
   /** Where a file that was registered in place lies. */
   path: string | null;

@@ -10,6 +10,20 @@ export function formatNumber(value: number): string {
   return Math.abs(value) < 1e-3 ? value.toExponential(1) : ROUNDED.format(value);
 }
 
+const GROUPED = /^-?[1-9]\d{0,2}([, ]\d{3})+(\.\d+)?$/;
+const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i;
+
+/**
+ * A number as people type it, with commas between thousands or a decimal comma. NaN if it is none,
+ * or could be either of two: "1,500" unless it must be whole, and "1.000" if it must.
+ */
+export function parseNumber(typed: string, whole: boolean): number {
+  const text = typed.trim();
+  if ((whole ? /^-?[1-9]\d{0,2}\.\d{3}$/ : /^-?[1-9]\d{0,2},\d{3}$/).test(text)) return NaN;
+  const plain = GROUPED.test(text) ? text.replace(/[, ]/g, "") : text.replace(",", ".");
+  return DECIMAL.test(plain) ? Number(plain) : NaN;
+}
+
 /** Any value of a table, summary or parameter. */
 export function formatValue(value: string | number | boolean | null | undefined): string {
   if (value === null || value === undefined) return "–";

@@ -1,4 +1,4 @@
-import { bisector } from "d3-array";
+import { bisector, max, rollups } from "d3-array";
 import { clamp, formatNumber } from "./format";
 
 /** Half-open, in bases along all chromosomes laid end to end. */
@@ -36,6 +36,14 @@ export function formatInterval({ chrom, start, end }: Interval): string {
   return `${chrom}:${formatNumber(start + 1)}-${formatNumber(end)}`;
 }
 
+/** A locus that the chromosome has, to show how one is typed. */
+export function exampleLocus({ name, length }: Chromosome): string {
+  const step = clamp(10 ** Math.floor(Math.log10(length / 8)), 1, UNITS.m);
+  const [unit, size] =
+    step === UNITS.m ? ["Mb", step] : step >= UNITS.k ? ["kb", UNITS.k] : ["", 1];
+  return length < 8 ? name : `${name}:${(2 * step) / size}-${(8 * step) / size}${unit}`;
+}
+
 export function overlap(a: Span, b: Span): boolean {
   return a.from < b.to && b.from < a.to;
 }
@@ -60,6 +68,19 @@ export class Genome {
       this.#byName.set(shortName(name).toLowerCase(), chromosome);
       this.whole.to += length;
     }
+  }
+
+  /** Each chromosome is as long as its last interval reaches. */
+  static covering(intervals: Interval[], leastWidth?: number): Genome {
+    const ends = rollups(
+      intervals,
+      (parts) => max(parts, ({ end }) => end) ?? 0,
+      ({ chrom }) => chrom,
+    );
+    return new Genome(
+      ends.map(([name, length]) => ({ name, length })),
+      leastWidth,
+    );
   }
 
   /** "chr1" and "1" are the same. */

@@ -3,9 +3,10 @@ import { api, hasEnded } from "../api/client";
 import type { JobStatus } from "../api/types";
 import { formatMoment } from "../base/format";
 import { useLoad, usePolling, useTitle } from "../base/hooks";
-import { adjust, link, useChoice, useCount, useRoute } from "../base/router";
-import { Search, Select } from "../parts/controls";
+import { link, useChoice, useCount, useRoute } from "../base/router";
+import { Select } from "../parts/controls";
 import { JobProgress, runningTime, STATE_NAMES, StateBadge } from "../parts/JobProgress";
+import { refine, RowSearch } from "../parts/ServedTable";
 import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
 import { pagingInAddress, Table, type Column } from "../parts/Table";
@@ -64,12 +65,12 @@ export function Jobs(): VNode {
       </div>
       <div class="card">
         <div class="card-head">
-          <Search label="Search jobs" value={q} onChange={(q) => adjust({ q, offset: "" })} />
+          <RowSearch label="Search jobs" />
           <Select
             label="State"
             options={[["", "Any"], ...Object.entries(STATE_NAMES)]}
             value={state}
-            onChange={(state) => adjust({ state, offset: "" })}
+            onChange={(state) => refine({ state })}
           />
         </div>
         <Await loaded={jobs}>

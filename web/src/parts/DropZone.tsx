@@ -5,13 +5,17 @@ import { useAction } from "../base/hooks";
 import { Icon } from "./Icon";
 import { Failure } from "./states";
 
-async function filesIn(entry: FileSystemEntry): Promise<File[]> {
+/** A file, and its path in the folder that was given. */
+type Found = [path: string, file: File];
+
+async function filesIn(entry: FileSystemEntry): Promise<Found[]> {
   if (entry.name.startsWith(".")) return [];
   if (entry.isFile) {
-    return [await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends))];
+    const file = await new Promise<File>((...ends) => (entry as FileSystemFileEntry).file(...ends));
+    return [[entry.fullPath, file]];
   }
   const reader = (entry as FileSystemDirectoryEntry).createReader();
-  const files: File[][] = [];
+  const files: Found[][] = [];
   // A reader gives a hundred entries at a time.
   for (;;) {
     const batch = await new Promise<FileSystemEntry[]>((...ends) => reader.readEntries(...ends));
@@ -20,10 +24,14 @@ async function filesIn(entry: FileSystemEntry): Promise<File[]> {
   }
 }
 
-async function droppedFiles({ items }: DataTransfer): Promise<File[]> {
+function withPath(file: File): Found {
+  return [file.webkitRelativePath || file.name, file];
+}
+
+async function droppedFiles({ items }: DataTransfer): Promise<Found[]> {
   const found = [...items].map(async (item) => {
-    const entry = item.webkitGetAsEntry();
-    return entry ? filesIn(entry) : (item.getAsFile() ?? []);
+    const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+    return entry ? filesIn(entry) : file ? [withPath(file)] : [];
   });
   return (await Promise.all(found)).flat();
 }
@@ -42,12 +50,15 @@ export function DropZone({ multiple, onFiles, children }: DropZoneProps): VNode 
   const [over, setOver] = useState(false);
   const reading = useAction();
 
-  const take = (pending: Promise<File[]>): void =>
+  const take = (pending: Promise<Found[]>): void =>
     reading.run(async () => {
-      const files = (await pending).filter(({ name }) => !name.startsWith("."));
+      // By path, so that the files of each section's folder stay together.
+      const files = (await pending)
+        .sort(([a], [b]) => compareNames(a, b))
+        .flatMap(([, file]) => (file.name.startsWith(".") ? [] : file));
       if (files.length === 0) throw new Error("There were no files in that");
       if (files.length > 1 && !multiple) throw new Error("Only one file goes here");
-      onFiles(files.sort((a, b) => compareNames(a.name, b.name)));
+      onFiles(files);
     });
   const browse = (folder: boolean): void => {
     if (!input.current) return;
@@ -91,7 +102,7 @@ export function DropZone({ multiple, onFiles, children }: DropZoneProps): VNode 
           multiple={multiple}
           hidden
           onChange={({ currentTarget }) => {
-            take(Promise.resolve([...(currentTarget.files ?? [])]));
+            take(Promise.resolve([...(currentTarget.files ?? [])].map(withPath)));
             currentTarget.value = "";
           }}
         />

@@ -1,23 +1,12 @@
 import type { VNode } from "preact";
-import { api } from "../api/client";
 import type { Output, Row, TableColumn } from "../api/types";
-import { formatValue, plural } from "../base/format";
-import { useLoad } from "../base/hooks";
-import { adjust, useCount, useRoute, type Query } from "../base/router";
-import { Search } from "./controls";
-import { Empty, Failure, Loading } from "./states";
-import { Table, type Column } from "./Table";
+import { formatValue, parseNumber, plural } from "../base/format";
+import { useRoute, type Query } from "../base/router";
+import { FILTER, refine, RowSearch, ServedTable, useServed } from "./ServedTable";
+import { Empty } from "./states";
+import type { Column } from "./Table";
 
 const PAGE = 20;
-/** Begins the address's key for a column's filter. */
-const FILTER = "is.";
-
-/** The keys under which the table keeps its state, each cleared. */
-export function clearedTableQuery(query: URLSearchParams): Query {
-  const filters = [...query.keys()].filter((key) => key.startsWith(FILTER));
-  const keys = ["sort", "offset", "q", "region", ...filters];
-  return Object.fromEntries(keys.map((key) => [key, undefined]));
-}
 
 function asColumn({ name, type, help }: TableColumn): Column<Row> {
   return {
@@ -49,54 +38,48 @@ function Filter({ name, label, placeholder }: FilterProps): VNode {
       placeholder={placeholder}
       defaultValue={value}
       spellcheck={false}
-      onChange={(event) => adjust({ [name]: event.currentTarget.value.trim(), offset: undefined })}
+      onChange={(event) => refine({ [name]: event.currentTarget.value.trim() })}
     />
   );
 }
 
-/** A job's table of any size: the server sorts, filters and pages it. */
+/** What the server cannot take for a number is left for it to refuse. */
+function filterValue({ type }: TableColumn, text: string | null): string | number | undefined {
+  const number = text && type !== "string" ? parseNumber(text, type === "integer") : NaN;
+  return Number.isNaN(number) ? (text ?? undefined) : number;
+}
+
+/** Any table of a job, with all its columns. */
 export function OutputTable({ job, output }: { job: string; output: Output }): VNode {
   const { query } = useRoute();
-  const offset = useCount("offset");
   const { table = "", columns = [] } = output;
-  const [sort, q, region] = ["sort", "q", "region"].map((key) => query.get(key) ?? "");
-  const filters = columns.map(({ name, type }): [string, string | undefined] => {
-    const text = query.get(FILTER + name) ?? undefined;
-    return [name, type === "string" ? text : text?.replaceAll(",", "")];
-  });
-  const request = { ...Object.fromEntries(filters), sort, q, region, offset, limit: PAGE };
-  const page = useLoad([job, table, request], (signal) => api.table(job, table, request, signal));
-  const empty = <Empty title={output.rows ? "No row matches" : "This table has no rows"} />;
-
+  const filters: Query = { region: query.get("region") ?? undefined };
+  for (const column of columns) {
+    filters[column.name] = filterValue(column, query.get(FILTER + column.name));
+  }
+  const page = useServed<Row>(job, table, PAGE, filters);
   return (
     <>
       <div class="card-head">
-        <Search label="Search" value={q} onChange={(q) => adjust({ q, offset: undefined })} />
-        {output.region && <Filter name="region" label="Region" placeholder="chr:from-to" />}
+        <RowSearch label="Search" />
+        {output.region && (
+          <>
+            <Filter name="region" label="Region" placeholder="chr:from-to" />
+            <span class="muted">The region counts from 1, and the table's starts from 0.</span>
+          </>
+        )}
         <span class="muted push" role="status">
           {page.value && plural(page.value.total, "row")}
         </span>
       </div>
-      <Failure error={page.error} />
-      <Table
+      <ServedTable
         label={output.title ?? table}
+        page={page}
         columns={columns.map(asColumn)}
-        rows={page.value?.rows ?? []}
-        busy={page.busy}
-        sort={sort}
-        onSort={(sort) => adjust({ sort, offset: undefined })}
         filter={({ name }) => (
           <Filter name={FILTER + name} label={`Filter by ${name}`} placeholder="=" />
         )}
-        empty={page.busy ? <Loading /> : !page.error && empty}
-        paging={
-          page.value && {
-            offset,
-            limit: PAGE,
-            total: page.value.total,
-            onOffset: (offset) => adjust({ offset: offset || undefined }),
-          }
-        }
+        empty={<Empty title={output.rows ? "No row matches" : "This table has no rows"} />}
       />
     </>
   );

@@ -38,7 +38,7 @@ interface TableProps<T> {
 
 /** For a table whose place is the address's `offset`. */
 export function pagingInAddress(offset: number, limit: number, total: number): Paging {
-  return { offset, limit, total, onOffset: (offset) => adjust({ offset }) };
+  return { offset, limit, total, onOffset: (offset) => adjust({ offset: offset || undefined }) };
 }
 
 function Heading<T>({

@@ -53,6 +53,11 @@ export function Select<T extends string>(props: ChoiceProps<T>): VNode {
   );
 }
 
+/** The options 1 to `count`. */
+export function numbered(count: number): [string, string][] {
+  return Array.from({ length: count }, (_, index) => [`${index + 1}`, `${index + 1}`]);
+}
+
 /** A list to choose from, with buttons for the one before and after. */
 export function Stepper(props: ChoiceProps<string>): VNode {
   const { label, options, value, onChange } = props;

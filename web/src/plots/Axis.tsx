@@ -3,6 +3,7 @@ import type { VNode } from "preact";
 import { formatNumber } from "../base/format";
 import { Label } from "./Label";
 import { usePalette } from "./palette";
+import { textWidth } from "./text";
 
 export type Scale = ScaleContinuousNumeric<number, number>;
 
@@ -19,9 +20,22 @@ interface AxisProps {
 }
 
 const TICK = 4;
+const LABEL_GAP = 8;
 const TICK_SPACING = { left: 45, bottom: 80 };
 /** The room that an axis with a title needs. */
 export const AXIS_ROOM = { left: 58, bottom: 40 };
+
+/** Those whose labels have room, beside the last one before them that has. */
+function spaced(values: number[], scale: Scale, text: (value: number) => string): number[] {
+  let last: number | undefined;
+  const room = (a: number, b: number): number =>
+    Math.abs(scale(a) - scale(b)) - (textWidth(text(a)) + textWidth(text(b))) / 2;
+  return values.filter((value) => {
+    const fits = last === undefined || room(last, value) >= LABEL_GAP;
+    if (fits) last = value;
+    return fits;
+  });
+}
 
 export function Axis({ side, scale, at, title, ticks, format, grid }: AxisProps): VNode {
   const palette = usePalette();
@@ -42,7 +56,7 @@ export function Axis({ side, scale, at, title, ticks, format, grid }: AxisProps)
     <g>
       {grid && <path d={lines(grid)} stroke={palette.grid} fill="none" />}
       <path d={spine + lines(-TICK)} stroke={palette.rule} fill="none" />
-      {values.map((value) => (
+      {(side === "left" ? values : spaced(values, scale, text)).map((value) => (
         <Label
           key={value}
           x={side === "left" ? at - TICK - 3 : scale(value)}

@@ -1,8 +1,9 @@
+import { least } from "d3-array";
 import type { ComponentChildren, JSX, VNode } from "preact";
 import { useAction, useWidth, type Loaded } from "../base/hooks";
 import { Icon } from "../parts/Icon";
 import { Failure, Loading } from "../parts/states";
-import { hideTip } from "../parts/Tooltip";
+import { hideTip, showTip, type Tip } from "../parts/Tooltip";
 import { usePalette } from "./palette";
 import { savePlot } from "./save";
 import { FONT, FONT_SIZE } from "./text";
@@ -58,15 +59,46 @@ export function Figure({ title, name, caption, tools, source, children }: Figure
   );
 }
 
+/** What lies under the pointer. */
+export interface Target {
+  tip: Tip;
+  open?: () => void;
+}
+
+type Pointing = JSX.TargetedMouseEvent<SVGSVGElement>;
+
+/** Shows the target's tip, and by the cursor whether a click opens it. */
+export function hover(event: Pointing, target: Target | undefined): void {
+  event.currentTarget.style.cursor = target?.open ? "pointer" : "";
+  showTip(event, target?.tip);
+}
+
+/** The item nearest to the pointer, unless it is over `reach` pixels away. */
+export function nearest<T>(items: T[], away: (item: T) => number, reach: number): T | undefined {
+  const item = least(items, away);
+  return item !== undefined && away(item) <= reach ? item : undefined;
+}
+
 interface PlotProps extends JSX.SVGAttributes<SVGSVGElement> {
   width: number;
   height: number;
   /** What it shows, for those who cannot see it. */
   label: string;
+  /** For a plot that does not handle the pointer itself. */
+  targetAt?: (x: number, y: number) => Target | undefined;
 }
 
-export function Plot({ width, height, label, children, ...rest }: PlotProps): VNode {
+export function Plot({ width, height, label, targetAt, children, ...rest }: PlotProps): VNode {
   const palette = usePalette();
+  const under = (event: Pointing): Target | undefined => {
+    const { x, y } = pointIn(event);
+    return targetAt?.(x, y);
+  };
+  const open = (event: Pointing): void => {
+    const target = under(event);
+    if (target?.open) hideTip();
+    target?.open?.();
+  };
   return (
     <svg
       width={width}
@@ -77,6 +109,8 @@ export function Plot({ width, height, label, children, ...rest }: PlotProps): VN
       font-family={FONT}
       font-size={FONT_SIZE}
       fill={palette.ink}
+      onPointerMove={targetAt && ((event) => hover(event, under(event)))}
+      onClick={targetAt && open}
       {...rest}
     >
       <rect width={width} height={height} fill={palette.paper} />
@@ -86,7 +120,7 @@ export function Plot({ width, height, label, children, ...rest }: PlotProps): VN
 }
 
 /** Where a pointer event lies in the Plot that handles it. */
-export function pointIn(event: JSX.TargetedMouseEvent<SVGSVGElement>): { x: number; y: number } {
+export function pointIn(event: Pointing): { x: number; y: number } {
   const box = event.currentTarget.getBoundingClientRect();
   return { x: event.clientX - box.left, y: event.clientY - box.top };
 }

@@ -2,17 +2,11 @@ import type { ComponentChildren, JSX, VNode } from "preact";
 import { useContext, useRef, useState } from "preact/hooks";
 import { clamp } from "../base/format";
 import type { Span } from "../base/genome";
-import { hideTip, showTip, type Tip } from "../parts/Tooltip";
-import { Plot, pointIn } from "./Figure";
+import { hideTip } from "../parts/Tooltip";
+import { hover, Plot, pointIn, type Target } from "./Figure";
 import { PAN_STEP, panned, ZOOM_STEP, zoomed, type Frame } from "./frame";
 import { GENOME_AXIS_HEIGHT, GenomeAxis } from "./GenomeAxis";
 import { Saving, usePalette } from "./palette";
-
-/** What lies under the pointer. */
-export interface Target {
-  tip: Tip;
-  open?: () => void;
-}
 
 interface GenomePlotProps {
   frame: Frame;
@@ -86,9 +80,7 @@ export function GenomePlot(props: GenomePlotProps): VNode {
     const { x, y } = pointIn(event);
     const start = drag.current;
     if (!start) {
-      const target = targetAt(x, y);
-      event.currentTarget.style.cursor = target?.open ? "pointer" : "";
-      showTip(event, target?.tip);
+      hover(event, targetAt(x, y));
     } else if ((start.moved ||= Math.abs(x - start.x) >= LEAST_DRAG)) {
       const [from, to] = [start.x, x].map((end) => clamp(end, frame.left, frame.right));
       hideTip();

@@ -1,7 +1,7 @@
 import { range } from "d3-array";
 import type { VNode } from "preact";
 import { Label } from "./Label";
-import { usePalette, type Palette } from "./palette";
+import { usePalette, type Hue, type Palette } from "./palette";
 import { rectangle, round, textWidth } from "./text";
 
 export type Shape = "square" | "circle" | "cross" | "triangle";
@@ -17,6 +17,10 @@ export type Key =
       ramp: (palette: Palette) => (share: number) => string;
       ends: [string, string];
     };
+
+export function key(label: string, hue: Hue): Key {
+  return { label, paint: (palette) => palette[hue] };
+}
 
 const LINE_HEIGHT = 20;
 const SWATCH = 15;

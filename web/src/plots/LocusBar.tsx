@@ -1,10 +1,10 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { formatBases } from "../base/format";
-import type { Genome, Span } from "../base/genome";
+import { exampleLocus, type Genome, type Span } from "../base/genome";
 import { adjust, useRoute } from "../base/router";
-import { IconButton } from "../parts/Icon";
-import { PAN_STEP, panned, ZOOM_STEP, zoomed } from "./frame";
+import { panned, zoomed } from "./frame";
+import { ViewButtons } from "./ViewButtons";
 
 export interface Locus {
   genome: Genome;
@@ -30,14 +30,13 @@ export function useLocus(genome: Genome, home: Span = genome.whole, key: string 
 /** A box to type a locus in, and buttons that pan and zoom. */
 export function LocusBar({ locus: { genome, span, show } }: { locus: Locus }): VNode {
   const [draft, setDraft] = useState<{ text: string; refused?: boolean }>();
-  const example = `${genome.at(span.from).name}:2-8Mb`;
+  const example = exampleLocus(genome.at(span.from));
   const submit = (event: Event): void => {
     event.preventDefault();
     const typed = draft && genome.parse(draft.text);
     if (typed) show(typed);
     setDraft(draft && !typed ? { ...draft, refused: true } : undefined);
   };
-  const move = (to: Span) => (): void => show(to);
   return (
     <form class="locus" onSubmit={submit}>
       <input
@@ -55,17 +54,12 @@ export function LocusBar({ locus: { genome, span, show } }: { locus: Locus }): V
           No such locus here. Try {example}
         </p>
       )}
-      <div class="joined">
-        <IconButton name="left" label="Pan left" onClick={move(panned(genome, span, -PAN_STEP))} />
-        <IconButton name="right" label="Pan right" onClick={move(panned(genome, span, PAN_STEP))} />
-        <IconButton name="minus" label="Zoom out" onClick={move(zoomed(genome, span, ZOOM_STEP))} />
-        <IconButton
-          name="plus"
-          label="Zoom in"
-          onClick={move(zoomed(genome, span, 1 / ZOOM_STEP))}
-        />
-        <IconButton name="whole" label="Show the whole genome" onClick={move(genome.whole)} />
-      </div>
+      <ViewButtons
+        pan={(share) => show(panned(genome, span, share))}
+        widen={(factor) => show(zoomed(genome, span, factor))}
+        showAll={() => show(genome.whole)}
+        all="the whole genome"
+      />
       <span class="muted locus-width">{formatBases(span.to - span.from)}</span>
     </form>
   );

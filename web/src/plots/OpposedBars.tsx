@@ -1,9 +1,9 @@
 import { max } from "d3-array";
 import { scaleLinear } from "d3-scale";
 import type { VNode } from "preact";
-import { showTip, type Tip } from "../parts/Tooltip";
+import type { Tip } from "../parts/Tooltip";
 import { Axis, AXIS_ROOM } from "./Axis";
-import { Plot, pointIn } from "./Figure";
+import { Plot } from "./Figure";
 import { Label } from "./Label";
 import { Legend, legendHeight, type Key, type Paint } from "./Legend";
 import { usePalette } from "./palette";
@@ -54,10 +54,7 @@ export function OpposedBars(props: OpposedBarsProps): VNode {
       width={width}
       height={bottom + AXIS + legendHeight(keys, width - left)}
       label={props.label}
-      onPointerMove={(event) => {
-        const column = columns[Math.floor((pointIn(event).x - left) / step)] as Opposed | undefined;
-        showTip(event, column?.tip);
-      }}
+      targetAt={(x) => columns[Math.floor((x - left) / step)]}
     >
       <Axis
         side="left"

@@ -1,9 +1,10 @@
-import { extent, least } from "d3-array";
+import { extent } from "d3-array";
 import { scaleLinear, scaleLog } from "d3-scale";
-import type { JSX, VNode } from "preact";
-import { hideTip, showTip, type Tip } from "../parts/Tooltip";
+import type { VNode } from "preact";
+import { plural } from "../base/format";
+import type { Tip } from "../parts/Tooltip";
 import { Axis, AXIS_ROOM, type Scale } from "./Axis";
-import { Plot, pointIn } from "./Figure";
+import { nearest, Plot, type Target } from "./Figure";
 import { Legend, legendHeight, mark, type Paint, type Shape } from "./Legend";
 import { usePalette } from "./palette";
 
@@ -43,8 +44,14 @@ const MARGIN = 14;
 /** How far from a point, in pixels, the pointer still means it. */
 const REACH = 14;
 
-export function isDrawn<T>({ value, log }: Dimension<T>, item: T): boolean {
+function isDrawn<T>({ value, log }: Dimension<T>, item: T): boolean {
   return Number.isFinite(value(item)) && (!log || value(item) > 0);
+}
+
+/** For a caption: how many of the items the plot leaves out, if any. */
+export function describeUndrawn<T>(items: T[], axes: Dimension<T>[], noun: string): string {
+  const missing = items.filter((item) => !axes.every((axis) => isDrawn(axis, item))).length;
+  return missing > 0 ? `Not drawn, for want of a value: ${plural(missing, noun)}.` : "";
 }
 
 function scaleFor<T>(dimension: Dimension<T>, items: T[], range: [number, number]): Scale {
@@ -76,14 +83,14 @@ export function Scatter<T>(props: ScatterProps<T>): VNode {
   const place = (item: T): [number, number] => [x(props.x.value(item)), y(props.y.value(item))];
   const radius = items.length > 2000 ? 1.5 : items.length > 300 ? 2.5 : 3.8;
 
-  const itemAt = (event: JSX.TargetedMouseEvent<SVGSVGElement>): T | undefined => {
-    const pointer = pointIn(event);
-    const distance = (item: T): number => {
+  const targetAt = (atX: number, atY: number): Target | undefined => {
+    const away = (item: T): number => {
       const [itemX, itemY] = place(item);
-      return Math.hypot(itemX - pointer.x, itemY - pointer.y);
+      return Math.hypot(itemX - atX, itemY - atY);
     };
-    const nearest = least(items, distance);
-    return nearest !== undefined && distance(nearest) <= REACH ? nearest : undefined;
+    const item = nearest(items, away, REACH);
+    if (item === undefined) return undefined;
+    return { tip: describe(item), open: onPick && (() => onPick(item)) };
   };
 
   return (
@@ -91,16 +98,7 @@ export function Scatter<T>(props: ScatterProps<T>): VNode {
       width={width}
       height={height}
       label={`Scatter plot of ${props.y.title} against ${props.x.title}`}
-      onPointerMove={(event) => {
-        const item = itemAt(event);
-        event.currentTarget.style.cursor = item !== undefined && onPick ? "pointer" : "";
-        showTip(event, item === undefined ? undefined : describe(item));
-      }}
-      onClick={(event) => {
-        const item = itemAt(event);
-        hideTip();
-        if (item !== undefined) onPick?.(item);
-      }}
+      targetAt={targetAt}
     >
       <Axis
         side="left"

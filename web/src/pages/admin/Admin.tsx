@@ -2,8 +2,9 @@ import type { VNode } from "preact";
 import { admin, session, type AuditEntry, type ServerStatus } from "../../api/accounts";
 import { formatBytes, formatMoment, formatNumber, formatValue } from "../../base/format";
 import { useLoad, usePolling, useTitle } from "../../base/hooks";
-import { adjust, useCount, useRoute } from "../../base/router";
-import { Card, Facts, Search, Snippet } from "../../parts/controls";
+import { useCount, useRoute } from "../../base/router";
+import { Card, Facts, Snippet } from "../../parts/controls";
+import { RowSearch } from "../../parts/ServedTable";
 import { Await, Empty } from "../../parts/states";
 import { pagingInAddress, Table, type Column } from "../../parts/Table";
 import { Users } from "./Users";
@@ -49,7 +50,7 @@ function Audit(): VNode {
     <section class="card">
       <div class="card-head">
         <h2>Audit trail</h2>
-        <Search label="Search the trail" value={q} onChange={(q) => adjust({ q, offset: "" })} />
+        <RowSearch label="Search the trail" />
       </div>
       <Await loaded={entries}>
         {({ items, total }) => (

@@ -9,7 +9,6 @@ export function Log({ job }: { job: JobStatus }): VNode {
   const log = useLoad([job.id, job.state, job.stage], (signal) => api.log(job.id, signal));
   return (
     <Card title="Log">
-      {" "}
       <div class="card-body">
         <Await loaded={log}>
           {(text) => <Snippet label="Log" text={text || "Nothing yet."} />}

@@ -34,7 +34,6 @@ function FactCard({
 }): VNode {
   return (
     <Card title={title}>
-      {" "}
       <div class="card-body">
         <Facts facts={facts} />
       </div>
@@ -76,7 +75,6 @@ export function Provenance({ job, result, analysis }: Finished): VNode {
         />
       </div>
       <Card title="Inputs">
-        {" "}
         <List label="Inputs" columns={INPUT_COLUMNS} rows={inputs} limit={12} />
       </Card>
       <Log job={job} />

@@ -6,6 +6,7 @@ import { plural } from "../../base/format";
 import { useLoad } from "../../base/hooks";
 import { linkHere, useRoute } from "../../base/router";
 import { Icon } from "../../parts/Icon";
+import { clearedTableQuery } from "../../parts/ServedTable";
 import { Await } from "../../parts/states";
 import { VIEWS } from "../../views/registry";
 import type { Finished, View } from "../../views/view";
@@ -48,11 +49,11 @@ function Warnings({ warnings }: { warnings: string[] }): VNode {
 
 function Tabs(finished: Finished): VNode {
   const { result } = finished;
-  const wanted = useRoute().query.get("view");
+  const { query } = useRoute();
   const views = [...(VIEWS[result.analysis] ?? []), ...COMMON_VIEWS].filter(
     ({ offered }) => offered?.(result) ?? true,
   );
-  const current = views.find(({ name }) => name === wanted) ?? views[0];
+  const current = views.find(({ name }) => name === query.get("view")) ?? views[0];
   useLayoutEffect(() => void scrollTo(0, 0), [current]);
   return (
     <>
@@ -63,7 +64,7 @@ function Tabs(finished: Finished): VNode {
         {views.map(({ name, title }) => (
           <a
             key={name}
-            href={linkHere({ view: name })}
+            href={linkHere({ ...clearedTableQuery(query), view: name })}
             aria-current={name === current.name && "page"}
           >
             {title}

@@ -5,7 +5,8 @@ import type { Output } from "../../api/types";
 import { formatBytes, formatNumber, formatValue } from "../../base/format";
 import { linkHere, useRoute } from "../../base/router";
 import { Icon } from "../../parts/Icon";
-import { clearedTableQuery, OutputTable } from "../../parts/OutputTable";
+import { OutputTable } from "../../parts/OutputTable";
+import { clearedTableQuery } from "../../parts/ServedTable";
 import { Table, type Column } from "../../parts/Table";
 import type { Finished } from "../../views/view";
 

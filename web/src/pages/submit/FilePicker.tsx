@@ -9,7 +9,7 @@ import { FILE_COLUMNS } from "../../parts/fileColumns";
 import { matches, tickColumn } from "../../parts/selection";
 import { Await, Empty } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
-import type { Chosen } from "./draft";
+import { withoutCopies, type Chosen } from "./draft";
 
 const PAGE = 8;
 const RECENT_JOBS = 500;
@@ -26,6 +26,10 @@ function fits(file: string, { formats }: Role): boolean {
   return formats.some((format) =>
     (ENDINGS[format] ?? new RegExp(`\\.${format}(\\.gz)?$`)).test(file),
   );
+}
+
+function byName(a: Chosen, b: Chosen): number {
+  return compareNames(a.name, b.name);
 }
 
 interface Choosing {
@@ -47,8 +51,12 @@ function Offer<T extends Chosen>({
   columns,
 }: OfferProps<T>): VNode {
   const [search, setSearch] = useState("");
-  const shown = files.filter(({ name }) => matches(name, search));
   const ids = new Set(chosen.map(({ id }) => id));
+  // Of a file's copies one is offered: the one that is chosen, or else the first.
+  const offered = new Set(
+    withoutCopies([...files.filter(({ id }) => ids.has(id)), ...files], role),
+  );
+  const shown = files.filter((file) => offered.has(file) && matches(file.name, search));
   const add = (more: T[]): void =>
     setChosen(role.multiple ? [...chosen, ...more.filter(({ id }) => !ids.has(id))] : more);
   const ticks = tickColumn<T>({
@@ -64,7 +72,7 @@ function Offer<T extends Chosen>({
       <div class="card-head">
         <Search label="Search by name" value={search} onChange={setSearch} />
         {role.multiple && (
-          <button type="button" onClick={() => add(shown)}>
+          <button type="button" onClick={() => add(shown.toSorted(byName))}>
             Select all {shown.length}
           </button>
         )}
@@ -152,7 +160,7 @@ export function FilePicker({ role, before, onChoose, onClose }: FilePickerProps)
   const [chosen, setChosen] = useState(before);
   const Source = source === "files" ? Uploaded : Outputs;
   const accept = (): void => {
-    onChoose(chosen.toSorted((a, b) => compareNames(a.name, b.name)));
+    onChoose(role.ordered ? chosen : chosen.toSorted(byName));
     onClose();
   };
   return (
@@ -173,6 +181,7 @@ export function FilePicker({ role, before, onChoose, onClose }: FilePickerProps)
         <button type="button" disabled={chosen.length === 0} onClick={() => setChosen([])}>
           Select none
         </button>
+        {role.ordered && <span class="muted">They keep the order in which you tick them.</span>}
         <button type="button" class="primary push" onClick={accept}>
           Use {plural(chosen.length, "file")}
         </button>

@@ -1,13 +1,24 @@
 // A job as it is being filled in, and the request that it becomes.
 import { session } from "../../api/accounts";
 import { apiUrl } from "../../api/client";
-import type { Analysis, Job, JobRequest, Parameter, Row, Value } from "../../api/types";
-import { formatNumber } from "../../base/format";
+import type { Analysis, Job, JobRequest, Parameter, Role, Row, Value } from "../../api/types";
+import { formatNumber, parseNumber } from "../../base/format";
 
 export interface Chosen {
   id: string;
   name: string;
   size: number;
+  /** Known for uploaded files. */
+  sha256?: string;
+}
+
+/** Leaves out each file with the name and content of an earlier one, where the job would. */
+export function withoutCopies<T extends Chosen>(files: T[], role: Role): T[] {
+  const seen = new Set<string>();
+  return files.filter(({ id, name, sha256 }) => {
+    const identity = sha256 && !role.ordered ? `${sha256} ${name}` : id;
+    return !seen.has(identity) && seen.add(identity);
+  });
 }
 
 export interface Draft {
@@ -55,8 +66,7 @@ function valueOf({ type }: Parameter, text: string): Value {
   if (text.trim() === "") return null;
   if (type === "string") return text.trim();
   if (type === "boolean") return text === "true";
-  // Commas group thousands in whole numbers; in others a comma is the decimal sign.
-  return Number(type === "integer" ? text.replace(/[, ](?=\d{3}\b)/g, "") : text.replace(",", "."));
+  return parseNumber(text, type === "integer");
 }
 
 export function isChanged(parameter: Parameter, text: string): boolean {
@@ -68,7 +78,7 @@ export function parameterFault(parameter: Parameter, text: string): string | und
   const value = valueOf(parameter, text);
   const { type, minimum = -Infinity, maximum = Infinity } = parameter;
   if (typeof value !== "number") return undefined;
-  if (!Number.isFinite(value)) return "Enter a number.";
+  if (!Number.isFinite(value)) return "Enter a number, with nothing between its thousands.";
   if (type === "integer" && !Number.isInteger(value)) return "Enter a whole number.";
   if (value < minimum) return `The least allowed is ${formatNumber(minimum)}.`;
   return value > maximum ? `The most allowed is ${formatNumber(maximum)}.` : undefined;

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Role } from "../../api/types";
 import { startUploads, uploads, type Upload } from "../../api/uploads";
 import { useStore } from "../../base/store";
-import type { Chosen, Draft } from "./draft";
+import { withoutCopies, type Chosen, type Draft } from "./draft";
 
 export interface Inputs {
   /** Those that were picked, and those uploaded so far that fit their role. */
@@ -20,12 +20,11 @@ export function useInputs(roles: Role[], first: Draft["inputs"]): Inputs {
   const batch = (role: string): Upload[] => all.filter(({ key }) => keys[role]?.has(key));
 
   const chosen: Draft["inputs"] = {};
-  for (const { name, formats } of roles) {
-    const arrived = batch(name).flatMap(({ stored }) => stored ?? []);
-    chosen[name] = [
-      ...(picked[name] ?? []),
-      ...arrived.filter(({ format }) => formats.includes(format)),
-    ];
+  for (const role of roles) {
+    const arrived = batch(role.name)
+      .flatMap(({ stored }) => stored ?? [])
+      .filter(({ format }) => role.formats.includes(format));
+    chosen[role.name] = withoutCopies([...(picked[role.name] ?? []), ...arrived], role);
   }
 
   return {

@@ -37,13 +37,13 @@ function ReadsPlot({ width, columns }: { width: number; columns: Column[] }): VN
       label="Watson and Crick reads of each cell, above its strand state"
       title="Cells, by their state on the cluster"
       columns={columns.map(({ cell, state, watson, crick }) => ({
-        up: watson,
-        down: crick,
+        up: crick,
+        down: watson,
         band: state && STATE_KEYS[stateIndex(state)].paint,
         tip: { title: cell, lines: [`${watson} Watson, ${crick} Crick`, state?.state ?? ""] },
       }))}
-      up={STRANDS[0].paint}
-      down={STRANDS[1].paint}
+      up={STRANDS[1].paint}
+      down={STRANDS[0].paint}
       keys={[...STRANDS, ...STATE_KEYS.filter((_, kind) => kind > 1 && kinds.includes(kind))]}
     />
   );

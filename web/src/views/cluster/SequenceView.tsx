@@ -2,10 +2,11 @@ import type { VNode } from "preact";
 import { api } from "../../api/client";
 import { formatValue } from "../../base/format";
 import { useLoad } from "../../base/hooks";
-import { adjust, linkHere, useCount, useRoute } from "../../base/router";
-import { Facts, Search } from "../../parts/controls";
+import { linkHere, useRoute } from "../../base/router";
+import { Facts } from "../../parts/controls";
+import { RowSearch, ServedTable, useServed } from "../../parts/ServedTable";
 import { Empty, Failure, Loading } from "../../parts/states";
-import { pagingInAddress, Table, type Column } from "../../parts/Table";
+import type { Column } from "../../parts/Table";
 import type { Finished } from "../view";
 import { ReadsFigure } from "./ReadsFigure";
 
@@ -46,7 +47,8 @@ export function placement(
   direction: string | null,
   chance: number | null,
 ): string {
-  return cluster ? `${cluster} ${direction}, probability ${chance}` : "None";
+  const way = direction === "-" ? "reversed" : "forward";
+  return cluster ? `${cluster}, ${way}, with probability ${chance}` : "None";
 }
 
 function Evidence({ job, row }: { job: string; row: Assignment }): VNode {
@@ -78,13 +80,8 @@ function Evidence({ job, row }: { job: string; row: Assignment }): VNode {
 }
 
 export function SequenceView({ job }: Finished): VNode {
-  const { query } = useRoute();
-  const [q, sort, sequence] = ["q", "sort", "sequence"].map((key) => query.get(key) ?? "");
-  const offset = useCount("offset");
-  const request = { q, sort, offset, limit: PAGE };
-  const page = useLoad([job.id, request], (signal) =>
-    api.table<Assignment>(job.id, "assignments", request, signal),
-  );
+  const sequence = useRoute().query.get("sequence") ?? "";
+  const page = useServed<Assignment>(job.id, "assignments", PAGE);
   const chosen = useLoad([job.id, sequence], (signal) =>
     api.table<Assignment>(job.id, "assignments", { sequence, limit: 1 }, signal),
   );
@@ -95,23 +92,15 @@ export function SequenceView({ job }: Finished): VNode {
       {row ? <Evidence job={job.id} row={row} /> : chosen.busy ? <Loading /> : none}
       <div class="card">
         <div class="card-head">
-          <Search
-            label="Find a sequence"
-            value={q}
-            onChange={(q) => adjust({ q, offset: undefined })}
-          />
+          <RowSearch label="Find a sequence" />
         </div>
-        <Failure error={page.error ?? chosen.error} />
-        <Table
+        <Failure error={chosen.error} />
+        <ServedTable
           label="Sequences"
+          page={page}
           columns={COLUMNS}
-          rows={page.value?.rows ?? []}
-          busy={page.busy}
-          sort={sort}
-          onSort={(sort) => adjust({ sort, offset: undefined })}
           isCurrent={(other) => other.sequence === row?.sequence}
-          empty={page.busy ? <Loading /> : none}
-          paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
+          empty={none}
         />
       </div>
     </div>

@@ -3,8 +3,8 @@ import { useMemo } from "preact/hooks";
 import { api } from "../../api/client";
 import { compareNames, formatNumber, formatPercent } from "../../base/format";
 import { useLoad } from "../../base/hooks";
-import { showTip, type Tip } from "../../parts/Tooltip";
-import { Figure, Plot, pointIn } from "../../plots/Figure";
+import type { Tip } from "../../parts/Tooltip";
+import { Figure, Plot } from "../../plots/Figure";
 import { HeatMap } from "../../plots/HeatMap";
 import { Label } from "../../plots/Label";
 import { Legend, legendHeight, type Paint } from "../../plots/Legend";
@@ -95,10 +95,9 @@ function StatesPlot({ width, grid }: { width: number; grid: Grid }): VNode {
       width={width}
       height={bottom + AXIS + legendHeight(keys, width - LEFT)}
       label={`Strand states of ${cells.length} cells on ${clusters.length} clusters`}
-      onPointerMove={(event) => {
-        const { x, y } = pointIn(event);
-        const row = x >= LEFT ? rows[Math.floor(y / ROW)]?.[Math.floor((x - LEFT) / step)] : null;
-        showTip(event, row ? describe(row) : undefined);
+      targetAt={(x, y) => {
+        const row = rows[Math.floor(y / ROW)]?.[Math.floor((x - LEFT) / step)];
+        return row && { tip: describe(row) };
       }}
     >
       <HeatMap

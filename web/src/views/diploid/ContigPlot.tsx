@@ -5,11 +5,12 @@ import { useMemo } from "preact/hooks";
 import { formatBases, formatNumber, plural } from "../../base/format";
 import { overlap, type Span } from "../../base/genome";
 import type { Tip } from "../../parts/Tooltip";
+import type { Target } from "../../plots/Figure";
 import { Frame } from "../../plots/frame";
 import { ChromosomeBorders, GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
-import { GenomePlot, type Target } from "../../plots/GenomePlot";
+import { GenomePlot } from "../../plots/GenomePlot";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight, type Key } from "../../plots/Legend";
+import { key, Legend, legendHeight } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { usePalette, type Hue } from "../../plots/palette";
 import { rectangle, textWidth } from "../../plots/text";
@@ -141,7 +142,7 @@ export function ContigPlot({ assembly, locus, width, detail }: ContigPlotProps):
   const bars = lanes.flatMap((lane) => lane.bars);
   const keys = LEGEND.filter(([, hue]) =>
     bars.some((bar) => bar.hue === hue || (hue === "invertedGain" && bar.doubts.length > 0)),
-  ).map(([label, hue]): Key => ({ label, paint: (colors) => colors[hue] }));
+  ).map((entry) => key(...entry));
   const top = GENOME_AXIS_HEIGHT + 4;
   const bottom = top + lanes.length * LANE;
   const shaded = detail && frame.box(detail, 2);

@@ -3,11 +3,11 @@ import { range } from "d3-array";
 import { scaleLinear } from "d3-scale";
 import type { VNode } from "preact";
 import { formatNumber, plural } from "../../base/format";
-import { showTip, type Tip } from "../../parts/Tooltip";
+import type { Tip } from "../../parts/Tooltip";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Plot, pointIn } from "../../plots/Figure";
+import { Plot, type Target } from "../../plots/Figure";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight, type Key } from "../../plots/Legend";
+import { key, Legend, legendHeight } from "../../plots/Legend";
 import { usePalette, type Hue } from "../../plots/palette";
 import { rectangle, textWidth } from "../../plots/text";
 import { packLanes } from "./assembly";
@@ -96,17 +96,14 @@ export function MatrixPlot({ matrix, width }: { matrix: Matrix; width: number })
       }
     });
   }
-  const keys = LEGEND.filter(([, hue]) => paths.has(hue)).map(([label, hue]): Key => ({
-    label,
-    paint: (colors) => colors[hue],
-  }));
+  const keys = LEGEND.filter(([, hue]) => paths.has(hue)).map((entry) => key(...entry));
 
-  const tipAt = (point: { x: number; y: number }): Tip | undefined => {
-    const column = Math.floor(x.invert(point.x));
-    const group = groups.filter(({ y }) => y <= point.y).at(-1);
-    const lane = group?.lanes[Math.floor((point.y - group.y) / LANE)];
+  const targetAt = (atX: number, atY: number): Target | undefined => {
+    const column = Math.floor(x.invert(atX));
+    const group = groups.filter(({ y }) => y <= atY).at(-1);
+    const lane = group?.lanes[Math.floor((atY - group.y) / LANE)];
     const row = lane?.find(({ from, to }) => from <= column && column < to);
-    return row && describe(row, snps[column]);
+    return row && { tip: describe(row, snps[column]) };
   };
 
   return (
@@ -114,7 +111,7 @@ export function MatrixPlot({ matrix, width }: { matrix: Matrix; width: number })
       width={width}
       height={bottom + AXIS_ROOM.bottom + legendHeight(keys, width - LEFT)}
       label={`${plural(rows.length, "read")} at ${plural(snps.length, "SNP")}, sorted by haplotype`}
-      onPointerMove={(event) => showTip(event, tipAt(pointIn(event)))}
+      targetAt={targetAt}
     >
       {[...paths].map(([hue, d]) => (
         <path key={hue} d={d} fill={palette[hue]} shape-rendering="crispEdges" />

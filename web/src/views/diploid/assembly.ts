@@ -1,5 +1,5 @@
 // The tables of diploid-assemble, and where their rows lie along the draft.
-import { max, min, rollups } from "d3-array";
+import { min } from "d3-array";
 import { api } from "../../api/client";
 import { formatBases, formatNumber } from "../../base/format";
 import { Genome, type Interval, type Span } from "../../base/genome";
@@ -47,13 +47,7 @@ export async function loadAssembly(job: string, signal: AbortSignal): Promise<As
     api.rows<PhaseSet>(job, "phase_sets", {}, signal),
     api.rows<Doubt>(job, "doubts", {}, signal),
   ]);
-  const genome = new Genome(
-    rollups(
-      draft,
-      (parts) => max(parts, ({ end }) => end) ?? 0,
-      ({ chrom }) => chrom,
-    ).map(([name, length]) => ({ name, length })),
-  );
+  const genome = Genome.covering(draft);
   const from = min(draft, (part) => genome.span(part).from) ?? 0;
   return { genome, home: { from, to: genome.whole.to }, contigs, sets, doubts };
 }

@@ -1,7 +1,8 @@
 // The part of the SNP matrix around a locus.
 import { greatest } from "d3-array";
 import { api, LARGEST_PAGE } from "../../api/client";
-import { formatInterval, type Genome, type Interval, type Span } from "../../base/genome";
+import { regionQuery } from "../../api/tracks";
+import type { Genome, Interval, Span } from "../../base/genome";
 
 export interface Snp extends Interval {
   snp: number;
@@ -35,10 +36,6 @@ export interface Matrix {
 
 const MOST_SNPS = 300;
 
-function regionOf(interval: Interval): string {
-  return formatInterval(interval).replaceAll(",", "");
-}
-
 /** Undefined where the row does not reach, and "n" where its base is open. */
 export function alleleOf(row: Fragment, { snp }: Snp): string | undefined {
   return snp < row.first_snp ? undefined : row.alleles[snp - row.first_snp];
@@ -52,7 +49,7 @@ export async function loadMatrix(
   signal: AbortSignal,
 ): Promise<Matrix> {
   const part = greatest(genome.intervals(span), ({ start, end }) => end - start);
-  const query = { filter: "PASS", region: part && regionOf(part), limit: MOST_SNPS };
+  const query = { filter: "PASS", region: part && regionQuery(part), limit: MOST_SNPS };
   const { total, rows: first } = await api.table<Snp>(job, "snps", query, signal);
   const offset = Math.floor((total - MOST_SNPS) / 2);
   const snps =
@@ -60,7 +57,7 @@ export async function loadMatrix(
   if (snps.length === 0) return { snps, rows: [], total, covered: undefined };
 
   const covered = { ...snps[0], end: snps[snps.length - 1].end };
-  const around = { region: regionOf(covered), limit: LARGEST_PAGE };
+  const around = { region: regionQuery(covered), limit: LARGEST_PAGE };
   const rows = (await api.table<Fragment>(job, "matrix", around, signal)).rows.flatMap((row) => {
     const from = snps.findIndex((snp) => alleleOf(row, snp));
     const to = from + snps.filter((snp) => alleleOf(row, snp)).length;

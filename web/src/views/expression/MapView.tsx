@@ -1,14 +1,14 @@
 import { range } from "d3-array";
 import type { VNode } from "preact";
-import { api } from "../../api/client";
 import { formatNumber, formatPercent } from "../../base/format";
 import { useLoad } from "../../base/hooks";
 import { adjust, linkHere, useChoice, useCount, useRoute } from "../../base/router";
-import { Search, Segmented, Stepper } from "../../parts/controls";
-import { IconButton } from "../../parts/Icon";
-import { Await, Empty, Failure } from "../../parts/states";
-import { pagingInAddress, Table, type Column } from "../../parts/Table";
+import { numbered, Search, Segmented, Stepper } from "../../parts/controls";
+import { refine, ServedTable, useServed } from "../../parts/ServedTable";
+import { Await, Empty } from "../../parts/states";
+import type { Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
+import { ViewButtons } from "../../plots/ViewButtons";
 import type { Finished } from "../view";
 import { CellMap, useWindow } from "./CellMap";
 import { byCluster, byValue, type Coloring } from "./coloring";
@@ -23,16 +23,10 @@ const COLORS = [
 type Color = (typeof COLORS)[number][0];
 const PAGE = 14;
 
-const numbered = (count: number): [string, string][] =>
-  range(1, count + 1).map((number) => [`${number}`, `${number}`]);
-
 function MarkerList({ job, sample, color }: { job: string; sample: Sample; color: Color }): VNode {
   const cluster = Math.min(useCount("cluster"), sample.clusters) || 1;
-  const offset = useCount("offset");
   const gene = useRoute().query.get("gene") ?? "";
-  const page = useLoad([job, cluster, offset], (signal) =>
-    api.table<Marker>(job, "markers", { cluster, offset, limit: PAGE }, signal),
-  );
+  const page = useServed<Marker>(job, "markers", PAGE, { cluster });
   const nameOf = (marker: Marker): string =>
     sample.findGene(marker.gene)?.id === marker.id ? marker.gene : marker.id;
   const columns: Column<Marker>[] = [
@@ -74,18 +68,15 @@ function MarkerList({ job, sample, color }: { job: string; sample: Sample; color
           label="Cluster"
           options={numbered(sample.clusters)}
           value={String(cluster)}
-          onChange={(cluster) => adjust({ cluster, offset: undefined })}
+          onChange={(cluster) => refine({ cluster })}
         />
       </div>
-      <Failure error={page.error} />
-      <Table
+      <ServedTable
         label="Markers"
+        page={page}
         columns={columns}
-        rows={page.value?.rows ?? []}
-        busy={page.busy}
         isCurrent={(marker) => marker.gene === gene || marker.id === gene}
-        empty={!page.busy && <Empty title="No gene is higher in this cluster" />}
-        paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
+        empty={<Empty title="No gene is higher in this cluster" />}
       />
     </section>
   );
@@ -133,15 +124,11 @@ function MapFigure({ name, sample, color }: { name: string; sample: Sample; colo
               onChange={(factor) => adjust({ factor })}
             />
           )}
-          <div class="joined">
-            <IconButton name="minus" label="Zoom out" onClick={() => zoomBy(0.5)} />
-            <IconButton name="plus" label="Zoom in" onClick={() => zoomBy(2)} />
-            <IconButton
-              name="whole"
-              label="Show all"
-              onClick={() => adjust({ zoom: undefined, dx: undefined, dy: undefined })}
-            />
-          </div>
+          <ViewButtons
+            widen={(factor) => zoomBy(1 / factor)}
+            showAll={() => adjust({ zoom: undefined, dx: undefined, dy: undefined })}
+            all="all"
+          />
         </>
       }
       caption={

@@ -4,8 +4,7 @@ import { api } from "../../api/client";
 import { clamp, plural } from "../../base/format";
 import { useLoad } from "../../base/hooks";
 import { go, link } from "../../base/router";
-import { hideTip, showTip } from "../../parts/Tooltip";
-import { Figure, Plot, pointIn } from "../../plots/Figure";
+import { Figure, Plot, type Target } from "../../plots/Figure";
 import { HeatMap } from "../../plots/HeatMap";
 import { Label } from "../../plots/Label";
 import { Legend, legendHeight, type Key } from "../../plots/Legend";
@@ -89,32 +88,19 @@ function MarkerPlot({
     pools.map((_, pool) => ({ x: x + (pool * size) / pools.length, width: size / pools.length })),
   );
   const bottom = TOP + markers.length * ROW;
-  const markerAt = (y: number): Marker | undefined => markers[Math.floor((y - TOP) / ROW)];
+  const targetAt = (_: number, y: number): Target | undefined => {
+    const marker = markers[Math.floor((y - TOP) / ROW)] as Marker | undefined;
+    if (!marker) return undefined;
+    const { gene, id, cluster } = marker;
+    const open = (): void => go(link(`jobs/${job}`, { color: "observed", gene: id, cluster }));
+    return { tip: { title: gene, lines: [`Marker of cluster ${cluster}`] }, open };
+  };
   return (
     <Plot
       width={width}
       height={bottom + 8 + legendHeight(KEYS, width - LEFT)}
       label={`Heat map of ${plural(markers.length, "marker")} in ${plural(blocks.length, "cluster")}`}
-      onPointerMove={(event) => {
-        const marker = markerAt(pointIn(event).y);
-        event.currentTarget.style.cursor = marker ? "pointer" : "";
-        showTip(
-          event,
-          marker && { title: marker.gene, lines: [`Marker of cluster ${marker.cluster}`] },
-        );
-      }}
-      onClick={(event) => {
-        const marker = markerAt(pointIn(event).y);
-        hideTip();
-        if (marker)
-          go(
-            link(`jobs/${job}`, {
-              color: "observed",
-              gene: marker.id,
-              cluster: marker.cluster,
-            }),
-          );
-      }}
+      targetAt={targetAt}
     >
       {placed.map(({ cluster, x, size, cells }) => (
         <g key={cluster}>

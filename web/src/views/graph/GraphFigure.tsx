@@ -4,7 +4,7 @@ import { plural } from "../../base/format";
 import type { Loaded } from "../../base/hooks";
 import { adjust, useRoute } from "../../base/router";
 import { Figure } from "../../plots/Figure";
-import { PAN_STEP, ZOOM_STEP } from "../../plots/frame";
+import { ViewButtons } from "../../plots/ViewButtons";
 import { GraphPlot, panned, zoomed, type Window } from "./GraphPlot";
 import { layOut, MOST_SHOWN, type Layout, type Link, type Segment } from "./layout";
 
@@ -37,14 +37,8 @@ export function GraphFigure({ title, name, noun, graph, tools, note }: GraphProp
   const layout = useMemo(() => graph.value && layOut(...graph.value, focus), [graph.value, focus]);
   const [moved, setMoved] = useState<{ layout: Layout; window: Window }>();
   const window = layout && (moved?.layout === layout ? moved.window : firstWindow(layout, focus));
-  const move = (label: string, sign: string, change: typeof panned, by: number): VNode => (
-    <button
-      aria-label={label}
-      onClick={() => layout && window && setMoved({ layout, window: change(layout, window, by) })}
-    >
-      {sign}
-    </button>
-  );
+  const move = (change: typeof panned, by: number): void =>
+    layout && window && setMoved({ layout, window: change(layout, window, by) });
   const total = graph.value?.[0].length ?? 0;
   return (
     <Figure
@@ -54,12 +48,12 @@ export function GraphFigure({ title, name, noun, graph, tools, note }: GraphProp
       tools={
         <>
           {tools}
-          <div class="joined">
-            {move("Pan left", "←", panned, -PAN_STEP)}
-            {move("Zoom out", "−", zoomed, ZOOM_STEP)}
-            {move("Zoom in", "+", zoomed, 1 / ZOOM_STEP)}
-            {move("Pan right", "→", panned, PAN_STEP)}
-          </div>
+          <ViewButtons
+            pan={(share) => move(panned, share)}
+            widen={(factor) => move(zoomed, factor)}
+            showAll={() => layout && setMoved({ layout, window: [0, layout.width] })}
+            all="all"
+          />
           {total > MOST_SHOWN && selected && (
             <button onClick={() => adjust({ focus: selected })}>Centre on {selected}</button>
           )}
@@ -69,7 +63,7 @@ export function GraphFigure({ title, name, noun, graph, tools, note }: GraphProp
         (total > MOST_SHOWN
           ? `The ${MOST_SHOWN} of ${plural(total, noun)} around ${focus ?? "the longest"}. `
           : "") +
-        `Drag to pan, hold Ctrl and scroll to zoom, and click a ${noun} for its evidence. ${note ?? ""}`
+        `Drag to pan, hold Ctrl and scroll to zoom, and click a ${noun} for more. ${note ?? ""}`
       }
     >
       {(width) =>

@@ -17,7 +17,7 @@ export type Window = [from: number, to: number];
 const KEYS: { label: string; paint: Paint }[] = [
   { label: "H1", paint: ({ h1 }) => h1 },
   { label: "H2", paint: ({ h2 }) => h2 },
-  { label: "both", paint: ({ muted }) => muted },
+  { label: "Both", paint: ({ muted }) => muted },
   { label: "Open", paint: ({ masked }) => masked },
   { label: "Switches haplotype", paint: ({ invertedGain }) => invertedGain },
 ];
@@ -28,7 +28,7 @@ const ZOOM_A_PIXEL = 0.004;
 
 function paintOf({ haplotype, flag }: Segment): Paint {
   const label = flag === "switch" ? "Switches haplotype" : (haplotype ?? "Open");
-  return (KEYS.find((key) => key.label === label) ?? KEYS[0]).paint;
+  return (KEYS.find((key) => key.label.toLowerCase() === label.toLowerCase()) ?? KEYS[0]).paint;
 }
 
 /** `factor` times as wide, with `anchor` staying where it is, and within the layout. */

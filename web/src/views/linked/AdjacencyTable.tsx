@@ -1,13 +1,12 @@
 import type { VNode } from "preact";
-import { api } from "../../api/client";
 import { formatBases, formatValue } from "../../base/format";
-import { useLoad } from "../../base/hooks";
-import { adjust, useChoice, useCount, useRoute } from "../../base/router";
-import { Search, Segmented } from "../../parts/controls";
-import { Empty, Failure, Loading } from "../../parts/states";
-import { pagingInAddress, Table, type Column } from "../../parts/Table";
+import { useChoice } from "../../base/router";
+import { Segmented } from "../../parts/controls";
+import { refine, RowSearch, ServedTable, useServed } from "../../parts/ServedTable";
+import { Empty } from "../../parts/states";
+import type { Column } from "../../parts/Table";
 import type { Finished } from "../view";
-import { describeEnd, evidenceLink, type Adjacency } from "./adjacency";
+import { describeEnd, EVENTS, evidenceLink, type Adjacency } from "./adjacency";
 
 const PAGE = 15;
 
@@ -24,7 +23,7 @@ const COLUMNS: Column<Adjacency>[] = [
       </a>
     ),
   },
-  plain("event", "Event"),
+  { ...plain("event", "Event"), show: ({ event }) => EVENTS[event].title },
   { ...plain("chrom1", "First end"), show: (row) => describeEnd(row, 1) },
   { ...plain("chrom2", "Second end"), show: (row) => describeEnd(row, 2) },
   {
@@ -39,14 +38,9 @@ const COLUMNS: Column<Adjacency>[] = [
 
 /** The calls, or all candidates, each with a link to its evidence. */
 export function AdjacencyTable({ job, result, current }: Finished & { current?: string }): VNode {
-  const { query } = useRoute();
   const shown = useChoice("show", ["calls", "all"]);
-  const [q, sort] = ["q", "sort"].map((key) => query.get(key) ?? "");
-  const offset = useCount("offset");
-  const request = { q, sort, offset, limit: PAGE, filter: shown === "calls" ? "PASS" : undefined };
-  const page = useLoad([job.id, request], (signal) =>
-    api.table<Adjacency>(job.id, "adjacencies", request, signal),
-  );
+  const filter = shown === "calls" ? "PASS" : undefined;
+  const page = useServed<Adjacency>(job.id, "adjacencies", PAGE, { filter });
   const columns = [
     ...COLUMNS,
     ...("somatic" in result.summary ? [plain("status", "Status")] : []),
@@ -62,25 +56,16 @@ export function AdjacencyTable({ job, result, current }: Finished & { current?: 
             ["calls", "Calls"],
             ["all", "All candidates"],
           ]}
-          onChange={(show) => adjust({ show, offset: undefined })}
+          onChange={(show) => refine({ show })}
         />
-        <Search
-          label="Find an adjacency"
-          value={q}
-          onChange={(q) => adjust({ q, offset: undefined })}
-        />
+        <RowSearch label="Find an adjacency" />
       </div>
-      <Failure error={page.error} />
-      <Table
+      <ServedTable
         label="Adjacencies"
+        page={page}
         columns={columns}
-        rows={page.value?.rows ?? []}
-        busy={page.busy}
-        sort={sort}
-        onSort={(sort) => adjust({ sort, offset: undefined })}
         isCurrent={({ name }) => name === current}
-        empty={page.busy ? <Loading /> : <Empty title="No adjacency to show" />}
-        paging={page.value && pagingInAddress(offset, PAGE, page.value.total)}
+        empty={<Empty title="No adjacency to show" />}
       />
     </div>
   );

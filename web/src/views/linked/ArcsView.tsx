@@ -1,4 +1,3 @@
-import { least } from "d3-array";
 import { scaleLog } from "d3-scale";
 import type { VNode } from "preact";
 import { api } from "../../api/client";
@@ -8,12 +7,12 @@ import { useLoad } from "../../base/hooks";
 import { go } from "../../base/router";
 import { Await } from "../../parts/states";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Figure } from "../../plots/Figure";
+import { Figure, nearest, type Target } from "../../plots/Figure";
 import { Frame } from "../../plots/frame";
 import { ChromosomeBorders, GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
-import { GenomePlot, type Target } from "../../plots/GenomePlot";
+import { GenomePlot } from "../../plots/GenomePlot";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight, mark, type Key } from "../../plots/Legend";
+import { key, Legend, legendHeight, mark, type Key } from "../../plots/Legend";
 import { LocusBar, useLocus, type Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { round } from "../../plots/text";
@@ -92,15 +91,13 @@ function ArcsPlot({
     calls.some((row) => row.event === event),
   );
   const keys = events.map(([, { title, hue }]): Key => ({
-    label: title,
-    paint: (colors) => colors[hue],
+    ...key(title, hue),
     shape: "circle",
   }));
   const below = FOOT + GENOME_AXIS_HEIGHT + 6;
   const targetAt = (x: number, y: number): Target | undefined => {
-    const distance = (arc: Arc): number => Math.hypot(arc.x - x, arc.y - y);
-    const nearest = least(arcs, distance);
-    return nearest && distance(nearest) <= REACH ? targetOf(nearest) : undefined;
+    const arc = nearest(arcs, (arc) => Math.hypot(arc.x - x, arc.y - y), REACH);
+    return arc && targetOf(arc);
   };
   return (
     <GenomePlot

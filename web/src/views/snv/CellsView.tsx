@@ -2,13 +2,17 @@ import type { VNode } from "preact";
 import { api } from "../../api/client";
 import { formatPercent, formatValue, plural } from "../../base/format";
 import { useLoad } from "../../base/hooks";
+import { Card } from "../../parts/controls";
+import { Await } from "../../parts/states";
+import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import { seriesColor } from "../../plots/palette";
-import { Scatter, type Group } from "../../plots/Scatter";
+import { describeUndrawn, Scatter, type Dimension, type Group } from "../../plots/Scatter";
 import type { Finished } from "../view";
 
 interface Cell {
   cell: string;
+  type: string;
   flag: string | null;
   snvs: number;
   dropout: number | null;
@@ -27,39 +31,94 @@ function byFlag(cells: Cell[]): Group<Cell>[] {
   })).filter(({ items }) => items.length > 0);
 }
 
-export function CellsView({ job }: Finished): VNode {
-  const cells = useLoad(job.id, (signal) => api.rows<Cell>(job.id, "cells", {}, signal));
+const DEPTH: Dimension<Cell> = {
+  title: "Mean depth",
+  value: ({ depth }) => depth ?? NaN,
+  include: [0],
+};
+const DROPOUT: Dimension<Cell> = {
+  title: "Dropout",
+  value: ({ dropout }) => dropout ?? NaN,
+  include: [0],
+  format: formatPercent,
+};
+
+const COLUMNS: Column<Cell>[] = [
+  { name: "cell", title: "Cell", value: ({ cell }) => cell },
+  { name: "type", title: "Type", value: ({ type }) => type },
+  {
+    name: "flag",
+    title: "Flag",
+    value: ({ flag }) => flag,
+    show: ({ flag }) => (flag ? <span class="badge failed">{flag}</span> : formatValue(flag)),
+  },
+  { name: "snvs", title: "SNVs", numeric: true, value: ({ snvs }) => snvs },
+  { name: "depth", title: DEPTH.title, numeric: true, value: ({ depth }) => depth },
+  {
+    name: "dropout",
+    title: DROPOUT.title,
+    numeric: true,
+    value: ({ dropout }) => dropout,
+    show: ({ dropout }) => (dropout === null ? formatValue(dropout) : formatPercent(dropout)),
+  },
+  {
+    name: "noise",
+    title: "Noise",
+    help: "Amplification errors, as a multiple of the median cell's",
+    numeric: true,
+    value: ({ noise }) => noise,
+  },
+];
+
+function DropoutFigure({ name, cells }: { name: string; cells: Cell[] }): VNode {
   return (
     <Figure
       title="Depth and dropout"
-      name={`${job.name} cells`}
-      source={cells}
-      caption="Dropout is the share of a cell's heterozygous sites at which one allele was amplified. A cell without reads at any such site is not drawn."
+      name={`${name} cells`}
+      caption={`Dropout is the share of a cell's heterozygous sites at which only one allele was amplified. ${describeUndrawn(cells, [DEPTH, DROPOUT], "cell")}`}
     >
-      {(width) =>
-        cells.value && (
-          <Scatter<Cell>
-            width={width}
-            height={380}
-            x={{ title: "Mean depth", value: ({ depth }) => depth ?? NaN, include: [0] }}
-            y={{
-              title: "Dropout",
-              value: ({ dropout }) => dropout ?? NaN,
-              include: [0],
-              format: formatPercent,
-            }}
-            groups={byFlag(cells.value)}
-            describe={({ cell, flag, snvs, noise }) => ({
-              title: cell,
-              lines: [
-                plural(snvs, "SNV"),
-                `${formatValue(noise)} times the usual amplification errors`,
-                flag ?? undefined,
-              ],
-            })}
-          />
-        )
-      }
+      {(width) => (
+        <Scatter<Cell>
+          width={width}
+          height={300}
+          x={DEPTH}
+          y={DROPOUT}
+          groups={byFlag(cells)}
+          describe={({ cell, flag, snvs, noise }) => ({
+            title: cell,
+            lines: [
+              plural(snvs, "SNV"),
+              `${formatValue(noise)} times the usual amplification errors`,
+              flag ?? undefined,
+            ],
+          })}
+        />
+      )}
     </Figure>
+  );
+}
+
+/** Flagged cells come first: one without reads is in no plot. */
+function CellList({ cells }: { cells: Cell[] }): VNode {
+  const flagged = cells.filter(({ flag }) => flag);
+  const rows = [...flagged, ...cells.filter(({ flag }) => !flag)];
+  return (
+    <Card title={`${formatValue(flagged.length)} of ${plural(cells.length, "cell")} flagged`}>
+      <List label="Cells" remember="cells" limit={25} columns={COLUMNS} rows={rows} />
+    </Card>
+  );
+}
+
+export function CellsView({ job }: Finished): VNode {
+  const loaded = useLoad(job.id, (signal) => api.rows<Cell>(job.id, "cells", {}, signal));
+  return (
+    <Await loaded={loaded}>
+      {(cells) => (
+        <>
+          <DropoutFigure name={job.name} cells={cells} />
+          <CellList cells={cells} />
+        </>
+      )}
+    </Await>
   );
 }

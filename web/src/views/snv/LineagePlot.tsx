@@ -1,12 +1,12 @@
 import { least, max, range } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import type { JSX, VNode } from "preact";
+import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import { clamp, formatNumber, plural } from "../../base/format";
 import type { TreeNode } from "../../base/newick";
-import { showTip, type Tip } from "../../parts/Tooltip";
+import type { Tip } from "../../parts/Tooltip";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Plot, pointIn } from "../../plots/Figure";
+import { nearest, Plot, type Target } from "../../plots/Figure";
 import { HeatMap } from "../../plots/HeatMap";
 import { Label } from "../../plots/Label";
 import { Legend, legendHeight, mark, type Key, type Paint } from "../../plots/Legend";
@@ -150,19 +150,18 @@ export function LineagePlot(props: LineagePlotProps): VNode {
   const codeOf = ({ genotypes }: Pattern, row: number): number => LETTERS.indexOf(genotypes[row]);
   const depths = scaleLinear([0, unit ? (tree.right - LEFT) / unit : 1], [LEFT, tree.right]);
 
-  const find = (event: JSX.TargetedMouseEvent<SVGSVGElement>): [Tip, () => void] | undefined => {
-    const { x, y } = pointIn(event);
+  const targetAt = (x: number, y: number): Target | undefined => {
     const row = Math.floor((y - TOP) / rowHeight);
     const pattern = patterns[Math.floor((x - left) / columnWidth)] as Pattern | undefined;
     if (pattern && row >= 0 && row < cells.length) {
       const lines = [`${cells[row]}: ${GENOTYPE_KEYS[codeOf(pattern, row)].label}`];
       const place = pattern.edge ? `On ${pattern.edge}` : "It fits no branch";
-      return [{ title: siteName(pattern), lines: [...lines, place] }, () => props.onSite(pattern)];
+      const tip = { title: siteName(pattern), lines: [...lines, place] };
+      return { tip, open: () => props.onSite(pattern) };
     }
     const away = (to: Line): number => Math.hypot(x - clamp(x, to.from, to.to), y - to.y);
-    const line = least(layout.lines, away);
-    if (!line || away(line) > REACH) return undefined;
-    return [describeBranch(line.branch), () => props.onBranch(line.branch)];
+    const branch = nearest(layout.lines, away, REACH)?.branch;
+    return branch && { tip: describeBranch(branch), open: () => props.onBranch(branch) };
   };
 
   return (
@@ -170,8 +169,7 @@ export function LineagePlot(props: LineagePlotProps): VNode {
       width={width}
       height={bottom + AXIS_ROOM.bottom + GAP + legendHeight(KEYS, width - LEFT)}
       label={`The tree of ${plural(cells.length, "cell")}, and their genotypes at ${plural(patterns.length, "site")}`}
-      onPointerMove={(event) => showTip(event, find(event)?.[0])}
-      onClick={(event) => find(event)?.[1]()}
+      targetAt={targetAt}
     >
       <Tree {...tree} />
       <Marks layout={layout} />

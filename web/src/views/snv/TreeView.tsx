@@ -59,7 +59,7 @@ function TreeFigure({ job, lineage }: { job: Finished["job"]; lineage: Lineage }
       name={`${job.name} tree`}
       source={matrix}
       tools={tools}
-      caption="Click a column for its reads, or a branch for its SNVs alone. An imputed genotype rests on the tree: the cell has no reads there, or they say otherwise. The trunk's sites come last, with the germline sites that lost an allele."
+      caption="Each tick on a branch is an SNV gained there. Click a column for its reads, or a branch for its SNVs alone. An imputed genotype rests on the tree: the cell has no reads there, or they say otherwise. The trunk's sites come last, with the germline sites that lost an allele."
     >
       {(width) =>
         matrix.value && (

@@ -1,14 +1,13 @@
-import { extent, least, max, range, sum } from "d3-array";
+import { extent, max, sum } from "d3-array";
 import { scaleLinear } from "d3-scale";
 import type { VNode } from "preact";
 import { loadSlice } from "../../api/tracks";
 import { clamp, formatNumber, formatPercent, plural } from "../../base/format";
 import { useLoad, useThrottled } from "../../base/hooks";
 import { adjust, useChoice, useCount } from "../../base/router";
-import { Segmented, Stepper } from "../../parts/controls";
-import { showTip } from "../../parts/Tooltip";
+import { numbered, Segmented, Stepper } from "../../parts/controls";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Figure, Plot, pointIn } from "../../plots/Figure";
+import { Figure, nearest, Plot, type Target } from "../../plots/Figure";
 import { Legend, legendHeight, type Key } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
@@ -65,24 +64,22 @@ function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
     .map((spot) => Math.hypot(spot.x - middle.x, spot.y - middle.y))
     .sort((a, b) => a - b);
   const spacing = distances[Math.min(2, spots.length - 1)] || pad;
+  const targetAt = (atX: number, atY: number): Target | undefined => {
+    const spot = nearest(spots, (spot) => Math.hypot(x(spot.x) - atX, y(spot.y) - atY), REACH);
+    if (!spot) return undefined;
+    const lines = [
+      `${spot.clone}${spot.probability === null ? "" : `, ${formatPercent(spot.probability)} sure`}`,
+      ratios && `${formatNumber(ratios[spot.row])} times normal`,
+    ];
+    return { tip: { title: spot.spot, lines } };
+  };
 
   return (
     <Plot
       width={width}
       height={bottom + AXIS_ROOM.bottom + legendHeight(keys, room)}
       label={`Section of ${plural(spots.length, "spot")}`}
-      onPointerMove={(event) => {
-        const pointer = pointIn(event);
-        const distance = (spot: { x: number; y: number }): number =>
-          Math.hypot(x(spot.x) - pointer.x, y(spot.y) - pointer.y);
-        const spot = least(spots, distance);
-        if (!spot || distance(spot) > REACH) return showTip(event, undefined);
-        const lines = [
-          `${spot.clone}${spot.probability === null ? "" : `, ${formatPercent(spot.probability)} sure`}`,
-          ratios && `${formatNumber(ratios[spot.row])} times normal`,
-        ];
-        showTip(event, { title: spot.spot, lines });
-      }}
+      targetAt={targetAt}
     >
       <Axis side="left" scale={y} at={box.x} title="y" />
       <Axis side="bottom" scale={x} at={bottom} title="x" />
@@ -153,7 +150,7 @@ export function SectionFigure({
           {sections > 1 && (
             <Stepper
               label="Section"
-              options={range(1, sections + 1).map((number) => [`${number}`, `${number}`])}
+              options={numbered(sections)}
               value={String(section)}
               onChange={(section) => adjust({ section })}
             />

@@ -1,5 +1,5 @@
 // The normalisation factors of strand-normalize, along the genome.
-import { bisector, extent, max, median, rollups } from "d3-array";
+import { bisector, extent, median } from "d3-array";
 import { scaleLog } from "d3-scale";
 import type { VNode } from "preact";
 import { api } from "../../api/client";
@@ -8,16 +8,15 @@ import { formatInterval, Genome, type Span } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { Await } from "../../parts/states";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Figure } from "../../plots/Figure";
+import { Figure, type Target } from "../../plots/Figure";
 import { Frame } from "../../plots/frame";
 import { ChromosomeBorders, GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
-import { GenomePlot, type Target } from "../../plots/GenomePlot";
-import { Legend, legendHeight } from "../../plots/Legend";
+import { GenomePlot } from "../../plots/GenomePlot";
+import { key, Legend, legendHeight } from "../../plots/Legend";
 import { LocusBar, useLocus, type Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
 import type { Finished } from "../view";
-import { key } from "./calls";
 
 interface Bin extends Span {
   /** NaN if the bin is masked. */
@@ -48,12 +47,7 @@ async function loadFactors(job: string, signal: AbortSignal): Promise<Factors> {
       const [chrom, start, end, scalar, kind] = line.split("\t");
       return { chrom, start: +start, end: +end, factor: kind === "good" ? +scalar : NaN };
     });
-  const chromosomes = rollups(
-    rows,
-    (members) => max(members, ({ end }) => end) ?? 0,
-    ({ chrom }) => chrom,
-  ).map(([name, length]) => ({ name, length }));
-  const genome = new Genome(chromosomes, FEWEST_BINS * (rows[0].end - rows[0].start));
+  const genome = Genome.covering(rows, FEWEST_BINS * (rows[0].end - rows[0].start));
   return { genome, bins: rows.map((row) => ({ ...genome.span(row), factor: row.factor })) };
 }
 

@@ -6,16 +6,14 @@ import { clamp, formatBases, plural } from "../../base/format";
 import type { Span } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { go } from "../../base/router";
-import { hideTip, showTip } from "../../parts/Tooltip";
-import { Figure, Plot, pointIn } from "../../plots/Figure";
+import { Figure, Plot, type Target } from "../../plots/Figure";
 import { Frame } from "../../plots/frame";
 import { ChromosomeBorders, GENOME_AXIS_HEIGHT, GenomeAxis } from "../../plots/GenomeAxis";
 import { HeatMap } from "../../plots/HeatMap";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight } from "../../plots/Legend";
+import { key, Legend, legendHeight } from "../../plots/Legend";
 import { usePalette } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
-import { key } from "./calls";
 import { stateColoring } from "./colorings";
 import { cellLink } from "./links";
 import type { Cell, Sample, Translocation } from "./sample";
@@ -82,23 +80,16 @@ function JunctionPlot(props: { sample: Sample; sides: Side[]; width: number }): 
   const bar = ARC_HEIGHT + GENOME_AXIS_HEIGHT;
   const [top, height] = [bar + 8, clamp(cells.length * 4, 160, 380)];
   const keys = [...coloring.keys, key("Joined pieces", "ink")];
-  const cellAt = (y: number): Cell | undefined =>
-    cells[Math.floor(((y - top) / height) * cells.length)];
+  const targetAt = (_: number, y: number): Target | undefined => {
+    const cell = cells[Math.floor(((y - top) / height) * cells.length)]?.cell;
+    return cell ? { tip: { title: cell, lines: [] }, open: () => go(cellLink(cell)) } : undefined;
+  };
   return (
     <Plot
       width={width}
       height={top + height + 8 + legendHeight(keys, width - MARGIN)}
       label="Ground states of all cells on the two chromosomes of a translocation"
-      onPointerMove={(event) => {
-        const cell = cellAt(pointIn(event).y);
-        event.currentTarget.style.cursor = cell ? "pointer" : "";
-        showTip(event, cell && { title: cell.cell, lines: [] });
-      }}
-      onClick={(event) => {
-        const cell = cellAt(pointIn(event).y);
-        hideTip();
-        if (cell) go(cellLink(cell.cell));
-      }}
+      targetAt={targetAt}
     >
       {sides.map(({ slice, piece }, index) => {
         const frame = frames[index];

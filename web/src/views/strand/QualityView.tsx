@@ -7,7 +7,7 @@ import { matches, tickColumn, toggled } from "../../parts/selection";
 import { Empty } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
-import { isDrawn, Scatter, type Dimension } from "../../plots/Scatter";
+import { describeUndrawn, Scatter, type Dimension } from "../../plots/Scatter";
 import { cellLink } from "./links";
 import type { Cell, Sample } from "./sample";
 
@@ -47,7 +47,6 @@ function rerunLink({ job, result, cells }: Sample, changed: ReadonlySet<string>)
 
 function QualityFigure({ sample, x, y }: { sample: Sample; x: Measure; y: Measure }): VNode {
   const cells = [...sample.cells.values()];
-  const missing = cells.filter((cell) => !isDrawn(x, cell) || !isDrawn(y, cell)).length;
   const selected = sample.cells.get(useRoute().query.get("cell") ?? "");
   const describe = ({ name, title, format, value }: Measure, cell: Cell): string =>
     `${title}: ${format && cell[name] !== null ? format(value(cell)) : formatValue(cell[name])}`;
@@ -55,7 +54,7 @@ function QualityFigure({ sample, x, y }: { sample: Sample; x: Measure; y: Measur
     <Figure
       title={`${y.title} and ${x === READS ? "depth" : x.title}`}
       name={`${sample.job.name} ${y.name}`}
-      caption={missing > 0 && `Not drawn, for want of a value: ${plural(missing, "cell")}.`}
+      caption={describeUndrawn(cells, [x, y], "cell")}
     >
       {(width) => (
         <Scatter<Cell>

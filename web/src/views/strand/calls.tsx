@@ -1,7 +1,7 @@
 // How calls are named and coloured. A name is the table's, but ends in "_het" where the phase does
 // not say which homolog it is on: "h1" would there suggest knowledge that we lack.
 import type { VNode } from "preact";
-import type { Key } from "../../plots/Legend";
+import { key, type Key } from "../../plots/Legend";
 import { usePalette, type Hue } from "../../plots/palette";
 import { evidenceLink } from "./links";
 
@@ -37,10 +37,6 @@ export function callTitle(name: string): string {
 export function callHue(name: string): Hue {
   const [kind, homolog] = name.split("_");
   return (homolog === "hom" ? KINDS[kind]?.both : undefined) ?? KINDS[kind]?.one ?? "complex";
-}
-
-export function key(label: string, hue: Hue): Key {
-  return { label, paint: (palette) => palette[hue] };
 }
 
 /** A key for each colour among these calls. */

@@ -1,23 +1,22 @@
 // One cell's reads, with its ground states, SCEs and calls.
 import { max, quantile } from "d3-array";
 import { scaleLinear } from "d3-scale";
-import type { JSX, VNode } from "preact";
+import type { VNode } from "preact";
 import type { Slice } from "../../api/tracks";
 import { formatNumber } from "../../base/format";
 import { formatInterval, shortName, type Chromosome, type Interval } from "../../base/genome";
 import { go } from "../../base/router";
-import { hideTip, showTip } from "../../parts/Tooltip";
 import { Axis, AXIS_ROOM } from "../../plots/Axis";
-import { Plot, pointIn } from "../../plots/Figure";
+import { Plot, type Target } from "../../plots/Figure";
 import { Frame } from "../../plots/frame";
 import { ChromosomeBorders, GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
-import { GenomePlot, type Target } from "../../plots/GenomePlot";
+import { GenomePlot } from "../../plots/GenomePlot";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight, mark, type Key } from "../../plots/Legend";
+import { key, Legend, legendHeight, mark, type Key } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { fitText, rectangle } from "../../plots/text";
-import { callKeys, callName, callTitle, key } from "./calls";
+import { callKeys, callName, callTitle } from "./calls";
 import { evidenceLink } from "./links";
 import { type Call, type Cell, type Sample } from "./sample";
 import { REACH } from "./sampleTracks";
@@ -107,8 +106,7 @@ export function Karyotype(props: CellPlotProps): VNode {
   const limit = (sample.usualPloidy + 1) * cell.readsPerCopy;
   const keys = keysOf(props);
 
-  const targetAt = (event: JSX.TargetedMouseEvent<SVGSVGElement>): Target | undefined => {
-    const { x, y } = pointIn(event);
+  const targetAt = (x: number, y: number): Target | undefined => {
     const at = placed.find(
       ({ left, frame }) => x >= left && x < left + slot && y >= frame.left && y <= frame.right,
     );
@@ -121,15 +119,7 @@ export function Karyotype(props: CellPlotProps): VNode {
       width={width}
       height={bottom + legendHeight(keys, width - AXIS_ROOM.left - 260)}
       label={`Watson and Crick reads of ${cell.cell} along every chromosome`}
-      onPointerMove={(event) => {
-        const target = targetAt(event);
-        event.currentTarget.style.cursor = target ? "pointer" : "";
-        showTip(event, target?.tip);
-      }}
-      onClick={(event) => {
-        hideTip();
-        targetAt(event)?.open?.();
-      }}
+      targetAt={targetAt}
     >
       {placed.map(({ chromosome, left, frame }, index) => {
         // Turned a quarter, a mark's x runs down the page and its y to the left.

@@ -2,9 +2,9 @@
 import { range } from "d3-array";
 import type { Slice } from "../../api/tracks";
 import { clamp } from "../../base/format";
-import type { Key } from "../../plots/Legend";
+import { key, type Key } from "../../plots/Legend";
 import { diverging, type Hue, type Palette } from "../../plots/palette";
-import { callHue, key } from "./calls";
+import { callHue } from "./calls";
 import { hasPhase, type Cell, type Sample } from "./sample";
 
 export interface Coloring {

@@ -5,10 +5,10 @@ import { formatNumber } from "../../base/format";
 import { formatInterval, type Genome } from "../../base/genome";
 import type { Frame } from "../../plots/frame";
 import { Label } from "../../plots/Label";
-import { mark, type Key } from "../../plots/Legend";
+import { key, mark, type Key } from "../../plots/Legend";
 import { usePalette, type Hue } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
-import { callHue, key } from "./calls";
+import { callHue } from "./calls";
 
 export const STRAND_KEYS: Key[] = [
   key("Watson", "watson"),
