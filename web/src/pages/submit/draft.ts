@@ -78,7 +78,9 @@ export function parameterFault(parameter: Parameter, text: string): string | und
   const value = valueOf(parameter, text);
   const { type, minimum = -Infinity, maximum = Infinity } = parameter;
   if (typeof value !== "number") return undefined;
-  if (!Number.isFinite(value)) return "Enter a number, with nothing between its thousands.";
+  if (!Number.isFinite(value)) {
+    return /^[\d.,]+$/.test(text) ? "Put nothing between the thousands." : "Enter a number.";
+  }
   if (type === "integer" && !Number.isInteger(value)) return "Enter a whole number.";
   if (value < minimum) return `The least allowed is ${formatNumber(minimum)}.`;
   return value > maximum ? `The most allowed is ${formatNumber(maximum)}.` : undefined;
