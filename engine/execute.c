@@ -11,6 +11,7 @@
 #include "engine/formats/hts_open.h"
 #include "engine/provenance.h"
 #include "engine/registry.h"
+#include "engine/repeats.h"
 #include "engine/spec.h"
 
 void sl_engine_init(void)
@@ -195,20 +196,23 @@ sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error)
     const sl_analysis *analysis = NULL;
     const char *name = json_string_value(json_object_get(spec, "analysis"));
     double started = sl_clock_seconds();
+    json_t *inputs = json_deep_copy(json_object_get(spec, "inputs"));
     sl_provenance *provenance = NULL;
     sl_crew crew;
 
     sl_crew_open(&crew);
     SL_TRY(sl_registry_find(name ? name : "", &analysis, error));
     SL_TRY(begin(&run, analysis, false, json_object_get(spec, "params"), host, error));
-    SL_TRY(load_inputs(&run, json_object_get(spec, "inputs"), error));
-    SL_TRY(sl_provenance_begin(&run, json_object_get(spec, "inputs"), &provenance, error));
+    SL_TRY(sl_drop_repeats(&run, inputs, error));
+    SL_TRY(load_inputs(&run, inputs, error));
+    SL_TRY(sl_provenance_begin(&run, inputs, &provenance, error));
     SL_TRY(analysis->run(&run, error));
     SL_TRY(write_result(&run, provenance, started, error));
 out:
     sl_provenance_free(provenance);
     sl_crew_close(&crew);
     sl_run_free(&run);
+    json_decref(inputs);
     return status;
 }
 

@@ -6,6 +6,7 @@ libengine_a_SOURCES = \
 	engine/execute.c engine/execute.h \
 	engine/provenance.c engine/provenance.h \
 	engine/registry.c engine/registry.h \
+	engine/repeats.c engine/repeats.h \
 	engine/run.c engine/run.h \
 	engine/spec.c engine/spec.h
 analysis_schemas =

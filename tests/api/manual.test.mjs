@@ -18,7 +18,8 @@ const HEADINGS = [
  * @param {string} path From the project's root.
  * @returns {URL[]}
  */
-const filesIn = (path) => readdirSync(new URL(path, root)).map((name) => new URL(path + name, root));
+const filesIn = (path) =>
+  readdirSync(new URL(path, root)).map((name) => new URL(path + name, root));
 
 /**
  * @param {URL} page
@@ -50,7 +51,11 @@ test("each link between pages leads to a file and a heading", () => {
       assert.ok(existsSync(target), `${link} in ${page}`);
       if (!target.hash) continue;
       const anchors = findIn(target, /^#+ (.*)/gm).map(
-        (heading) => `#${heading.toLowerCase().replace(/[^\w -]/g, "").replaceAll(" ", "-")}`,
+        (heading) =>
+          `#${heading
+            .toLowerCase()
+            .replace(/[^\w -]/g, "")
+            .replaceAll(" ", "-")}`,
       );
       assert.ok(anchors.includes(target.hash), `${link} in ${page}`);
     }
