@@ -63,6 +63,16 @@ static char consult(char (*verdict)(const sl_mark_evidence *), const sl_mark_evi
     return mark;
 }
 
+static bool any_fractional(const sl_mark_evidence *columns, size_t count)
+{
+    bool found = false;
+
+    for (size_t i = 0; i < count; i++) {
+        found |= columns[i].fractional;
+    }
+    return found;
+}
+
 static char with_warning(const sl_doubtful_number *number, char mark)
 {
     sl_file_warn(number->file,
@@ -87,7 +97,7 @@ char sl_decimal_mark_choose(const sl_doubtful_number *number, const sl_mark_evid
         return certain;
     }
     if (number->whole) {
-        return written == ',' || columns[own].fractional ? other_mark(written) : likely;
+        return written == ',' || any_fractional(columns, count) ? other_mark(written) : likely;
     }
     if (number->delimiter == ',' && written == '.') {
         return '.';

@@ -17,7 +17,7 @@ static const struct {
     const char *description;
     const char *advice;
 } formats[] = {
-    [SL_FORMAT_BINARY] = {"binary", "a binary file of an unknown kind"},
+    [SL_FORMAT_BINARY] = {"binary", "a binary file of an unknown kind, or a damaged one"},
     [SL_FORMAT_EMPTY] = {"empty", "empty", "Check the step that wrote it, or copy it again."},
     [SL_FORMAT_TEXT] = {"text", "a text table"},
     [SL_FORMAT_BAM] = {"bam", "a BAM file"},

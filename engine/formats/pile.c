@@ -161,6 +161,7 @@ sl_status sl_pile_add_contigs(sl_pile *pile, sl_genome *genome, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t contigs = sl_alignments_contig_count(pile->reader);
+    size_t before = genome->chromosomes.count;
 
     SL_ALLOC(pile->chromosome_of, contigs);
     for (size_t contig = 0; contig < contigs; contig++) {
@@ -173,6 +174,14 @@ sl_status sl_pile_add_contigs(sl_pile *pile, sl_genome *genome, sl_error *error)
                     "%s: %.80s has %" PRId64 " bases, but %" PRId64 " in the files before it\n%s",
                     pile->file->name, name, length, known, "Align all cells to one assembly.");
         }
+    }
+    if (before > 0 && contigs > 0 && genome->chromosomes.count == before + contigs) {
+        sl_file_warn(
+            pile->file,
+            "%s has no contig (%.80s, ...) in common with the files before it (%.80s, ...). "
+            "Align all cells to one assembly.",
+            pile->file->name, sl_alignments_contig_name(pile->reader, 0),
+            genome->chromosomes.items[0].name);
     }
 out:
     return status;

@@ -1,6 +1,7 @@
 #include "engine/formats/table_parts.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "engine/base/names.h"
@@ -368,7 +369,13 @@ static sl_status parse(sl_table *self, size_t column, bool whole, double minimum
         }
         outcome = sl_number_parse(text, whole, &self->decimal_marks[column], value);
     }
-    if (outcome != SL_NUMBER_OK || *value < minimum || *value > maximum) {
+    if (outcome == SL_NUMBER_OK && *value > maximum) {
+        char expected[128];
+        snprintf(expected, sizeof expected, "%s, up to %.15g",
+                 self->layout.columns[column].expected, maximum);
+        return sl_table_fail(self, column, expected, error);
+    }
+    if (outcome != SL_NUMBER_OK || *value < minimum) {
         return sl_table_fail(self, column, self->layout.columns[column].expected, error);
     }
     return SL_OK;

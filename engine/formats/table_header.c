@@ -314,6 +314,9 @@ static sl_status fail_without_header(const search *self, sl_error *error)
         sl_buffer_printf(&wanted, column->optional ? " [%s]" : " %s",
                          sl_column_usual_name(column).text);
     }
+    if (self->titles.count > SL_MAX_TITLE_LINES) {
+        sl_buffer_printf(&wanted, ", within %d lines of its start", SL_MAX_TITLE_LINES);
+    }
     sl_utf8_copy_line(shown, sizeof shown, self->nearest.text);
     sl_error_set(error, SL_BAD_INPUT, "%s, line %zu: no column %s in \"%s\"\n%s%s.",
                  table->file->name, self->nearest.number, sl_buffer_text(&self->lacked), shown,

@@ -8,7 +8,7 @@
 enum { CHROM, START, END, SCALAR, CLASS };
 static const sl_column columns[] = {
     SL_INTERVAL_COLUMNS,
-    {"scalar|factor", "a factor from 0 to 1000000", SL_COLUMN_NUMBER, false},
+    {"scalar|factor", "a factor from 0", SL_COLUMN_NUMBER, false},
     {"class", "good or None", SL_COLUMN_TEXT, true},
 };
 static const double MAX_SCALAR = 1e6;
