@@ -39,8 +39,8 @@ static sl_status repeats_earlier(sl_run *run, json_t *files, size_t index, bool 
         if (json_equal(json_object_get(earlier, "name"), json_object_get(record, "name"))) {
             SL_TRY(add_checksum(run, earlier, error));
             SL_TRY(add_checksum(run, record, error));
-            *repeats = json_equal(json_object_get(earlier, "sha256"),
-                                  json_object_get(record, "sha256"));
+            *repeats =
+                json_equal(json_object_get(earlier, "sha256"), json_object_get(record, "sha256"));
         }
     }
 out:
