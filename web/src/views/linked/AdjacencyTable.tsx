@@ -23,7 +23,11 @@ const COLUMNS: Column<Adjacency>[] = [
       </a>
     ),
   },
-  { ...plain("event", "Event"), show: ({ event }) => EVENTS[event].title },
+  {
+    ...plain("event", "Event"),
+    // The search finds the word of the table, so that is what is shown.
+    show: ({ event }) => <span title={EVENTS[event].title}>{event}</span>,
+  },
   { ...plain("chrom1", "First end"), show: (row) => describeEnd(row, 1) },
   { ...plain("chrom2", "Second end"), show: (row) => describeEnd(row, 2) },
   {
