@@ -19,6 +19,7 @@ typedef struct {
     sl_cluster_losses *losses;
     sl_read_places places;
     size_t records;
+    size_t *sequence_of; /* [contig of a BAM file] */
 } counter;
 
 static sl_status poll_now_and_then(counter *self, sl_error *error)
@@ -36,12 +37,13 @@ static uint32_t hash_name(const char *name)
     return (uint32_t)sl_random_mix(hash);
 }
 
-static sl_status count_bam_record(counter *self, const sl_alignment *record,
-                                  const size_t *sequence_of, sl_error *error)
+static sl_status count_bam_record(void *context, const sl_alignment *record, sl_error *error)
 {
+    counter *self = context;
     sl_status status = SL_OK;
     bool watson = record->flag & SL_FLAG_REVERSE;
 
+    SL_TRY(poll_now_and_then(self, error));
     if (record->flag &
             (SL_FLAG_UNMAPPED | SL_FLAG_SECOND | SL_FLAG_FAILED | SL_FLAG_SUPPLEMENTARY) ||
         record->contig < 0 || record->mapq < self->min_mapq) {
@@ -50,8 +52,8 @@ static sl_status count_bam_record(counter *self, const sl_alignment *record,
         self->losses->duplicates++;
     } else {
         int64_t position = watson ? sl_alignment_end(record) - 1 : record->position;
-        SL_PUSH(self->places, sl_cluster_place(self->sample, sequence_of[record->contig], position,
-                                               watson, hash_name(record->name)));
+        SL_PUSH(self->places, sl_cluster_place(self->sample, self->sequence_of[record->contig],
+                                               position, watson, hash_name(record->name)));
     }
 out:
     return status;
@@ -62,24 +64,20 @@ static sl_status count_bam(counter *self, sl_error *error)
     sl_status status = SL_OK;
     sl_alignments_options options = {.threads = self->run->host.threads};
     sl_alignments *reader = NULL;
-    const sl_alignment *record = NULL;
-    size_t *sequence_of = NULL;
 
     SL_TRY(sl_alignments_open(self->file, options, &reader, error));
-    SL_ALLOC(sequence_of, sl_alignments_contig_count(reader));
+    SL_ALLOC(self->sequence_of, sl_alignments_contig_count(reader));
     for (size_t i = 0; i < sl_alignments_contig_count(reader); i++) {
         SL_TRY(poll_now_and_then(self, error));
         SL_TRY(sl_cluster_find_sequence(
             self->sample, self->file->name, sl_alignments_contig_name(reader, i),
-            sl_alignments_contig_length(reader, i), &sequence_of[i], error));
+            sl_alignments_contig_length(reader, i), &self->sequence_of[i], error));
     }
-    while ((status = sl_alignments_next(reader, &record, error)) == SL_OK && record) {
-        SL_TRY(poll_now_and_then(self, error));
-        SL_TRY(count_bam_record(self, record, sequence_of, error));
-    }
+    SL_TRY(sl_alignments_each(reader, count_bam_record, self, error));
 out:
     sl_alignments_close(reader);
-    free(sequence_of);
+    free(self->sequence_of);
+    self->sequence_of = NULL;
     return status;
 }
 

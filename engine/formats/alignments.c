@@ -1,11 +1,15 @@
 #include "engine/formats/alignments.h"
 
+#include <htslib/bgzf.h>
+#include <htslib/hts_endian.h>
 #include <htslib/sam.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "engine/base/array.h"
 #include "engine/base/names.h"
+#include "engine/formats/bam_record.h"
+#include "engine/formats/bgzf_stream.h"
 #include "engine/formats/hts_open.h"
 #include "engine/formats/sam_text.h"
 
@@ -20,7 +24,10 @@ struct sl_alignments {
     size_t *group_sample; /* index into `samples`, or SL_NONE */
     bam1_t *raw;
     sl_alignment record;
+    const bam1_t *tagged; /* the current record */
     size_t records_read;
+    int threads;     /* until htslib is given them */
+    int64_t reached; /* in the file, if htslib is not what reads it */
 };
 
 static sl_status read_groups(sl_alignments *self, sl_error *error)
@@ -79,9 +86,6 @@ static sl_status open_binary(sl_alignments *self, sl_alignments_options options,
     if (!self->header) {
         SL_TRY(sl_fail_damaged(error, self->file, " in its header"));
     }
-    if (options.threads > 1) {
-        hts_set_threads(self->source.handle, options.threads - 1);
-    }
 out:
     return status;
 }
@@ -102,6 +106,8 @@ sl_status sl_alignments_open(const sl_file *file, sl_alignments_options options,
     if (!self->raw) {
         SL_TRY(sl_fail_memory(error));
     }
+    self->tagged = self->raw;
+    self->threads = options.threads;
     *reader = self;
     self = NULL;
 out:
@@ -138,8 +144,11 @@ static sl_status fail_at_record(const sl_alignments *self, sl_error *error)
 
 static sl_status next_binary(sl_alignments *self, bool *found, sl_error *error)
 {
+    if (self->threads > 1) {
+        hts_set_threads(self->source.handle, self->threads);
+        self->threads = 0;
+    }
     int outcome = sam_read1(self->source.handle, self->header, self->raw);
-
     *found = outcome >= 0;
     return *found || (outcome == -1 && sl_hts_ended_well(&self->source))
                ? SL_OK
@@ -176,6 +185,97 @@ sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record,
     return SL_OK;
 }
 
+typedef struct {
+    sl_alignments *reader;
+    sl_alignment_task *task;
+    void *context;
+    int32_t contigs;
+    sl_bam_record record;
+    SL_ARRAY(uint8_t) begun; /* a record that goes on in the next piece */
+} pass;
+
+/* Of the record that starts there, with its length; as much of it as is known. */
+static size_t record_size(const uint8_t *bytes, size_t available)
+{
+    return sizeof(uint32_t) + (available < sizeof(uint32_t) ? 0 : (size_t)le_to_u32(bytes));
+}
+
+static sl_status visit_record(pass *self, uint8_t *bytes, size_t size, sl_error *error)
+{
+    sl_status status = SL_OK;
+    bool sound = false;
+
+    SL_TRY(sl_bam_record_read(bytes + sizeof(uint32_t), size - sizeof(uint32_t), self->contigs,
+                              &self->record, &sound, error));
+    SL_TRY(sound ? SL_OK : fail_at_record(self->reader, error));
+    self->reader->records_read++;
+    SL_TRY(self->task(self->context, &self->record.fields, error));
+out:
+    return status;
+}
+
+static sl_status visit_piece(void *context, sl_bgzf_piece piece, sl_error *error)
+{
+    pass *self = context;
+    sl_status status = SL_OK;
+
+    self->reader->reached = piece.end;
+    for (size_t size; piece.size > 0; piece.bytes += size, piece.size -= size) {
+        size = record_size(piece.bytes, piece.size);
+        if (self->begun.count == 0 && size <= piece.size) {
+            SL_TRY(visit_record(self, piece.bytes, size, error));
+            continue;
+        }
+        size = record_size(self->begun.items, self->begun.count);
+        SL_TRY(size > INT32_MAX ? fail_at_record(self->reader, error) : SL_OK);
+        size = SL_MIN(size - self->begun.count, piece.size);
+        SL_APPEND(self->begun, piece.bytes, size);
+        if (self->begun.count == record_size(self->begun.items, self->begun.count)) {
+            SL_TRY(visit_record(self, self->begun.items, self->begun.count, error));
+            self->begun.count = 0;
+        }
+    }
+    SL_TRY(piece.damaged ? fail_at_record(self->reader, error) : SL_OK);
+out:
+    return status;
+}
+
+static sl_status pass_over_bam(pass *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_alignments *reader = self->reader;
+
+    reader->tagged = &self->record.raw;
+    SL_TRY(sl_bgzf_each_piece(reader->file, reader->source.descriptor,
+                              bgzf_tell(reader->source.handle->fp.bgzf), reader->threads,
+                              visit_piece, self, error));
+    SL_TRY(self->begun.count ? fail_at_record(reader, error) : SL_OK);
+out:
+    reader->tagged = reader->raw;
+    free(self->begun.items);
+    free(self->record.cigar.items);
+    return status;
+}
+
+sl_status sl_alignments_each(sl_alignments *reader, sl_alignment_task *task, void *context,
+                             sl_error *error)
+{
+    const htsFormat *format = reader->sam.text ? NULL : hts_get_format(reader->source.handle);
+    sl_status status = SL_OK;
+    const sl_alignment *record = NULL;
+
+    if (format && format->format == bam && format->compression == bgzf &&
+        reader->records_read == 0) {
+        return pass_over_bam(
+            &(pass){reader, task, context, .contigs = sam_hdr_nref(reader->header)}, error);
+    }
+    while ((status = sl_alignments_next(reader, &record, error)) == SL_OK && record) {
+        SL_TRY(task(context, record, error));
+    }
+out:
+    return status;
+}
+
 const bam1_t *sl_alignments_raw(const sl_alignments *reader)
 {
     return reader->raw;
@@ -183,13 +283,13 @@ const bam1_t *sl_alignments_raw(const sl_alignments *reader)
 
 const char *sl_alignments_tag(const sl_alignments *reader, const char tag[2])
 {
-    const uint8_t *value = bam_aux_get(reader->raw, tag);
+    const uint8_t *value = bam_aux_get(reader->tagged, tag);
     return value && *value == 'Z' ? (const char *)value + 1 : NULL;
 }
 
 bool sl_alignments_integer_tag(const sl_alignments *reader, const char tag[2], int64_t *value)
 {
-    const uint8_t *field = bam_aux_get(reader->raw, tag);
+    const uint8_t *field = bam_aux_get(reader->tagged, tag);
 
     if (field && *field == 'Z') {
         const char *text = (const char *)field + 1;
@@ -208,7 +308,9 @@ bool sl_alignments_integer_tag(const sl_alignments *reader, const char tag[2], i
 
 double sl_alignments_progress(const sl_alignments *reader)
 {
-    return reader->sam.text ? sl_text_progress(reader->sam.text) : sl_hts_progress(&reader->source);
+    return reader->sam.text  ? sl_text_progress(reader->sam.text)
+           : reader->reached ? (double)reader->reached / reader->source.size
+                             : sl_hts_progress(&reader->source);
 }
 
 size_t sl_alignments_contig_count(const sl_alignments *reader)

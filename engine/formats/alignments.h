@@ -30,7 +30,7 @@ typedef struct {
     bool with_bases;
     /* For a CRAM's bases: a plain FASTA file, beside which an index may be written. */
     const char *reference_path;
-    /* Those beyond the caller's own decompress in the background. */
+    /* More than 1 decompresses ahead. */
     int threads;
 } sl_alignments_options;
 
@@ -67,7 +67,13 @@ void sl_alignments_close(sl_alignments *reader);
 /* `record` is NULL at the end of the file. */
 sl_status sl_alignments_next(sl_alignments *reader, const sl_alignment **record, sl_error *error);
 
-/* The current record as htslib holds it, for the other readers of this folder. */
+/* In place of sl_alignments_next, for a whole pass: calls `task` on each record in turn, on any of
+ * the reader's threads. A BAM file's records are not copied, which saves a tenth of the time. */
+typedef sl_status sl_alignment_task(void *context, const sl_alignment *record, sl_error *error);
+sl_status sl_alignments_each(sl_alignments *reader, sl_alignment_task *task, void *context,
+                             sl_error *error);
+
+/* The record of sl_alignments_next as htslib holds it, for the other readers of this folder. */
 const struct bam1_t *sl_alignments_raw(const sl_alignments *reader);
 
 /* The current record's tag, or NULL if it has none that is a text. */

@@ -1,8 +1,10 @@
 libengine_a_SOURCES += \
 	engine/formats/alignments.c engine/formats/alignments.h \
+	engine/formats/bam_record.c engine/formats/bam_record.h \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
 	engine/formats/base_counts.h \
 	engine/formats/base_probe.c engine/formats/base_probe.h \
+	engine/formats/bgzf_stream.c engine/formats/bgzf_stream.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
 	engine/formats/code_page.c engine/formats/code_page.h \
 	engine/formats/decimal_mark.c engine/formats/decimal_mark.h \

@@ -307,6 +307,27 @@ static void drop_long_fragments(sl_linked_library *library)
     }
 }
 
+static sl_status scan_record(void *context, const sl_alignment *record, sl_error *error)
+{
+    scanner *self = context;
+    sl_status status = ++self->records % RECORDS_BETWEEN_CHECKS ? SL_OK : take_stock(self, error);
+
+    return status == SL_OK ? add_record(self, record, error) : status;
+}
+
+static sl_status scan_start(scanner *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_alignment *record = NULL;
+
+    while ((self->library->barcoded == 0 || self->records < RECORDS_BETWEEN_CHECKS - 1) &&
+           (status = sl_alignments_next(self->reader, &record, error)) == SL_OK && record) {
+        SL_TRY(scan_record(self, record, error));
+    }
+out:
+    return status;
+}
+
 sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, bool only_start, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -314,24 +335,18 @@ sl_status sl_linked_scan(sl_run *run, sl_linked_library *library, bool only_star
                     .library = library,
                     .min_mapq = (int)sl_run_integer(run, "min_mapq"),
                     .contig = -1};
-    const sl_alignment *record = NULL;
 
     library->gap = sl_run_integer(run, "gap");
     library->min_size = sl_run_integer(run, "min_size");
     self.suspect_insert = library->min_size;
-    SL_TRY(sl_alignments_open(library->file, (sl_alignments_options){.threads = run->host.threads},
-                              &self.reader, error));
+    SL_TRY(sl_alignments_open(
+        library->file, (sl_alignments_options){.threads = only_start ? 1 : run->host.threads},
+        &self.reader, error));
     SL_TRY(read_samples(&self, error));
     SL_ALLOC(library->contigs, library->genome.chromosomes.count);
     SL_ALLOC(self.passed, library->genome.chromosomes.count);
-    while ((status = sl_alignments_next(self.reader, &record, error)) == SL_OK && record) {
-        SL_TRY(++self.records % RECORDS_BETWEEN_CHECKS ? SL_OK : take_stock(&self, error));
-        SL_TRY(add_record(&self, record, error));
-        if (only_start && library->barcoded > 0 && self.records >= RECORDS_BETWEEN_CHECKS - 1) {
-            break;
-        }
-    }
-    SL_TRY(status);
+    SL_TRY(only_start ? scan_start(&self, error)
+                      : sl_alignments_each(self.reader, scan_record, &self, error));
     SL_TRY(check_barcodes(library, true, error));
     library->lone_mates = (int64_t)sl_mates_count(&self.mates);
     fit_inserts(library);

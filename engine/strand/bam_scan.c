@@ -35,26 +35,41 @@ out:
     return status;
 }
 
-sl_status sl_bam_scan_next(sl_bam_scan *scan, sl_error *error)
+typedef struct {
+    sl_bam_scan *scan;
+    sl_scan_task *task;
+    void *context;
+} visitor;
+
+static sl_status visit(void *context, const sl_alignment *record, sl_error *error)
 {
+    const visitor *self = context;
+    sl_bam_scan *scan = self->scan;
     sl_status status = SL_OK;
+    bool placed = record->contig >= 0 && record->position >= 0;
 
     if (++scan->records % RECORDS_BETWEEN_REPORTS == 0) {
         SL_TRY(sl_run_advance(scan->run, scan->alone ? sl_alignments_progress(scan->reader) : 0,
                               error));
     }
-    SL_TRY(sl_alignments_next(scan->reader, &scan->record, error));
-    if (scan->record) {
-        const sl_alignment *record = scan->record;
-        bool placed = record->contig >= 0 && record->position >= 0;
-        scan->chromosome = placed ? scan->chromosome_of[record->contig] : SL_NONE;
-        scan->watson = !(record->flag & SL_FLAG_REVERSE) != !(record->flag & SL_FLAG_SECOND);
-    }
-    if (scan->record && scan->doubts_barcodes) {
+    scan->record = record;
+    scan->chromosome = placed ? scan->chromosome_of[record->contig] : SL_NONE;
+    scan->watson = !(record->flag & SL_FLAG_REVERSE) != !(record->flag & SL_FLAG_SECOND);
+    if (scan->doubts_barcodes) {
         scan->by_barcode = sl_alignments_tag(scan->reader, "CB") != NULL;
         scan->doubts_barcodes = !scan->by_barcode && scan->records < RECORDS_TO_FIND_BARCODE;
     }
+    SL_TRY(self->task(self->context, scan, error));
 out:
+    return status;
+}
+
+sl_status sl_bam_scan_each(sl_bam_scan *scan, sl_scan_task *task, void *context, sl_error *error)
+{
+    sl_status status =
+        sl_alignments_each(scan->reader, visit, &(visitor){scan, task, context}, error);
+
+    scan->record = NULL;
     return status;
 }
 

@@ -28,7 +28,9 @@ typedef struct {
 /* Opens file number `file` of the role `bams`. Close the scan even if this fails. */
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
                            sl_alignments_options options, sl_error *error);
-sl_status sl_bam_scan_next(sl_bam_scan *scan, sl_error *error);
+/* Calls `task` with each record in turn as the current one. */
+typedef sl_status sl_scan_task(void *context, sl_bam_scan *scan, sl_error *error);
+sl_status sl_bam_scan_each(sl_bam_scan *scan, sl_scan_task *task, void *context, sl_error *error);
 void sl_bam_scan_close(sl_bam_scan *scan);
 
 /* Why the record is not to be trusted, or SL_SKIPPED_KINDS if it is. Second mates are trusted, but

@@ -88,13 +88,39 @@ static void count_record(const counter *self, const sl_bam_scan *scan, tally *in
     *(scan->watson ? &bin->watson : &bin->crick) += 1;
 }
 
+typedef struct {
+    counter *counter;
+    size_t file;
+    tally *current;
+} file_pass;
+
+static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
+{
+    file_pass *pass = context;
+    counter *self = pass->counter;
+    file_tallies *file = &self->files[pass->file];
+    sl_status status = SL_OK;
+    const char *tag = sl_bam_scan_tag(scan);
+    const char *last = pass->current ? file->tags.items[pass->current - file->tallies.items] : NULL;
+
+    if (!last || ((*tag || *last) && strcmp(tag, last) != 0)) {
+        SL_TRY(find_tally(self, scan, file, tag, &pass->current, error));
+    }
+    count_record(self, scan, pass->current);
+    if (self->mismatches && sl_bam_scan_fault(scan) == SL_SKIPPED_KINDS) {
+        SL_TRY(sl_mismatches_see(self->mismatches, pass->file, scan, error));
+    }
+out:
+    return status;
+}
+
 static sl_status count_file(void *context, size_t index, int thread, sl_error *error)
 {
     counter *self = context;
     file_tallies *file = &self->files[index];
     sl_status status = SL_OK;
     sl_bam_scan scan = {0};
-    tally *current = NULL;
+    file_pass pass = {self, index, NULL};
 
     (void)thread;
     SL_TRY(sl_bam_scan_open(&scan, self->run, index, &self->sample->genome, self->options, error));
@@ -103,19 +129,9 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
         file->only_group = strdup(sl_alignments_group_id(scan.reader, 0));
         SL_TRY(file->only_group ? SL_OK : sl_fail_memory(error));
     }
-    while ((status = sl_bam_scan_next(&scan, error)) == SL_OK && scan.record) {
-        const char *tag = sl_bam_scan_tag(&scan);
-        const char *last = current ? file->tags.items[current - file->tallies.items] : NULL;
-        if (!last || ((*tag || *last) && strcmp(tag, last) != 0)) {
-            SL_TRY(find_tally(self, &scan, file, tag, &current, error));
-        }
-        count_record(self, &scan, current);
-        if (self->mismatches && sl_bam_scan_fault(&scan) == SL_SKIPPED_KINDS) {
-            SL_TRY(sl_mismatches_see(self->mismatches, index, &scan, error));
-        }
-    }
-    if (status == SL_OK && !current) {
-        SL_TRY(find_tally(self, &scan, file, "", &current, error)); /* a cell without reads */
+    SL_TRY(sl_bam_scan_each(&scan, see_record, &pass, error));
+    if (!pass.current) {
+        SL_TRY(find_tally(self, &scan, file, "", &pass.current, error)); /* a cell without reads */
     }
 out:
     sl_bam_scan_close(&scan);

@@ -105,29 +105,38 @@ static void drop_repeats(sl_alleles *alleles)
     alleles->count = kept;
 }
 
-/* `cells[k]` is the used cell with the kth of `tags`. */
+typedef struct {
+    const visit *visit;
+    const sl_names *tags;
+    const size_t *cells; /* [tag]: the used cell that has it */
+    size_t site;
+} file_pass;
+
+static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
+{
+    file_pass *pass = context;
+    bool trusted = sl_bam_scan_fault(scan) == SL_SKIPPED_KINDS;
+    size_t tag = trusted ? sl_names_find(pass->tags, sl_bam_scan_tag(scan)) : SL_NONE;
+
+    if (tag == SL_NONE) {
+        return SL_OK;
+    }
+    const sl_findings *on = &pass->visit->sample->findings[scan->chromosome];
+    if (!(scan->record->flag & SL_FLAG_SECOND)) {
+        count_in_regions(pass->visit, scan, pass->cells[tag]);
+    }
+    pass->site = first_snv(on, scan->record->position, pass->site);
+    return add_alleles(on, scan, pass->site, &on->alleles[pass->cells[tag]], error);
+}
+
 static sl_status scan_file(const visit *self, size_t file, const sl_names *tags,
                            const size_t *cells, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_bam_scan scan = {0};
-    size_t site = 0;
 
     SL_TRY(sl_bam_scan_open(&scan, self->run, file, &self->sample->genome, self->options, error));
-    while ((status = sl_bam_scan_next(&scan, error)) == SL_OK && scan.record) {
-        if (sl_bam_scan_fault(&scan) != SL_SKIPPED_KINDS) {
-            continue;
-        }
-        size_t tag = sl_names_find(tags, sl_bam_scan_tag(&scan));
-        const sl_findings *on = &self->sample->findings[scan.chromosome];
-        if (tag != SL_NONE && on->snvs.count) {
-            site = first_snv(on, scan.record->position, site);
-            SL_TRY(add_alleles(on, &scan, site, &on->alleles[cells[tag]], error));
-        }
-        if (tag != SL_NONE && !(scan.record->flag & SL_FLAG_SECOND)) {
-            count_in_regions(self, &scan, cells[tag]);
-        }
-    }
+    SL_TRY(sl_bam_scan_each(&scan, see_record, &(file_pass){self, tags, cells, 0}, error));
 out:
     sl_bam_scan_close(&scan);
     return status;

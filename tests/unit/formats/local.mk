@@ -1,4 +1,5 @@
 check_PROGRAMS += \
+	tests/unit/formats/test_alignments \
 	tests/unit/formats/test_batches \
 	tests/unit/formats/test_detect \
 	tests/unit/formats/test_gene_dates \
