@@ -129,6 +129,11 @@ sl_status sl_run_poll(void *run, sl_error *error)
     return sl_run_advance(run, 0, error);
 }
 
+sl_effort sl_run_effort(sl_run *run)
+{
+    return (sl_effort){(uint64_t)sl_run_integer(run, "seed"), run->host.threads, sl_run_poll, run};
+}
+
 typedef struct {
     sl_run *run;
     size_t count;

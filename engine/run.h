@@ -13,6 +13,7 @@
 #include "engine/base/parallel.h"
 #include "engine/formats/file.h"
 #include "engine/formats/writer.h"
+#include "engine/stats/points.h"
 
 /* What the starter of a job provides. Callbacks may be NULL. They come from any of the job's
  * threads, one at a time, and often: they should be quick. */
@@ -79,6 +80,9 @@ sl_status sl_run_advance(sl_run *run, double fraction, sl_error *error);
 
 /* Only checks for cancellation; `run` is an sl_run, so that this can serve as a callback. */
 sl_status sl_run_poll(void *run, sl_error *error);
+
+/* The job's `seed`, threads and cancellation, for a long computation. */
+sl_effort sl_run_effort(sl_run *run);
 
 /* sl_parallel_for on the job's threads, advancing the stage with each round. */
 sl_status sl_run_parallel(sl_run *run, size_t count, sl_task *task, void *context, sl_error *error);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <minimap.h>
 #include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 enum {
     BUCKET_BITS = 14,
@@ -20,6 +22,8 @@ enum {
     /* Commoner seeds of contigs are used only where a read has no others. */
     CONTIG_SEED_COPIES = 10,
     NAME_SIZE = 9,
+    BASES_AT_ONCE =
+        1 << 18, /* that one thread sketches while another stores the last ones' seeds */
 };
 
 /* A minimizer while it is sorted, and its place in the hash table. */
@@ -51,7 +55,7 @@ struct sl_mapper {
 
 double sl_mapper_bytes(sl_map_preset preset, double bases)
 {
-    return bases * (1.5 + BYTES_PER_SEED * 2 / (presets[preset].window + 1));
+    return bases * (2.5 + BYTES_PER_SEED * 2 / (presets[preset].window + 1));
 }
 
 static void set_short_read_options(mm_mapopt_t *options)
@@ -100,8 +104,74 @@ static void name_target(size_t target, char name[NAME_SIZE])
     snprintf(name, NAME_SIZE, "%08x", ~(unsigned)target);
 }
 
+/* The targets as a FASTA file in memory, or NULL. */
+static FILE *as_file(const char *const *targets, size_t count)
+{
+    int descriptor = memfd_create("targets", MFD_CLOEXEC);
+    FILE *file = descriptor >= 0 ? fdopen(descriptor, "w") : NULL;
+    char name[NAME_SIZE];
+
+    if (!file && descriptor >= 0) {
+        close(descriptor);
+    }
+    for (size_t i = 0; i < count && file; i++) {
+        name_target(i, name);
+        fprintf(file, ">%s\n", name);
+        fputs(targets[i], file);
+        fputc('\n', file);
+    }
+    return file;
+}
+
+static bool holds_all(const mm_idx_t *index, const char *const *targets, size_t count)
+{
+    for (size_t i = 0; i < count && index->n_seq == count; i++) {
+        if (index->seq[i].len != strlen(targets[i])) {
+            return false;
+        }
+    }
+    return index->n_seq == count;
+}
+
+/* minimap2 uses threads only for targets that it reads by a path. NULL if that way is closed. */
+static mm_idx_t *index_on_threads(sl_map_preset preset, const char *const *targets, size_t count,
+                                  int threads)
+{
+    mm_idxopt_t options = {.k = (short)presets[preset].k,
+                           .w = (short)presets[preset].window,
+                           .flag = presets[preset].purpose == OVERLAPS ? 0 : MM_I_NO_NAME,
+                           .bucket_bits = BUCKET_BITS,
+                           .mini_batch_size = BASES_AT_ONCE,
+                           .batch_size = UINT64_MAX};
+    FILE *file = as_file(targets, count);
+    mm_idx_t *index = NULL;
+    char path[64];
+
+    if (!file) {
+        return NULL;
+    }
+    snprintf(path, sizeof path, "/proc/self/fd/%d", fileno(file));
+    mm_idx_reader_t *reader = fflush(file) == 0 ? mm_idx_reader_open(path, &options, NULL) : NULL;
+    if (reader) {
+        index = mm_idx_reader_read(reader, threads);
+        mm_idx_reader_close(reader);
+    }
+    fclose(file);
+    if (index && !holds_all(index, targets, count)) {
+        mm_idx_destroy(index);
+        return NULL;
+    }
+    return index;
+}
+
 sl_status sl_mapper_open(sl_map_preset preset, const char *const *targets, size_t count,
                          sl_mapper **mapper, sl_error *error)
+{
+    return sl_mapper_open_with(preset, targets, count, 1, mapper, error);
+}
+
+sl_status sl_mapper_open_with(sl_map_preset preset, const char *const *targets, size_t count,
+                              int threads, sl_mapper **mapper, sl_error *error)
 {
     sl_status status = SL_OK;
     char *letters = NULL;
@@ -118,8 +188,12 @@ sl_status sl_mapper_open(sl_map_preset preset, const char *const *targets, size_
     SL_ALLOC(*mapper, 1);
     (*mapper)->preset = preset;
     set_options(preset, &(*mapper)->options);
-    (*mapper)->index = mm_idx_str(presets[preset].window, presets[preset].k, false, BUCKET_BITS,
-                                  (int)count, (const char **)targets, names);
+    (*mapper)->index =
+        threads > 1 && count ? index_on_threads(preset, targets, count, threads) : NULL;
+    if (!(*mapper)->index) {
+        (*mapper)->index = mm_idx_str(presets[preset].window, presets[preset].k, false, BUCKET_BITS,
+                                      (int)count, (const char **)targets, names);
+    }
 out:
     free(letters);
     free(names);

@@ -51,6 +51,9 @@ double sl_mapper_bytes(sl_map_preset preset, double bases);
 /* Indexes the terminated `targets`, which may be freed afterwards. */
 sl_status sl_mapper_open(sl_map_preset preset, const char *const *targets, size_t count,
                          sl_mapper **mapper, sl_error *error);
+/* The same index, built on several threads. */
+sl_status sl_mapper_open_with(sl_map_preset preset, const char *const *targets, size_t count,
+                              int threads, sl_mapper **mapper, sl_error *error);
 /* NULL is fine. */
 void sl_mapper_close(sl_mapper *mapper);
 

@@ -3,6 +3,8 @@
 #include <stdbool.h>
 #include <string.h>
 
+#include "engine/base/vectorised.h"
+
 sl_status sl_sparse_init(sl_sparse *matrix, size_t rows, size_t columns, size_t count,
                          sl_error *error)
 {
@@ -84,7 +86,7 @@ static bool is_in_order(const sl_sparse *matrix)
 }
 
 /* Most matrices are, and this pass vectorises. */
-static bool is_tidy(const sl_sparse *matrix)
+SL_VECTORISED static bool is_tidy(const sl_sparse *matrix)
 {
     int faults = 0;
 
@@ -163,7 +165,7 @@ out:
     return status;
 }
 
-static bool come_by_row(const sl_entries *entries)
+SL_VECTORISED static bool come_by_row(const sl_entries *entries)
 {
     int falls = 0;
 
@@ -176,6 +178,8 @@ static bool come_by_row(const sl_entries *entries)
 /* Entries that come row by row stay where they are. */
 static void take_over(sl_sparse *matrix, sl_entries *entries)
 {
+    enum { STRIDE = 64 };
+
     free(matrix->indexes);
     free(matrix->values);
     matrix->indexes = entries->columns.items;
@@ -183,6 +187,9 @@ static void take_over(sl_sparse *matrix, sl_entries *entries)
     entries->columns.items = NULL;
     entries->values.items = NULL;
     for (size_t row = 0, at = 0; row < matrix->rows; row++) {
+        while (at + STRIDE < entries->rows.count && entries->rows.items[at + STRIDE] == row) {
+            at += STRIDE;
+        }
         while (at < entries->rows.count && entries->rows.items[at] == row) {
             at++;
         }

@@ -162,6 +162,7 @@ sl_status sl_clustering_fit(const sl_cluster_counts *counts, sl_clustering_optio
     const sl_cluster_counts *distinct = options.distinct ? options.distinct : counts;
     SL_TRY(sl_select_rows(counts, distinct, options.lengths, options.seed, selection, error));
     SL_TRY(sl_cluster_mixture_init(self.mixture, counts->cells, error));
+    self.mixture->threads = options.workers.threads;
     SL_ALLOC(self.fits, selection->rows.count);
     sl_row_set best = {distinct, selection->rows.items, selection->best_count, options.workers};
     sl_row_set all = {distinct, selection->rows.items, selection->rows.count, options.workers};

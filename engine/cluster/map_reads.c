@@ -175,9 +175,11 @@ static sl_status index_batch(batch_mapper *self, sl_error *error)
 
     sl_mapper_close(self->mapper);
     self->mapper = NULL;
-    return status != SL_OK ? status
-                           : sl_mapper_open(self->preset, (const char *const *)self->batch.items,
-                                            self->batch.count, &self->mapper, error);
+    return status != SL_OK
+               ? status
+               : sl_mapper_open_with(self->preset, (const char *const *)self->batch.items,
+                                     self->batch.count, self->run->host.threads, &self->mapper,
+                                     error);
 }
 
 /* Tries the quick seeds, and keeps them if the reads that they map fit nearly exactly. */

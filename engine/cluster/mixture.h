@@ -68,6 +68,7 @@ typedef struct {
     double *background; /* [cell]: share of a clean row's reads on the wrong strand */
     bool *dropped;      /* [cell]: its reads are passed over */
     struct sl_cluster_mixture_tables *tables;
+    int threads; /* for work on its components; 0 means 1 */
 } sl_cluster_mixture;
 
 /* One thread's space for weighing rows. All zero is safe to free. */

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/base/parallel.h"
 #include "engine/stats/distributions.h"
 
 enum { WC_SHARE_ROUNDS = 20 };
@@ -121,14 +122,25 @@ void sl_profile_component(const sl_cluster_mixture *mixture, sl_component *compo
     component->is_repeat = !has_signal || is_blend;
 }
 
+static sl_status profile_fitted(void *context, size_t index, int thread, sl_error *error)
+{
+    sl_cluster_mixture *mixture = context;
+
+    (void)thread, (void)error;
+    sl_profile_component(mixture, &mixture->components[SL_FIXED_COMPONENTS + index]);
+    return SL_OK;
+}
+
 void sl_profile_components(sl_cluster_mixture *mixture)
 {
     double directed = 0;
     double rows = 0;
+    sl_error none;
 
+    sl_parallel_for(mixture->threads, mixture->count - SL_FIXED_COMPONENTS, profile_fitted, mixture,
+                    &none);
     for (size_t k = SL_FIXED_COMPONENTS; k < mixture->count; k++) {
         sl_component *component = &mixture->components[k];
-        sl_profile_component(mixture, component);
         directed += component->rows * fmin(1 - component->wc_share, 0.5);
         rows += component->rows;
     }
@@ -245,27 +257,47 @@ static size_t gather_beliefs(const sl_cluster_mixture *mixture, belief *beliefs)
     return telling;
 }
 
+typedef struct {
+    const sl_cluster_mixture *mixture;
+    belief *beliefs;
+    size_t telling; /* cells */
+    sl_kinship *kinships;
+} relating;
+
+static sl_status relate_to_all(void *context, size_t index, int thread, sl_error *error)
+{
+    const relating *self = context;
+    const sl_cluster_mixture *mixture = self->mixture;
+    sl_status status = SL_OK;
+    size_t a = SL_FIXED_COMPONENTS + index;
+    double *agreements = NULL;
+
+    (void)thread;
+    SL_ALLOC(agreements, mixture->cells);
+    for (size_t b = SL_FIXED_COMPONENTS; b < mixture->count; b++) {
+        relate(self->beliefs + a * mixture->cells, self->beliefs + b * mixture->cells,
+               mixture->components[b].wc_share, self->telling, agreements,
+               &self->kinships[a * mixture->count + b]);
+    }
+out:
+    free(agreements);
+    return status;
+}
+
 sl_status sl_relate_components(const sl_cluster_mixture *mixture, sl_kinship **kinships,
                                sl_error *error)
 {
     sl_status status = SL_OK;
-    belief *beliefs = NULL;
-    double *agreements = NULL;
+    relating self = {.mixture = mixture};
 
     SL_ALLOC(*kinships, mixture->count * mixture->count);
-    SL_ALLOC(beliefs, mixture->count * mixture->cells);
-    SL_ALLOC(agreements, mixture->cells);
-    size_t cells = gather_beliefs(mixture, beliefs);
-    for (size_t a = SL_FIXED_COMPONENTS; a < mixture->count; a++) {
-        for (size_t b = SL_FIXED_COMPONENTS; b < mixture->count; b++) {
-            relate(beliefs + a * mixture->cells, beliefs + b * mixture->cells,
-                   mixture->components[b].wc_share, cells, agreements,
-                   &(*kinships)[a * mixture->count + b]);
-        }
-    }
+    SL_ALLOC(self.beliefs, mixture->count * mixture->cells);
+    self.kinships = *kinships;
+    self.telling = gather_beliefs(mixture, self.beliefs);
+    SL_TRY(sl_parallel_for(mixture->threads, mixture->count - SL_FIXED_COMPONENTS, relate_to_all,
+                           &self, error));
 out:
-    free(beliefs);
-    free(agreements);
+    free(self.beliefs);
     return status;
 }
 

@@ -59,7 +59,8 @@ sl_status sl_seed_components(sl_cluster_mixture *mixture, const sl_row_set *set,
                                  .starts = halved ? HALVING_STARTS : 1,
                                  .rounds = KMEANS_ROUNDS,
                                  .seed = seed,
-                                 .mirrored = !halved};
+                                 .mirrored = !halved,
+                                 .threads = set->workers.threads};
     sl_kmeans clusters = {0};
     sl_weighing weighing = {0};
     sl_component *added = NULL;

@@ -4,7 +4,7 @@
 
 #include "engine/cluster/report.h"
 
-enum { DIGITS = 5, ROWS_BETWEEN_REPORTS = 1 << 16, PERCENT_STEPS = 100 };
+enum { DIGITS = 5, ROWS_AT_ONCE = 1 << 12, PERCENT_STEPS = 100 };
 
 static const double LEAST_RUNNER_UP = 1e-30;
 
@@ -39,17 +39,21 @@ static void count_in(tally *sum, sl_cluster_result result, size_t sequence)
     sum->errors += 1 - result.assignments[sequence].probability;
 }
 
-static sl_status write_sequence_rows(sl_run *run, sl_cluster_result result, sl_error *error)
-{
-    sl_status status = SL_OK;
-    sl_writer *writer = NULL;
+typedef struct {
+    sl_run *run;
+    sl_cluster_result result;
+} job;
 
-    SL_TRY(sl_run_open(run, "assignments.tsv", &writer, error));
-    for (size_t i = 0; i < result.sample->sequences.count; i++) {
+static sl_status put_sequences(void *context, size_t part, sl_writer *writer, sl_error *error)
+{
+    const job *self = context;
+    sl_cluster_result result = self->result;
+    size_t end = SL_MIN((part + 1) * ROWS_AT_ONCE, result.sample->sequences.count);
+
+    for (size_t i = part * ROWS_AT_ONCE; i < end; i++) {
         const sl_assignment *found = &result.assignments[i];
         bool placed = sl_is_placed(found);
         bool has_second = placed && found->runner_up_probability >= LEAST_RUNNER_UP;
-        SL_TRY(i % ROWS_BETWEEN_REPORTS ? SL_OK : sl_run_advance(run, 0, error));
         sl_put_text(writer, result.sample->sequences.items[i]);
         sl_put_label(writer, placed ? found->label : SL_NONE);
         sl_put_number(writer, placed ? found->probability : NAN, DIGITS);
@@ -61,6 +65,17 @@ static sl_status write_sequence_rows(sl_run *run, sl_cluster_result result, sl_e
         sl_put_text(writer, FLAG_NAMES[found->flag]);
         sl_end_row(writer);
     }
+    return sl_run_poll(self->run, error);
+}
+
+static sl_status write_sequence_rows(sl_run *run, sl_cluster_result result, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+
+    SL_TRY(sl_run_open(run, "assignments.tsv", &writer, error));
+    SL_TRY(sl_write_parts(writer, result.sample->sequences.count / ROWS_AT_ONCE + 1, put_sequences,
+                          &(job){run, result}, error));
 out:
     return sl_run_close(run, writer, status, error);
 }

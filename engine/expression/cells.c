@@ -15,18 +15,13 @@ static sl_points points_of(const sl_expression_sample *sample)
     return (sl_points){sample->points, sample->cells.count, sample->dimensions};
 }
 
-static sl_effort effort_of(sl_run *run)
-{
-    return (sl_effort){(uint64_t)sl_run_integer(run, "seed"), run->host.threads, sl_run_poll, run};
-}
-
 static sl_status choose_count(sl_run *run, sl_expression_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t most = SL_MIN(MOST_CHOSEN_CLUSTERS, sample->cells.count - 1);
     double silhouettes[MOST_CHOSEN_CLUSTERS + 1];
 
-    SL_TRY(sl_silhouette_curve(points_of(sample), most, effort_of(run), silhouettes, error));
+    SL_TRY(sl_silhouette_curve(points_of(sample), most, sl_run_effort(run), silhouettes, error));
     sample->clusters = 2;
     for (size_t k = 3; k <= most; k++) {
         sample->clusters = silhouettes[k] > silhouettes[sample->clusters] ? k : sample->clusters;
@@ -43,19 +38,19 @@ sl_status sl_expression_cluster(sl_run *run, sl_expression_sample *sample, sl_er
 {
     sl_status status = SL_OK;
     size_t asked = (size_t)sl_run_integer(run, "clusters");
-    uint64_t seed = (uint64_t)sl_run_integer(run, "seed");
+    sl_effort effort = sl_run_effort(run);
     double silhouette = NAN;
 
     SL_TRY(sl_expression_points(&sample->factors, &sample->points, error));
     SL_ALLOC(sample->labels, sample->cells.count);
     sample->clusters = sample->dimensions == 1 ? 1 : asked;
     SL_TRY(sample->clusters ? SL_OK : choose_count(run, sample, error));
-    SL_TRY(sl_cluster_points(points_of(sample), &sample->clusters, STARTS, seed, sample->labels,
-                             error));
+    SL_TRY(sl_cluster_points_with(points_of(sample), &sample->clusters, STARTS, effort,
+                                  sample->labels, error));
     SL_TRY(sl_expression_refine(run, sample, error));
     SL_TRY(sl_number_by_size(sample->labels, sample->cells.count, &sample->clusters, error));
-    SL_TRY(sl_silhouette(points_of(sample), sample->labels, sample->clusters, seed, &silhouette,
-                         error));
+    SL_TRY(sl_silhouette(points_of(sample), sample->labels, sample->clusters, effort.seed,
+                         &silhouette, error));
     sl_run_summary_integer(run, "clusters", (int64_t)sample->clusters);
     sl_run_summary_number(run, "silhouette", silhouette);
     if (sample->dimensions == 1 && !sl_run_has(run, "dimensions")) {
@@ -82,7 +77,7 @@ sl_status sl_expression_embed(sl_run *run, sl_expression_sample *sample, sl_erro
 
     SL_ALLOC(sample->places, 2 * sample->cells.count);
     SL_TRY(sample->dimensions > 1
-               ? sl_umap(points_of(sample), effort_of(run), sample->places, error)
+               ? sl_umap(points_of(sample), sl_run_effort(run), sample->places, error)
                : SL_OK);
 out:
     return status;

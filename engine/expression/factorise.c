@@ -92,13 +92,15 @@ out:
 sl_status sl_expression_factorise(sl_run *run, sl_expression_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_nmf_data data = {.values = &sample->values, .loss = sample->loss};
+    sl_nmf_survey survey = {0};
+    sl_nmf_data data = {.values = &sample->values, .loss = sample->loss, .survey = &survey};
     sl_nmf_options options = sl_expression_fit_options(run);
     size_t neighbours = sample->uses_network ? sample->neighbours : 0;
     double *points = NULL;
 
     options.network = sample->uses_network && !neighbours ? &sample->network : NULL;
     options.lambda = sample->lambda;
+    SL_TRY(sl_nmf_survey_make(&data, &survey, error));
     SL_TRY(choose_start(run, sample, &data, options, error));
     if (neighbours) {
         SL_TRY(sl_expression_points(&sample->factors, &points, error));
@@ -122,6 +124,7 @@ sl_status sl_expression_factorise(sl_run *run, sl_expression_sample *sample, sl_
                     sample->factors.rounds);
     }
 out:
+    sl_nmf_survey_free(&survey);
     free(points);
     return status;
 }

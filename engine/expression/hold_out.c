@@ -2,9 +2,11 @@
 
 #include <math.h>
 
+#include "engine/base/parallel.h"
+
 /* Pseudo-counts by which a gene's predictions are drawn towards those of one factor. */
 static const float CAUTIONS[] = {1, 5, 25, 125, 625, 3125, 15625};
-enum { CAUTION_COUNT = SL_COUNT_OF(CAUTIONS) };
+enum { CAUTION_COUNT = SL_COUNT_OF(CAUTIONS), CELLS_AT_ONCE = 32 };
 
 static sl_status deal(uint8_t *folds, size_t count, sl_random *random, sl_error *error)
 {
@@ -32,7 +34,6 @@ sl_status sl_hold_out_init(sl_hold_out *split, const sl_sparse *values, sl_nmf_l
     SL_ALLOC(order, values->rows);
     SL_ALLOC(split->cell_folds, cells);
     SL_ALLOC(split->gene_folds, values->columns);
-    SL_ALLOC(split->means, values->columns);
     sl_random_permutation(&random, order, values->rows);
     SL_TRY(deal(split->gene_folds, values->columns, &random, error));
     for (size_t cell = 0; cell < cells; cell++) {
@@ -45,8 +46,10 @@ sl_status sl_hold_out_init(sl_hold_out *split, const sl_sparse *values, sl_nmf_l
     }
     SL_TRY(sl_entries_finish(&parts[0], cells, values->columns, &split->kept, error));
     SL_TRY(sl_entries_finish(&parts[1], cells, values->columns, &split->held, error));
-    split->training = (sl_nmf_data){&split->kept, split->cell_folds, split->gene_folds, loss};
-    SL_TRY(sl_nmf_gene_means(&split->training, split->means, error));
+    split->training =
+        (sl_nmf_data){&split->kept, split->cell_folds, split->gene_folds, loss, &split->survey};
+    SL_TRY(sl_nmf_survey_make(&split->training, &split->survey, error));
+    split->means = split->survey.means;
 out:
     sl_entries_free(&parts[0]);
     sl_entries_free(&parts[1]);
@@ -60,7 +63,7 @@ void sl_hold_out_free(sl_hold_out *split)
     sl_sparse_free(&split->held);
     free(split->cell_folds);
     free(split->gene_folds);
-    free(split->means);
+    sl_nmf_survey_free(&split->survey);
     *split = (sl_hold_out){0};
 }
 
@@ -73,6 +76,7 @@ typedef struct {
     double own[SL_NMF_FOLDS][CAUTION_COUNT][SL_NMF_MAX_DIMENSIONS],
         plain[SL_NMF_FOLDS][CAUTION_COUNT];
     double means[SL_NMF_FOLDS];
+    double (*losses)[CAUTION_COUNT]; /* [cell] */
 } scorer;
 
 static float trust_in(const sl_hold_out *split, size_t gene, size_t caution)
@@ -132,21 +136,32 @@ static void score_cell(const scorer *self, size_t cell, double losses[CAUTION_CO
     }
 }
 
+static sl_status score_cells(void *context, size_t from, size_t to, sl_error *error)
+{
+    const scorer *self = context;
+
+    (void)error;
+    for (size_t cell = from; cell < to; cell++) {
+        score_cell(self, cell, self->losses[cell]);
+    }
+    return SL_OK;
+}
+
 sl_status sl_hold_out_loss(const sl_hold_out *split, const sl_factors *factors, double *loss,
                            double *cell_losses, sl_error *error)
 {
     sl_status status = SL_OK;
     scorer self = {.split = split, .factors = factors};
-    double(*losses)[CAUTION_COUNT] = NULL;
     double totals[CAUTION_COUNT] = {0};
     size_t best = 0;
 
-    SL_ALLOC(losses, factors->cells);
+    SL_ALLOC(self.losses, factors->cells);
     sum_genes(&self);
+    SL_TRY(sl_parallel_ranges(split->threads, factors->cells, CELLS_AT_ONCE, score_cells, &self,
+                              error));
     for (size_t cell = 0; cell < factors->cells; cell++) {
-        score_cell(&self, cell, losses[cell]);
         for (size_t i = 0; i < CAUTION_COUNT; i++) {
-            totals[i] += losses[cell][i];
+            totals[i] += self.losses[cell][i];
         }
     }
     for (size_t i = 1; i < CAUTION_COUNT; i++) {
@@ -154,9 +169,9 @@ sl_status sl_hold_out_loss(const sl_hold_out *split, const sl_factors *factors, 
     }
     *loss = totals[best];
     for (size_t cell = 0; cell < factors->cells && cell_losses; cell++) {
-        cell_losses[cell] = losses[cell][best];
+        cell_losses[cell] = self.losses[cell][best];
     }
 out:
-    free(losses);
+    free(self.losses);
     return status;
 }

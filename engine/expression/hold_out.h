@@ -11,7 +11,9 @@ typedef struct {
     sl_nmf_data training;
     sl_sparse kept, held;
     uint8_t *cell_folds, *gene_folds;
-    float *means; /* of each gene, in what is kept */
+    const float *means;   /* of each gene, in what is kept */
+    sl_nmf_survey survey; /* which holds those */
+    int threads;          /* for scoring; the caller may set it */
 } sl_hold_out;
 
 /* Takes up to `most_cells` of the cells. Free it even if this fails. */

@@ -15,5 +15,6 @@ libengine_a_SOURCES += \
 	engine/expression/select.c \
 	engine/expression/simulate.c \
 	engine/expression/step.c engine/expression/step.h \
+	engine/expression/survey.c \
 	engine/expression/write.c
 analysis_schemas += schema/analyses/expression-nmf.json

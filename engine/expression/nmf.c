@@ -9,8 +9,6 @@
 
 /* Random factors first settle near the genes' means, and are slow to leave them. */
 enum { WINDOW = 10, LEAST_ROUNDS = 30 };
-/* A gene without a count weighs as if it had this many. */
-static const double LEAST_TOTAL = 0.5;
 /* Where the factors gain less than this share of the objective, the tolerance is of this share. */
 static const double LEAST_GAIN = 1e-3;
 /* Momentum at most doubles or halves a value. */
@@ -74,33 +72,6 @@ double sl_factors_predict(const sl_factors *factors, size_t cell, size_t gene)
     return sum;
 }
 
-sl_status sl_nmf_gene_means(const sl_nmf_data *data, float *means, sl_error *error)
-{
-    sl_status status = SL_OK;
-    const sl_sparse *x = data->values;
-    size_t held_out[SL_NMF_FOLDS] = {0};
-    struct {
-        double total, entries;
-    } *genes = NULL;
-
-    SL_ALLOC(genes, x->columns);
-    for (size_t at = 0; at < sl_sparse_count(x); at++) {
-        genes[x->indexes[at]].total += x->values[at];
-        genes[x->indexes[at]].entries++;
-    }
-    for (size_t cell = 0; cell < x->rows && data->cell_folds; cell++) {
-        held_out[data->cell_folds[cell]]++;
-    }
-    for (size_t i = 0; i < x->columns; i++) {
-        size_t cells = x->rows - (data->gene_folds ? held_out[data->gene_folds[i]] : 0);
-        double entries = data->loss == SL_NMF_KL ? (double)cells : genes[i].entries;
-        means[i] = (float)((genes[i].total > 0 ? genes[i].total : LEAST_TOTAL) / fmax(entries, 1));
-    }
-out:
-    free(genes);
-    return status;
-}
-
 /* Brings each row of H to the mean 1, and leaves W H as it is. */
 SL_VECTORISED static void rescale(sl_factors *factors)
 {
@@ -129,11 +100,11 @@ sl_status sl_nmf_start(const sl_nmf_data *data, size_t dimensions, sl_random ran
 {
     sl_status status = SL_OK;
     size_t genes = data->values->columns;
-    float *means = NULL;
+    sl_nmf_survey own = {0};
 
     SL_TRY(sl_factors_init(factors, genes, data->values->rows, dimensions, error));
-    SL_ALLOC(means, genes);
-    SL_TRY(sl_nmf_gene_means(data, means, error));
+    SL_TRY(data->survey ? SL_OK : sl_nmf_survey_make(data, &own, error));
+    const float *means = data->survey ? data->survey->means : own.means;
     for (size_t row = 0; row < genes + factors->cells; row++) {
         for (size_t k = 0; k < dimensions; k++) {
             double draw = 2 * sl_random_uniform(&random);
@@ -143,7 +114,7 @@ sl_status sl_nmf_start(const sl_nmf_data *data, size_t dimensions, sl_random ran
     }
     rescale(factors);
 out:
-    free(means);
+    sl_nmf_survey_free(&own);
     return status;
 }
 
@@ -161,44 +132,6 @@ SL_VECTORISED static void extrapolate(const float *restrict before, const float 
     for (size_t i = 0; i < count; i++) {
         ahead[i] *= now[i];
     }
-}
-
-/* About the objective of one factor: the genes' means, times each cell's level. Most of any
- * objective is noise that no factor explains, so progress is measured from here. */
-static sl_status plain_objective(const sl_nmf_data *data, double *objective, sl_error *error)
-{
-    sl_status status = SL_OK;
-    const sl_sparse *x = data->values;
-    double fold_means[SL_NMF_FOLDS] = {0};
-    double all_means = 0;
-    float *means = NULL;
-
-    SL_ALLOC(means, x->columns);
-    SL_TRY(sl_nmf_gene_means(data, means, error));
-    for (size_t gene = 0; gene < x->columns; gene++) {
-        fold_means[data->gene_folds ? data->gene_folds[gene] : 0] += means[gene];
-        all_means += means[gene];
-    }
-    for (size_t cell = 0; cell < x->rows; cell++) {
-        double total = 0;
-        double shown_means = 0;
-        for (size_t at = x->starts[cell]; at < x->starts[cell + 1]; at++) {
-            total += x->values[at];
-            shown_means += means[x->indexes[at]];
-        }
-        double counted_means =
-            all_means - (data->cell_folds ? fold_means[data->cell_folds[cell]] : 0);
-        for (size_t at = x->starts[cell]; at < x->starts[cell + 1]; at++) {
-            float value = x->values[at];
-            float p = means[x->indexes[at]] *
-                      (float)(total / (data->loss == SL_NMF_KL ? counted_means : shown_means));
-            *objective +=
-                data->loss == SL_NMF_KL ? value * logf(value / p) : (value - p) * (value - p);
-        }
-    }
-out:
-    free(means);
-    return status;
 }
 
 static void swap(sl_factors *a, sl_factors *b)
@@ -220,14 +153,13 @@ sl_status sl_nmf_fit(const sl_nmf_data *data, const sl_nmf_options *options, sl_
     sl_factors next = {0};
     double history[WINDOW] = {0};
     double best = INFINITY;
-    double plain = 0;
     size_t streak = 0;
     size_t round = 0;
     size_t earlier_rounds = factors->rounds;
     bool converged = false;
 
-    SL_TRY(plain_objective(data, &plain, error));
     SL_TRY(sl_stepper_new(data, options, factors, &stepper, error));
+    double plain = sl_stepper_survey(stepper)->plain;
     SL_TRY(sl_factors_copy(factors, &point, error));
     SL_TRY(sl_factors_copy(factors, &next, error));
     for (; round < options->max_rounds && !converged; round++) {

@@ -21,12 +21,20 @@ typedef enum {
     SL_NMF_EUCLIDEAN /* the squared error, over the non-zeros */
 } sl_nmf_loss;
 
+/* What every fit to the same data needs to know of it. All zero is empty. */
+typedef struct {
+    float *means;    /* [gene], as sl_nmf_gene_means gives them */
+    double plain;    /* about the objective of one factor */
+    double constant; /* the terms of the KL divergence that no factor changes */
+} sl_nmf_survey;
+
 typedef struct {
     const sl_sparse *values; /* a row a cell */
     /* If these are not NULL, entries whose cell and gene are of one fold are held out: they count
      * for nothing, and `values` has none of them. */
     const uint8_t *cell_folds, *gene_folds;
     sl_nmf_loss loss;
+    const sl_nmf_survey *survey; /* may be NULL; then each fit makes its own */
 } sl_nmf_data;
 
 /* All zero is empty. */
@@ -67,6 +75,10 @@ double sl_factors_predict(const sl_factors *factors, size_t cell, size_t gene);
 /* Improves the factors. The objective never rises, and is the same at any thread count. */
 sl_status sl_nmf_fit(const sl_nmf_data *data, const sl_nmf_options *options, sl_factors *factors,
                      sl_error *error);
+
+/* Free the survey even if this fails. */
+sl_status sl_nmf_survey_make(const sl_nmf_data *data, sl_nmf_survey *survey, sl_error *error);
+void sl_nmf_survey_free(sl_nmf_survey *survey);
 
 /* Each gene's mean over the entries that the loss counts, and never 0. */
 sl_status sl_nmf_gene_means(const sl_nmf_data *data, float *means, sl_error *error);

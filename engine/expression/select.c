@@ -261,6 +261,7 @@ sl_status sl_expression_select(sl_run *run, sl_expression_sample *sample, sl_err
     SL_TRY(sl_hold_out_init(&self.split, raw ? &sample->matrix.counts : &sample->values,
                             sample->loss, MOST_CELLS, sl_random_stream(self.seed, SPLIT_STREAM),
                             error));
+    self.split.threads = run->host.threads;
     SL_ALLOC(self.one_factor_losses, 2 * self.split.kept.rows);
     self.cell_losses = self.one_factor_losses + self.split.kept.rows;
     SL_TRY(choose_dimensions(&self, error));

@@ -23,14 +23,15 @@ struct sl_stepper {
     size_t parts, bounds[MAX_PARTS + 1];
     float *gene_sums[MAX_PARTS][2], *cell_sums[2]; /* the second of each for the Euclidean loss */
     double losses[MAX_PARTS], penalties[MAX_PARTS];
-    double constant; /* of the KL divergence */
+    sl_nmf_survey own_survey; /* empty if the data has one */
+    const sl_nmf_survey *survey;
     /* The sums of W's and of H's rows in each fold. */
     float w_sums[SL_NMF_FOLDS][MOST], h_sums[SL_NMF_FOLDS][MOST];
 
-    float weight;           /* of the penalty */
-    float *means, *degrees; /* [gene] */
-    float *pulls;           /* [edge]: its weight over the mean of the gene that it leads to */
-    float centre[MOST];     /* the mean shares of the genes without an edge */
+    float weight;       /* of the penalty */
+    float *degrees;     /* [gene] */
+    float *pulls;       /* [edge]: its weight over the mean of the gene that it leads to */
+    float centre[MOST]; /* the mean shares of the genes without an edge */
 };
 
 float *sl_nmf_rows(size_t rows, size_t stride)
@@ -65,14 +66,12 @@ static sl_status weigh_network(sl_stepper *self, sl_error *error)
     sl_status status = SL_OK;
     const sl_sparse *network = self->options->network;
 
-    SL_ALLOC(self->means, self->data->values->columns);
     SL_ALLOC(self->degrees, self->data->values->columns);
     SL_ALLOC(self->pulls, network ? sl_sparse_count(network) : 0);
-    SL_TRY(sl_nmf_gene_means(self->data, self->means, error));
     for (size_t gene = 0; network && gene < network->rows; gene++) {
         for (size_t at = network->starts[gene]; at < network->starts[gene + 1]; at++) {
             self->degrees[gene] += fabsf(network->values[at]);
-            self->pulls[at] = network->values[at] / self->means[network->indexes[at]];
+            self->pulls[at] = network->values[at] / self->survey->means[network->indexes[at]];
         }
     }
 out:
@@ -100,12 +99,16 @@ sl_status sl_stepper_new(const sl_nmf_data *data, const sl_nmf_options *options,
         allocated &= self->cell_sums[i] != NULL;
     }
     SL_TRY(allocated ? SL_OK : sl_fail_memory(error));
+    self->survey = data->survey ? data->survey : &self->own_survey;
+    SL_TRY(data->survey ? SL_OK : sl_nmf_survey_make(data, &self->own_survey, error));
     SL_TRY(self->weight > 0 ? weigh_network(self, error) : SL_OK);
-    for (size_t at = 0; at < sl_sparse_count(data->values) && data->loss == SL_NMF_KL; at++) {
-        self->constant += data->values->values[at] * (logf(data->values->values[at]) - 1);
-    }
 out:
     return status;
+}
+
+const sl_nmf_survey *sl_stepper_survey(const sl_stepper *stepper)
+{
+    return stepper->survey;
 }
 
 void sl_stepper_free(sl_stepper *stepper)
@@ -119,7 +122,7 @@ void sl_stepper_free(sl_stepper *stepper)
         }
         free(stepper->cell_sums[i]);
     }
-    free(stepper->means);
+    sl_nmf_survey_free(&stepper->own_survey);
     free(stepper->degrees);
     free(stepper->pulls);
     free(stepper);
@@ -227,7 +230,7 @@ SL_INLINED double bound_edges(const sl_stepper *self, size_t gene, bound *sum)
     const sl_sparse *network = self->options->network;
     size_t first = network->starts[gene];
     float weight = self->weight;
-    float scale = 1 / self->means[gene];
+    float scale = 1 / self->survey->means[gene];
     float degree = self->degrees[gene];
     float neighbours[MOST];
     float penalty = 0;
@@ -253,7 +256,7 @@ SL_VECTORISED static void find_centre(sl_stepper *self)
         if (self->degrees[gene] == 0) {
             loners++;
             for (size_t k = 0; k < from->stride; k++) {
-                sums[k] += from->w[gene * from->stride + k] / self->means[gene];
+                sums[k] += from->w[gene * from->stride + k] / self->survey->means[gene];
             }
         }
     }
@@ -264,7 +267,7 @@ SL_VECTORISED static void find_centre(sl_stepper *self)
 
 SL_INLINED double bound_loner(const sl_stepper *self, size_t gene, bound *sum)
 {
-    float scale = 1 / self->means[gene];
+    float scale = 1 / self->survey->means[gene];
     float penalty = 0;
 
     for (size_t k = 0; k < self->from->dimensions; k++) {
@@ -379,7 +382,7 @@ sl_status sl_stepper_step(sl_stepper *stepper, sl_factors *from, sl_factors *to,
 
     stepper->from = from;
     stepper->to = to;
-    from->objective = kl ? stepper->constant + sum_folds(stepper) : 0;
+    from->objective = kl ? stepper->survey->constant + sum_folds(stepper) : 0;
     if (stepper->weight > 0) {
         find_centre(stepper);
     }

@@ -11,6 +11,7 @@ typedef struct sl_stepper sl_stepper;
 sl_status sl_stepper_new(const sl_nmf_data *data, const sl_nmf_options *options,
                          const sl_factors *like, sl_stepper **stepper, sl_error *error);
 void sl_stepper_free(sl_stepper *stepper);
+const sl_nmf_survey *sl_stepper_survey(const sl_stepper *stepper);
 
 /* Sets the objective of `from`, whose rows of H must have the mean 1, and the factors of `to`. */
 sl_status sl_stepper_step(sl_stepper *stepper, sl_factors *from, sl_factors *to, sl_error *error);

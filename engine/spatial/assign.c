@@ -21,7 +21,7 @@ static const double LEAST_TUMOUR = 0.25;
 static const double GUESS_LOG_ODDS = 2;
 static const double LEAST_RELATIVE_SHARE = 0.05;
 /* The classes past this many, which are slivers at segments' ends, are judged as one. */
-enum { MOST_CLASSES = 96, STRENGTH_COUNT = SL_COUNT_OF(STRENGTHS), SPOTS_AT_ONCE = 256 };
+enum { MOST_CLASSES = 96, STRENGTH_COUNT = SL_COUNT_OF(STRENGTHS) };
 
 typedef struct {
     const sl_tissue *tissue;
@@ -29,7 +29,9 @@ typedef struct {
     size_t class_count;
     double shares[SL_MAX_GROUPS][MOST_CLASSES];
     double log_shares[SL_MAX_GROUPS][STRENGTH_COUNT][MOST_CLASSES];
-    double *logs;    /* [spot][group][strength] */
+    double *by_strength; /* [spot][group][strength] */
+    double *logs;        /* [spot][group] */
+    double dispersion;
     double *misfits; /* [spot]: chi-squared in its present group, for each degree of freedom */
 } judge;
 
@@ -85,17 +87,16 @@ static void mix_shares(judge *self, size_t group, size_t strength)
     }
 }
 
-static sl_status judge_spots(void *context, size_t block, int thread, sl_error *error)
+static sl_status judge_spots(void *context, size_t from, size_t to, sl_error *error)
 {
     const judge *self = context;
     const sl_tissue *tissue = self->tissue;
     const sl_sparse *counts = &tissue->counts;
 
-    (void)thread, (void)error;
-    for (size_t spot = block * SPOTS_AT_ONCE;
-         spot < SL_MIN((block + 1) * SPOTS_AT_ONCE, counts->rows); spot++) {
+    (void)error;
+    for (size_t spot = from; spot < to; spot++) {
         const sl_spot *about = &tissue->spots.items[spot];
-        double *logs = self->logs + spot * tissue->group_count * STRENGTH_COUNT;
+        double *logs = self->by_strength + spot * tissue->group_count * STRENGTH_COUNT;
         double sums[MOST_CLASSES] = {0};
         for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
             sums[self->classes[counts->indexes[at]]] += counts->values[at];
@@ -112,22 +113,21 @@ static sl_status judge_spots(void *context, size_t block, int thread, sl_error *
     return SL_OK;
 }
 
-/* Leaves [spot][group] in `logs`, tempered by how much more the spots vary than counting explains.
- */
-static void finish_logs(judge *self)
+/* Sums over the strengths, tempered by how much more the spots vary than counting explains. */
+static sl_status finish_logs(void *context, size_t from, size_t to, sl_error *error)
 {
-    const sl_tissue *tissue = self->tissue;
-    double dispersion = fmax(sl_median(self->misfits, tissue->spots.count), 1);
+    const judge *self = context;
 
-    for (size_t i = 0; i < tissue->spots.count * tissue->group_count; i++) {
-
+    (void)error;
+    for (size_t i = from * self->tissue->group_count; i < to * self->tissue->group_count; i++) {
         double sum = -INFINITY;
         for (size_t k = 0; k < STRENGTH_COUNT; k++) {
             sum = sl_log_add(sum, log(STRENGTH_CHANCES[k]) +
-                                      self->logs[i * STRENGTH_COUNT + k] / dispersion);
+                                      self->by_strength[i * STRENGTH_COUNT + k] / self->dispersion);
         }
         self->logs[i] = sum;
     }
+    return SL_OK;
 }
 
 /* Keeps the listed spots normal, having first seen how many of them plainly look like each clone.
@@ -165,15 +165,19 @@ sl_status sl_tissue_assign(sl_run *run, sl_tissue *tissue, bool afresh, size_t *
     SL_ALLOC(self, 1);
     self->tissue = tissue;
     SL_ALLOC(self->classes, tissue->genes.count);
-    SL_ALLOC(self->logs, count * tissue->group_count * STRENGTH_COUNT);
+    SL_ALLOC(self->by_strength, count * tissue->group_count * STRENGTH_COUNT);
+    SL_ALLOC(self->logs, count * tissue->group_count);
     SL_ALLOC(self->misfits, count);
     SL_ALLOC(labels, count);
     find_classes(self);
     for (size_t i = 0; i < tissue->group_count * STRENGTH_COUNT; i++) {
         mix_shares(self, i / STRENGTH_COUNT, i % STRENGTH_COUNT);
     }
-    SL_TRY(sl_parallel_for(run->host.threads, count / SPOTS_AT_ONCE + 1, judge_spots, self, error));
-    finish_logs(self);
+    SL_TRY(
+        sl_parallel_ranges(run->host.threads, count, SL_SPOTS_AT_ONCE, judge_spots, self, error));
+    self->dispersion = fmax(sl_median(self->misfits, count), 1);
+    SL_TRY(
+        sl_parallel_ranges(run->host.threads, count, SL_SPOTS_AT_ONCE, finish_logs, self, error));
     hold_listed(tissue, self->logs);
     sl_field field = {&tissue->neighbours, tissue->beta, tissue->group_count, self->logs};
     for (size_t i = 0; i < count; i++) {
@@ -196,6 +200,7 @@ sl_status sl_tissue_assign(sl_run *run, sl_tissue *tissue, bool afresh, size_t *
 out:
     if (self) {
         free(self->classes);
+        free(self->by_strength);
         free(self->logs);
         free(self->misfits);
     }

@@ -92,6 +92,26 @@ out:
     return status;
 }
 
+typedef struct {
+    const sl_tissue *tissue;
+    const uint32_t *bin_of; /* [gene] */
+} binner;
+
+static sl_status sum_spots(void *context, size_t from, size_t to, sl_error *error)
+{
+    const binner *self = context;
+    const sl_sparse *counts = &self->tissue->counts;
+
+    (void)error;
+    for (size_t spot = from; spot < to; spot++) {
+        float *sums = self->tissue->binned + spot * self->tissue->bins.count;
+        for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
+            sums[self->bin_of[counts->indexes[at]]] += counts->values[at];
+        }
+    }
+    return SL_OK;
+}
+
 static sl_status sum_bins(sl_tissue *tissue, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -106,12 +126,8 @@ static sl_status sum_bins(sl_tissue *tissue, sl_error *error)
             bin_of[gene] = (uint32_t)bin;
         }
     }
-    for (size_t spot = 0; spot < counts->rows; spot++) {
-        for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
-            tissue->binned[spot * tissue->bins.count + bin_of[counts->indexes[at]]] +=
-                counts->values[at];
-        }
-    }
+    SL_TRY(sl_parallel_ranges(tissue->threads, counts->rows, SL_SPOTS_AT_ONCE, sum_spots,
+                              &(binner){tissue, bin_of}, error));
 out:
     free(bin_of);
     return status;

@@ -16,9 +16,15 @@ static const double LEAST_COPIED = 0.75;
 enum { MOST_SPOTS = 1500, LEAST_SHARED_GENES = 100 };
 
 typedef struct {
+    size_t spot;
+    double scores[2]; /* of its even and its odd genes */
+} halves;
+
+typedef struct {
     const sl_tissue *tissue;
     const sl_group *groups[2];
     int8_t *contrast; /* [gene]: the sign of the first group's copies less the second's */
+    halves *sampled;  /* room for MOST_SPOTS */
 } pair;
 
 /* Sums over spots, each weighted by its depth, of the two halves' scores. */
@@ -26,22 +32,38 @@ typedef struct {
     double spots, weight, a, b, aa, bb, ab;
 } moments;
 
-static void add_group(const pair *self, size_t index, moments *sums)
+static sl_status score_spots(void *context, size_t from, size_t to, sl_error *error)
 {
-    const sl_tissue *tissue = self->tissue;
-    const sl_sparse *counts = &tissue->counts;
-    size_t stride = tissue->groups[index].spots / MOST_SPOTS + 1;
+    const pair *self = context;
+    const sl_sparse *counts = &self->tissue->counts;
 
-    for (size_t spot = 0, seen = 0; spot < counts->rows; spot++) {
-        if (tissue->spots.items[spot].group != index || seen++ % stride) {
-            continue;
-        }
-        double total = tissue->spots.items[spot].total;
-        double scores[2] = {0};
-        for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
-            scores[counts->indexes[at] % 2] +=
+    (void)error;
+    for (halves *own = self->sampled + from; own < self->sampled + to; own++) {
+        double total = self->tissue->spots.items[own->spot].total;
+        for (size_t at = counts->starts[own->spot]; at < counts->starts[own->spot + 1]; at++) {
+            own->scores[counts->indexes[at] % 2] +=
                 (float)self->contrast[counts->indexes[at]] * counts->values[at] / total;
         }
+    }
+    return SL_OK;
+}
+
+static void add_group(pair *self, size_t index, moments *sums)
+{
+    const sl_tissue *tissue = self->tissue;
+    size_t stride = tissue->groups[index].spots / MOST_SPOTS + 1;
+    size_t count = 0;
+    sl_error none;
+
+    for (size_t spot = 0, seen = 0; spot < tissue->spots.count; spot++) {
+        if (tissue->spots.items[spot].group == index && seen++ % stride == 0) {
+            self->sampled[count++] = (halves){.spot = spot};
+        }
+    }
+    sl_parallel_ranges(tissue->threads, count, SL_SPOTS_AT_ONCE, score_spots, self, &none);
+    for (size_t i = 0; i < count; i++) {
+        const double *scores = self->sampled[i].scores;
+        double total = tissue->spots.items[self->sampled[i].spot].total;
         sums->spots++;
         sums->weight += total;
         sums->a += total * scores[0];
@@ -52,7 +74,7 @@ static void add_group(const pair *self, size_t index, moments *sums)
     }
 }
 
-static bool halves_agree(const pair *self, size_t a, size_t b)
+static bool halves_agree(pair *self, size_t a, size_t b)
 {
     moments first = {0};
 
@@ -111,10 +133,11 @@ sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool
                                sl_error *error)
 {
     sl_status status = SL_OK;
-    pair self = {tissue, {&tissue->groups[a], &tissue->groups[b]}, NULL};
+    pair self = {.tissue = tissue, .groups = {&tissue->groups[a], &tissue->groups[b]}};
 
     *distinct = false;
     SL_ALLOC(self.contrast, tissue->genes.count);
+    SL_ALLOC(self.sampled, MOST_SPOTS);
     for (size_t gene = 0; gene < tissue->genes.count; gene++) {
         self.contrast[gene] =
             (int8_t)SL_COMPARE(self.groups[0]->changes[gene], self.groups[1]->changes[gene]);
@@ -124,6 +147,7 @@ sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool
                 !is_faint_copy(tissue, self.groups[1], self.groups[0]) &&
                 differ_beyond_purity(&self) && halves_agree(&self, a, b);
 out:
+    free(self.sampled);
     free(self.contrast);
     return status;
 }

@@ -23,16 +23,19 @@ out:
     return status;
 }
 
-sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error)
+static sl_status pool_group(void *context, size_t index, int thread, sl_error *error)
 {
+    sl_tissue *tissue = context;
     sl_status status = SL_OK;
     const sl_sparse *counts = &tissue->counts;
+    sl_group *group = &tissue->groups[index];
 
-    for (size_t i = 0; i < tissue->group_count; i++) {
-        SL_TRY(empty(&tissue->groups[i], tissue->genes.count, error));
-    }
+    (void)thread;
+    SL_TRY(empty(group, tissue->genes.count, error));
     for (size_t spot = 0; spot < counts->rows; spot++) {
-        sl_group *group = &tissue->groups[tissue->spots.items[spot].group];
+        if (tissue->spots.items[spot].group != index) {
+            continue;
+        }
         group->spots++;
         group->total += tissue->spots.items[spot].total;
         for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
@@ -41,6 +44,11 @@ sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error)
     }
 out:
     return status;
+}
+
+sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error)
+{
+    return sl_parallel_for(tissue->threads, tissue->group_count, pool_group, tissue, error);
 }
 
 void sl_tissue_merge(sl_tissue *tissue, size_t from, size_t into)

@@ -5,7 +5,8 @@
 sl_status sl_spatial_cna(sl_run *run, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_tissue tissue = {.most_change = (int)sl_run_integer(run, "states") / 2};
+    sl_tissue tissue = {.most_change = (int)sl_run_integer(run, "states") / 2,
+                        .threads = run->host.threads};
 
     if (sl_run_integer(run, "states") % 2 == 0) {
         sl_error_set(error, SL_USAGE, "states cannot be 4\nGive 3 or 5.");

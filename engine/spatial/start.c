@@ -56,25 +56,58 @@ static size_t count_windows(const sl_tissue *tissue)
     return (tissue->bins.count + WINDOW_STEP - 1) / WINDOW_STEP;
 }
 
+typedef struct {
+    const sl_tissue *tissue;
+    double *shares;   /* [window] */
+    double *features; /* [spot][window] */
+} description;
+
 /* How far each spot, pooled with its neighbours, departs from the tissue's mean in each window. */
-static void describe_spots(const sl_tissue *tissue, double *features)
+static sl_status describe_spots(void *context, size_t from, size_t to, sl_error *error)
 {
+    const description *self = context;
+    const sl_tissue *tissue = self->tissue;
     const sl_sparse *neighbours = &tissue->neighbours;
     size_t windows = count_windows(tissue);
 
-    for (size_t window = 0; window < windows; window++) {
-        double share = window_share(tissue, window);
-        for (size_t spot = 0; spot < tissue->spots.count; spot++) {
+    (void)error;
+    for (size_t spot = from; spot < to; spot++) {
+        for (size_t window = 0; window < windows; window++) {
+            double share = self->shares[window];
             double sum = window_sum(tissue, spot, window);
             double total = tissue->spots.items[spot].total;
             for (size_t at = neighbours->starts[spot]; at < neighbours->starts[spot + 1]; at++) {
                 sum += window_sum(tissue, neighbours->indexes[at], window);
                 total += tissue->spots.items[neighbours->indexes[at]].total;
             }
-            features[spot * windows + window] =
+            self->features[spot * windows + window] =
                 sqrt(share) * fmin(sum / (total * share), MOST_RATIO);
         }
     }
+    return SL_OK;
+}
+
+/* `scores` is [spot][component]. */
+static sl_status find_components(const sl_tissue *tissue, uint64_t seed, double *scores,
+                                 sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t count = tissue->spots.count;
+    size_t windows = count_windows(tissue);
+    description self = {.tissue = tissue};
+
+    SL_ALLOC(self.shares, windows);
+    SL_ALLOC(self.features, count * windows);
+    for (size_t window = 0; window < windows; window++) {
+        self.shares[window] = window_share(tissue, window);
+    }
+    SL_TRY(
+        sl_parallel_ranges(tissue->threads, count, SL_SPOTS_AT_ONCE, describe_spots, &self, error));
+    SL_TRY(sl_pca((sl_points){self.features, count, windows}, COMPONENTS, seed, scores, error));
+out:
+    free(self.features);
+    free(self.shares);
+    return status;
 }
 
 static sl_status count_clusters(sl_run *run, sl_points points, size_t *clusters, sl_error *error)
@@ -84,9 +117,7 @@ static sl_status count_clusters(sl_run *run, sl_points points, size_t *clusters,
     size_t expected = (size_t)sl_run_integer(run, "clones") + 1;
 
     if (!sl_run_has(run, "clones")) {
-        sl_effort effort = {(uint64_t)sl_run_integer(run, "seed"), run->host.threads, sl_run_poll,
-                            run};
-        SL_TRY(sl_silhouette_curve(points, MOST_CHOSEN, effort, silhouettes, error));
+        SL_TRY(sl_silhouette_curve(points, MOST_CHOSEN, sl_run_effort(run), silhouettes, error));
         expected = 2;
         for (size_t k = 3; k <= MOST_CHOSEN; k++) {
             expected = silhouettes[k] > silhouettes[expected] ? k : expected;
@@ -99,62 +130,83 @@ out:
     return status;
 }
 
-/* Some of the group's spots' shares in the window. Returns how many. */
-static size_t sample_group(const sl_tissue *tissue, size_t group, size_t window, double *shares,
-                           double *mean)
+typedef struct {
+    size_t count;
+    size_t spots[KS_SPOTS];
+} some_spots;
+
+static void sample_group(const sl_tissue *tissue, size_t group, some_spots *some)
 {
     size_t stride = tissue->groups[group].spots / KS_SPOTS + 1;
-    size_t count = 0;
 
-    *mean = 0;
+    some->count = 0;
     for (size_t spot = 0, seen = 0; spot < tissue->spots.count; spot++) {
         if (tissue->spots.items[spot].group == group && seen++ % stride == 0) {
-            *mean += shares[count++] =
-                window_sum(tissue, spot, window) / tissue->spots.items[spot].total;
+            some->spots[some->count++] = spot;
         }
     }
-    *mean /= fmax((double)count, 1);
-    return count;
 }
 
-/* One copy lost or gained moves a window by half the purity. `shifts` has room for each window. */
-static double first_purity(const sl_tissue *tissue, size_t clone, double *shifts)
+/* Sets each spot's share in the window, and returns their mean. */
+static double find_shares(const sl_tissue *tissue, const some_spots *some, size_t window,
+                          double *shares)
 {
+    double sum = 0;
+
+    for (size_t i = 0; i < some->count; i++) {
+        sum += shares[i] =
+            window_sum(tissue, some->spots[i], window) / tissue->spots.items[some->spots[i]].total;
+    }
+    return sum / fmax((double)some->count, 1);
+}
+
+/* One copy lost or gained moves a window by half the purity. */
+static sl_status find_first_purity(void *context, size_t index, int thread, sl_error *error)
+{
+    sl_tissue *tissue = context;
+    sl_status status = SL_OK;
+    some_spots clone;
+    some_spots normal;
+    double *shifts = NULL;
     size_t count = 0;
 
-    for (size_t window = 0; window < count_windows(tissue); window++) {
+    (void)thread;
+    SL_ALLOC(shifts, count_windows(tissue));
+    sample_group(tissue, index + 1, &clone);
+    sample_group(tissue, SL_NORMAL, &normal);
+    for (size_t window = 0; window < count_windows(tissue) && clone.count && normal.count;
+         window++) {
         double shares[2][KS_SPOTS];
-        double means[2];
-        size_t a = sample_group(tissue, clone, window, shares[0], &means[0]);
-        size_t b = sample_group(tissue, SL_NORMAL, window, shares[1], &means[1]);
-        if (a && b && means[1] > 0 &&
-            sl_ks_distance(shares[0], a, shares[1], b) >
-                KS_CRITICAL * sqrt(1 / (double)a + 1 / (double)b)) {
+        double means[] = {find_shares(tissue, &clone, window, shares[0]),
+                          find_shares(tissue, &normal, window, shares[1])};
+        if (means[1] > 0 &&
+            sl_ks_distance(shares[0], clone.count, shares[1], normal.count) >
+                KS_CRITICAL * sqrt(1 / (double)clone.count + 1 / (double)normal.count)) {
             shifts[count++] = fabs(means[0] / means[1] - 1);
         }
     }
-    return count ? fmin(2 * sl_quantile(shifts, count, 0.75), 1) : USUAL_PURITY;
+    tissue->groups[index + 1].purity =
+        count ? fmin(2 * sl_quantile(shifts, count, 0.75), 1) : USUAL_PURITY;
+out:
+    free(shifts);
+    return status;
 }
 
 sl_status sl_tissue_start(sl_run *run, sl_tissue *tissue, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t count = tissue->spots.count;
-    uint64_t seed = (uint64_t)sl_run_integer(run, "seed");
-    double *features = NULL;
+    sl_effort effort = sl_run_effort(run);
     double *scores = NULL;
     size_t *labels = NULL;
     size_t clusters = 0;
 
-    SL_ALLOC(features, count * count_windows(tissue));
     SL_ALLOC(scores, count * COMPONENTS);
     SL_ALLOC(labels, count);
-    describe_spots(tissue, features);
-    SL_TRY(sl_pca((sl_points){features, count, count_windows(tissue)}, COMPONENTS, seed, scores,
-                  error));
+    SL_TRY(find_components(tissue, effort.seed, scores, error));
     sl_points points = {scores, count, COMPONENTS};
     SL_TRY(count_clusters(run, points, &clusters, error));
-    SL_TRY(sl_cluster_points(points, &clusters, STARTS, seed, labels, error));
+    SL_TRY(sl_cluster_points_with(points, &clusters, STARTS, effort, labels, error));
     tissue->group_count = clusters + 1;
     for (size_t i = 0; i < count; i++) {
         tissue->spots.items[i].group =
@@ -169,12 +221,10 @@ sl_status sl_tissue_start(sl_run *run, sl_tissue *tissue, sl_error *error)
             tissue->spots.items[i].guessed = tissue->spots.items[i].group == SL_NORMAL;
         }
     }
-    for (size_t clone = 1; clone < tissue->group_count; clone++) {
-        tissue->groups[clone].purity = first_purity(tissue, clone, features);
-    }
+    SL_TRY(
+        sl_parallel_for(effort.threads, tissue->group_count - 1, find_first_purity, tissue, error));
 out:
     free(labels);
     free(scores);
-    free(features);
     return status;
 }

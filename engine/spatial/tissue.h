@@ -8,6 +8,8 @@
 
 /* Group 0 is the normal spots, and the others are clones. */
 enum { SL_NORMAL = 0, SL_MAX_GROUPS = 25, SL_LEAST_SPOTS = 3 };
+/* What a thread takes at a time. */
+enum { SL_SPOTS_AT_ONCE = 64 };
 
 /* A spot as its files give it. */
 typedef struct {
@@ -83,6 +85,7 @@ typedef struct {
     bool merged_distinct; /* to reach the number of clones that was asked for */
     size_t group_count;
     sl_group groups[SL_MAX_GROUPS];
+    int threads;
 } sl_tissue;
 
 sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error);

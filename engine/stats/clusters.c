@@ -84,14 +84,21 @@ out:
 sl_status sl_cluster_points(sl_points points, size_t *clusters, size_t starts, uint64_t seed,
                             size_t *labels, sl_error *error)
 {
+    return sl_cluster_points_with(points, clusters, starts, (sl_effort){.seed = seed}, labels,
+                                  error);
+}
+
+sl_status sl_cluster_points_with(sl_points points, size_t *clusters, size_t starts,
+                                 sl_effort effort, size_t *labels, sl_error *error)
+{
     sl_status status = SL_OK;
+    sl_kmeans_options options = {
+        .clusters = *clusters, .starts = starts, .seed = effort.seed, .threads = effort.threads};
     subset some = {0};
     sl_kmeans fit = {0};
 
-    SL_TRY(take_subset(points, MOST_FITTED, seed, &some, error));
-    SL_TRY(sl_kmeans_fit(some.values, some.points.count, points.dimensions,
-                         (sl_kmeans_options){.clusters = *clusters, .starts = starts, .seed = seed},
-                         &fit, error));
+    SL_TRY(take_subset(points, MOST_FITTED, effort.seed, &some, error));
+    SL_TRY(sl_kmeans_fit(some.values, some.points.count, points.dimensions, options, &fit, error));
     for (size_t i = 0; i < points.count; i++) {
         labels[i] = nearest_of((sl_points){fit.centres, fit.clusters, points.dimensions},
                                sl_point(points, i));

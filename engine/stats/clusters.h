@@ -10,6 +10,10 @@
 sl_status sl_cluster_points(sl_points points, size_t *clusters, size_t starts, uint64_t seed,
                             size_t *labels, sl_error *error);
 
+/* The same, with the starts shared among the threads. */
+sl_status sl_cluster_points_with(sl_points points, size_t *clusters, size_t starts,
+                                 sl_effort effort, size_t *labels, sl_error *error);
+
 /* Numbers the clusters from the largest, and counts those that are not empty. */
 sl_status sl_number_by_size(size_t *labels, size_t count, size_t *clusters, sl_error *error);
 

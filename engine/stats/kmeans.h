@@ -15,6 +15,7 @@ typedef struct {
     uint64_t seed;
     /* A point and its negative count as the same, and may lie on either side of a centre. */
     bool mirrored;
+    int threads; /* 0 means 1 */
 } sl_kmeans_options;
 
 /* All zero is empty. */

@@ -5,6 +5,7 @@
 
 #include "engine/base/array.h"
 #include "engine/base/random.h"
+#include "engine/base/vectorised.h"
 
 enum { MOST_FITTED = 3000, ROUNDS = 15 };
 /* What is left of an axis beside the earlier ones is rounding, if it is under this share. */
@@ -38,10 +39,41 @@ static void orthonormalise(double *axes, size_t components, size_t dimensions)
     }
 }
 
-static void centre(sl_points points, size_t index, const double *mean, double *centred)
+/* Leaves the point less the mean in `centred`, and its product with each axis in `scores`. Four
+ * sums run at once, since each addition waits for the one before. */
+SL_VECTORISED static void project(sl_points points, size_t index, const double *mean,
+                                  const double *axes, size_t components, double *restrict centred,
+                                  double *scores)
 {
-    for (size_t i = 0; i < points.dimensions; i++) {
+    size_t dimensions = points.dimensions;
+    size_t a = 0;
+
+    for (size_t i = 0; i < dimensions; i++) {
         centred[i] = sl_point(points, index)[i] - mean[i];
+    }
+    for (; a + 4 <= components; a += 4) {
+        const double *axis = axes + a * dimensions;
+        double sums[4] = {0};
+        for (size_t i = 0; i < dimensions; i++) {
+            sums[0] += centred[i] * axis[i];
+            sums[1] += centred[i] * axis[i + dimensions];
+            sums[2] += centred[i] * axis[i + 2 * dimensions];
+            sums[3] += centred[i] * axis[i + 3 * dimensions];
+        }
+        memcpy(scores + a, sums, sizeof sums);
+    }
+    for (; a < components; a++) {
+        scores[a] = dot(centred, axes + a * dimensions, dimensions);
+    }
+}
+
+SL_VECTORISED static void add_scaled(const double *restrict centred, const double *scores,
+                                     size_t components, size_t dimensions, double *restrict axes)
+{
+    for (size_t a = 0; a < components; a++) {
+        for (size_t k = 0; k < dimensions; k++) {
+            axes[a * dimensions + k] += scores[a] * centred[k];
+        }
     }
 }
 
@@ -58,8 +90,10 @@ sl_status sl_pca(sl_points points, size_t components, uint64_t seed, double *sco
     double *next = axes + components * dimensions;
     double *mean = next + components * dimensions;
     double *centred = mean + dimensions;
-    for (size_t at = 0; at < points.count * dimensions; at++) {
-        mean[at % dimensions] += points.values[at] / (double)points.count;
+    for (size_t i = 0; i < points.count; i++) {
+        for (size_t k = 0; k < dimensions; k++) {
+            mean[k] += sl_point(points, i)[k] / (double)points.count;
+        }
     }
     for (size_t at = 0; at < components * dimensions; at++) {
         axes[at] = sl_random_normal(&random);
@@ -67,22 +101,14 @@ sl_status sl_pca(sl_points points, size_t components, uint64_t seed, double *sco
     for (int round = 0; round < ROUNDS; round++) {
         memset(next, 0, components * dimensions * sizeof *next);
         for (size_t i = 0; i < fitted; i++) {
-            centre(points, i * points.count / fitted, mean, centred);
-            for (size_t a = 0; a < components; a++) {
-                double score = dot(centred, axes + a * dimensions, dimensions);
-                for (size_t k = 0; k < dimensions; k++) {
-                    next[a * dimensions + k] += score * centred[k];
-                }
-            }
+            project(points, i * points.count / fitted, mean, axes, components, centred, scores);
+            add_scaled(centred, scores, components, dimensions, next);
         }
         orthonormalise(next, components, dimensions);
         memcpy(axes, next, components * dimensions * sizeof *axes);
     }
     for (size_t i = 0; i < points.count; i++) {
-        centre(points, i, mean, centred);
-        for (size_t a = 0; a < components; a++) {
-            scores[i * components + a] = dot(centred, axes + a * dimensions, dimensions);
-        }
+        project(points, i, mean, axes, components, centred, scores + i * components);
     }
 out:
     free(axes);

@@ -68,6 +68,15 @@ out:
     return status;
 }
 
+static sl_status measure_noise(void *context, size_t index, int thread, sl_error *error)
+{
+    const sl_strand_sample *sample = context;
+
+    (void)thread, (void)error;
+    sample->cells.items[index].noise = sl_strand_measure_noise(sample, &sample->cells.items[index]);
+    return SL_OK;
+}
+
 /* Lists the used cells and, if they have changed, measures coverage and noise with them. */
 static sl_status remeasure(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
@@ -84,10 +93,7 @@ static sl_status remeasure(sl_run *run, sl_strand_sample *sample, sl_error *erro
         return SL_OK;
     }
     SL_TRY(sl_strand_measure_coverage(sample, error));
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        SL_TRY(sl_run_advance(run, 0, error));
-        sample->cells.items[i].noise = sl_strand_measure_noise(sample, &sample->cells.items[i]);
-    }
+    SL_TRY(sl_run_parallel(run, sample->cells.count, measure_noise, sample, error));
 out:
     return status;
 }
@@ -162,26 +168,42 @@ static bool is_doublet(const sl_strand_sample *sample, const sl_cell *cell)
     return evidence > DOUBLET_EVIDENCE;
 }
 
-static void judge_strands(sl_strand_sample *sample, double *scratch)
-{
-    double noise = median_of(sample, noise_of, scratch);
-    double spread = median_of(sample, spread_of, scratch);
-    double all_mixed = 1;
+typedef struct {
+    const sl_strand_sample *sample;
+    double noise, spread; /* of the median cell */
+    double all_mixed;     /* the chance that a good cell is mixed on every chromosome */
+} standard;
 
+static sl_status judge_cell(void *context, size_t index, int thread, sl_error *error)
+{
+    const standard *usual = context;
+    sl_cell *cell = &usual->sample->cells.items[index];
+
+    (void)thread, (void)error;
+    sl_strand_measure_strands(usual->sample, cell);
+    blame(cell, cell->wc_fraction > UNSELECTED_SHARE && usual->all_mixed < UNSELECTED_CHANCE,
+          "no strand selection");
+    blame(cell, !cell->fault && is_doublet(usual->sample, cell), "two cells, or a high background");
+    blame(cell, cell->background > MOST_BACKGROUND, "high background");
+    blame(cell,
+          cell->noise > NOISE_FACTOR * usual->noise &&
+              spread_of(cell) > NOISE_FACTOR * usual->spread,
+          "uneven coverage");
+    return SL_OK;
+}
+
+static sl_status judge_strands(sl_run *run, sl_strand_sample *sample, double *scratch,
+                               sl_error *error)
+{
+    standard usual = {.sample = sample, .all_mixed = 1};
+
+    usual.noise = median_of(sample, noise_of, scratch);
+    usual.spread = median_of(sample, spread_of, scratch);
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         int ploidy = sample->findings[i].ploidy;
-        all_mixed *= ploidy ? 1 - 2 * sl_ploidy_state_chance(0, SL_MAX(ploidy, 2)) : 1;
+        usual.all_mixed *= ploidy ? 1 - 2 * sl_ploidy_state_chance(0, SL_MAX(ploidy, 2)) : 1;
     }
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        sl_cell *cell = &sample->cells.items[i];
-        sl_strand_measure_strands(sample, cell);
-        blame(cell, cell->wc_fraction > UNSELECTED_SHARE && all_mixed < UNSELECTED_CHANCE,
-              "no strand selection");
-        blame(cell, !cell->fault && is_doublet(sample, cell), "two cells, or a high background");
-        blame(cell, cell->background > MOST_BACKGROUND, "high background");
-        blame(cell, cell->noise > NOISE_FACTOR * noise && spread_of(cell) > NOISE_FACTOR * spread,
-              "uneven coverage");
-    }
+    return sl_run_parallel(run, sample->cells.count, judge_cell, &usual, error);
 }
 
 sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error *error)
@@ -208,7 +230,7 @@ sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error 
     SL_TRY(remeasure(run, sample, error));
     if (sample->used_count > 0) {
         SL_TRY(sl_strand_find_ploidy(run, sample, error));
-        judge_strands(sample, scratch);
+        SL_TRY(judge_strands(run, sample, scratch, error));
         SL_TRY(remeasure(run, sample, error));
     }
     if (sample->used_count > 0) {
