@@ -48,6 +48,7 @@ typedef struct {
     SL_ARRAY(seen_cell) cells; /* as sample->cells */
     size_t rows, last_bin, last_cell;
     bool has_empty_rows;
+    bool reordered; /* the bins were not first seen in the genome's order */
 } reader;
 
 static bool bin_is(const reader *self, size_t number, const char *chromosome, sl_span span)
@@ -195,6 +196,7 @@ static sl_status build_genome(reader *self, sl_error *error)
         }
         SL_TRY(sl_genome_add_bin(genome, bin->span, error));
         widths[i] = (double)(bin->span.end - bin->span.start);
+        self->reordered |= bin->number != i;
     }
     self->sample->bin_size = (int64_t)sl_median(widths, self->bins.count);
     SL_TRY(sl_strand_allocate_bins(self->sample, error));
@@ -212,7 +214,16 @@ static sl_status arrange_cell(reader *self, size_t index, size_t *nones, size_t 
     sl_cell *cell = &self->sample->cells.items[index];
 
     SL_TRY(widen(seen, self->bins.count, error));
-    SL_ALLOC(cell->counts, self->bins.count);
+    if (self->reordered) {
+        SL_ALLOC(cell->counts, self->bins.count);
+        for (size_t i = 0; i < self->bins.count; i++) {
+            cell->counts[i] = seen->counts.items[self->bins.items[i].number];
+        }
+        free(seen->counts.items);
+    } else {
+        cell->counts = seen->counts.items;
+    }
+    seen->counts.items = NULL;
     for (size_t i = 0; i < self->bins.count; i++) {
         const seen_bin *bin = &self->bins.items[i];
         row_kind row = seen->rows.items[bin->number];
@@ -222,13 +233,10 @@ static sl_status arrange_cell(reader *self, size_t index, size_t *nones, size_t 
                 self->file->name, cell->name, bin->chromosome, bin->span.start,
                 "Give every cell a row for every bin. If the file is cut short, copy it again.");
         }
-        cell->counts[i] = seen->counts.items[bin->number];
         nones[i] += row == ROW_NONE && seen->usable_rows;
         *absent += row == ROW_ABSENT;
     }
     cell->fault = seen->usable_rows ? NULL : "marked None in the count table";
-    free(seen->counts.items);
-    seen->counts.items = NULL;
 out:
     return status;
 }

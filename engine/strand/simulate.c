@@ -93,6 +93,19 @@ static void put_cells(sl_writer *writer, const sl_planted *planted)
     }
 }
 
+static void put_bias(sl_writer *writer, const sl_planted *planted)
+{
+    put_header(writer, "chrom\tstart\tend\tbias");
+    for (size_t k = 0; k < planted->genome.chromosomes.count; k++) {
+        const sl_chromosome *chromosome = &planted->genome.chromosomes.items[k];
+        for (size_t bin = 0; bin < chromosome->bin_count; bin++) {
+            put_bins(writer, planted, k, (sl_range){bin, bin + 1});
+            sl_put_number(writer, planted->bias[chromosome->first_bin + bin], 4);
+            sl_end_row(writer);
+        }
+    }
+}
+
 static void put_karyotype(sl_writer *writer, const sl_planted *planted)
 {
     const struct {
@@ -121,6 +134,7 @@ sl_status sl_strand_simulate(sl_run *run, sl_error *error)
     } truths[] = {{"truth_calls.tsv", put_calls},
                   {"truth_sces.tsv", put_sces},
                   {"truth_cells.tsv", put_cells},
+                  {"truth_bias.tsv", put_bias},
                   {"truth_karyotype.tsv", put_karyotype}};
     sl_status status = SL_OK;
     sl_planted planted = {0};

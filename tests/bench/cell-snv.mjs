@@ -1,42 +1,58 @@
-// Speed, memory and accuracy of cell-snv on simulated tumours.
-// Usage, after scripts/build: node tests/bench/cell-snv.mjs [cost] [accuracy] [support]
-import { execFileSync } from "node:child_process";
+// cell-snv on simulated tumours.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { measure, report, result, run, sample, simulateFor, table } from "./harness.mjs";
+import {
+  measure,
+  output,
+  result,
+  resultJson,
+  run,
+  sample,
+  share,
+  simulateFor,
+  table,
+} from "./harness.mjs";
 
 const SEEDS = [101, 102, 103];
 const [pileup, names, reference] = ["reads.pileup.gz", "cells.txt", "reference.fasta"].map((name) =>
   join(sample, name),
 );
 
-const share = (part, whole) => (whole ? (part / whole).toFixed(3) : "");
 const linesOf = (text) => text.split("\n").filter(Boolean);
 const cells = () => linesOf(readFileSync(names, "utf8")).map((line) => line.split("\t")[0]);
 const bams = () => cells().map((cell) => join(sample, `${cell}.bam`));
 const fromPileup = () => run("cell-snv", { pileup, "cell-names": names });
 
+const piling = () => measure("samtools", "mpileup", "-B", "-f", reference, ...bams());
+const tumor = (count, length, snvs) => ({
+  cells: count,
+  length,
+  snvs,
+  germline: Math.round(length / 1000),
+  amplification_errors: 0.0005,
+  bams: true,
+});
+
+/** Few positions, where the search for the tree takes most of the time, and many cells. */
 function cost() {
   return [
     [100, 4000, 100],
-    [100, 400_000, 300],
     [1000, 4000, 1000],
     [1000, 100_000, 1000],
   ].map(([count, length, snvs]) => {
-    const tumor = { cells: count, length, snvs, germline: Math.round(length / 1000) };
-    simulateFor("cell-snv", { ...tumor, "amplification-errors": 0.0005, bams: true });
+    simulateFor("cell-snv", tumor(count, length, snvs));
     const text = fromPileup();
     const aligned = run("cell-snv", { bams: bams(), reference, "cell-names": names });
-    const { summary } = JSON.parse(readFileSync(join(result, "result.json"), "utf8"));
     return {
-      ...tumor,
-      candidates: summary.candidates,
+      cells: count,
+      positions: length,
+      candidates: resultJson().summary.candidates,
       "pileup, s": text.cpu.toFixed(1),
       "pileup, MB": text.mb,
       "gzip -t, s": measure("gzip", "-t", pileup).cpu.toFixed(1),
       "BAM, s": aligned.cpu.toFixed(1),
       "BAM, MB": aligned.mb,
-      "mpileup, s": measure("samtools", "mpileup", "-B", "-f", reference, ...bams()).cpu.toFixed(1),
+      "mpileup, s": piling().cpu.toFixed(1),
     };
   });
 }
@@ -45,7 +61,7 @@ function cost() {
 function score(sums, ...command) {
   const format = "%CHROM:%POS:%FIRST_ALT[\t%GT]\n";
   const script = `${command.join(" ")} | bcftools query -f '${format}'`;
-  const calls = execFileSync("sh", ["-c", script], { maxBuffer: 1 << 30, stdio: "pipe" });
+  const calls = output("sh", "-c", script);
   const order = cells();
   const truth = new Map(
     table(sample, "truth.tsv").map((row) => [
@@ -60,13 +76,34 @@ function score(sums, ...command) {
     add(`planted ${kindOf(genotypes)}`);
     add("carriers", carriers(genotypes));
   }
-  for (const [site, ...called] of linesOf(String(calls)).map((line) => line.split("\t"))) {
+  for (const [site, ...called] of linesOf(calls).map((line) => line.split("\t"))) {
     add(kindOf(truth.get(site)));
     called.forEach((genotype, cell) => {
       if (/[1-9]/.test(genotype)) add(truth.get(site)?.[cell] ? "right" : "wrong");
     });
   }
 }
+
+const scoreOurs = (sums) =>
+  score(sums, "bcftools view -f PASS,germline", join(result, "snvs.vcf.gz"));
+
+/** @type {import("./speed.mjs").Trial[]} */
+export const trials = [
+  {
+    analysis: "cell-snv",
+    from: "BAMs",
+    size: (scale) => `${40 * scale} kb`,
+    sample: (scale) => tumor(100, 40_000 * scale, 300),
+    inputs: () => ({ bams: bams(), reference, cell_names: names }),
+    baseline: { name: "`samtools mpileup`", measure: piling },
+    accuracy() {
+      const sums = { wrong: 0 };
+      scoreOurs(sums);
+      const precision = share(sums.right, sums.right + sums.wrong);
+      return `precision ${precision}, recall ${share(sums.right, sums.carriers)}`;
+    },
+  },
+];
 
 const SETTINGS = {
   usual: {},
@@ -84,7 +121,7 @@ function accuracy() {
     for (const seed of SEEDS) {
       simulateFor("cell-snv", { ...options, seed, bams: true });
       fromPileup();
-      score(sums["cell-snv"], "bcftools view -f PASS,germline", join(result, "snvs.vcf.gz"));
+      scoreOurs(sums["cell-snv"]);
       const piled = ["bcftools mpileup -Ou -B -Q 13 -f", reference, ...bams()];
       score(sums.bcftools, ...piled, "| bcftools call -Ou -mv | bcftools view -i 'QUAL>=20'");
     }
@@ -141,4 +178,4 @@ function support() {
   }));
 }
 
-report({ cost, accuracy, support });
+export const studies = { cost, accuracy, support };

@@ -1,7 +1,6 @@
-// Speed, memory and accuracy of linked-sv on simulated reads.
-// Usage, after scripts/build: node tests/bench/linked-sv.mjs [cost] [accuracy] [hidden]
+// linked-sv on simulated reads.
 import { join } from "node:path";
-import { measure, report, result, run, sample, simulateFor, table } from "./harness.mjs";
+import { decoding, result, run, sample, share, simulateFor, table } from "./harness.mjs";
 
 const bam = join(sample, "reads.bam");
 const SEEDS = [201, 202, 203];
@@ -9,30 +8,7 @@ const SEEDS = [201, 202, 203];
 const NEAR = 5000;
 
 const count = (rows, test) => rows.filter(test).length;
-const share = (part, whole) => (whole ? (part / whole).toFixed(3) : "");
 const passes = (row) => row.filter === "PASS";
-
-function cost() {
-  return [6, 60].map((megabases) => {
-    simulateFor("linked-sv", { length: (megabases * 1e6) / 3, depth: 30, collisions: 3 });
-    const rounds = [1, 2, 3].map(() => ({
-      ours: run("linked-sv", { bam }),
-      peer: measure("samtools", "view", "-c", bam),
-    }));
-    const [ours, peer] = ["ours", "peer"].map(
-      (who) => rounds.map((round) => round[who].cpu).sort((a, b) => a - b)[1],
-    );
-    return {
-      Mb: megabases,
-      records: table(result, "reads.tsv").reduce((sum, row) => sum + Number(row.records), 0),
-      candidates: table(result, "adjacencies.tsv").length,
-      "CPU s": ours.toFixed(2),
-      "peak MB": rounds[0].ours.mb,
-      "samtools view -c": peer.toFixed(2),
-      ratio: (ours / peer).toFixed(1),
-    };
-  });
-}
 
 function distance(planted, row) {
   const same =
@@ -44,22 +20,43 @@ function distance(planted, row) {
 }
 
 /** The planted junctions, and the candidates; each junction is `planted` in its best candidate. */
+function match() {
+  const truth = table(sample, "truth.bedpe");
+  const rows = table(result, "adjacencies.tsv").sort(
+    (a, b) => passes(b) - passes(a) || b.score - a.score,
+  );
+  for (const planted of truth) {
+    const row = rows.find((row) => !row.planted && distance(planted, row) <= NEAR);
+    if (row) row.planted = planted;
+  }
+  return { truth, rows };
+}
+
+/** @type {import("./speed.mjs").Trial[]} */
+export const trials = [
+  {
+    analysis: "linked-sv",
+    size: (scale) => `${6 * scale} Mb`,
+    sample: (scale) => ({ length: 2e6 * scale, depth: 30, collisions: 3 }),
+    inputs: () => ({ bam }),
+    baseline: decoding("bam"),
+    accuracy() {
+      const { truth, rows } = match();
+      const calls = rows.filter(passes);
+      const right = count(calls, (row) => row.planted);
+      return `precision ${share(right, calls.length)}, recall ${share(right, truth.length)}`;
+    },
+  },
+];
+
 function trial(options) {
-  const trials = SEEDS.map((seed) => {
+  const all = SEEDS.map((seed) => {
     simulateFor("linked-sv", { length: 4e6, seed, ...options });
     const normal = options.normal ? { normal: join(sample, "normal.bam") } : {};
     run("linked-sv", { bam, reference: join(sample, "reference.fasta"), ...normal });
-    const truth = table(sample, "truth.bedpe");
-    const rows = table(result, "adjacencies.tsv").sort(
-      (a, b) => passes(b) - passes(a) || b.score - a.score,
-    );
-    for (const planted of truth) {
-      const row = rows.find((row) => !row.planted && distance(planted, row) <= NEAR);
-      if (row) row.planted = planted;
-    }
-    return { truth, rows };
+    return match();
   });
-  return { truth: trials.flatMap(({ truth }) => truth), rows: trials.flatMap(({ rows }) => rows) };
+  return { truth: all.flatMap(({ truth }) => truth), rows: all.flatMap(({ rows }) => rows) };
 }
 
 const LIBRARIES = {
@@ -172,4 +169,4 @@ function hidden() {
   });
 }
 
-report({ cost, accuracy, hidden });
+export const studies = { accuracy, hidden };

@@ -1,8 +1,16 @@
-// Speed, memory and accuracy of the Strand-seq analyses on simulated samples.
-// Usage, after scripts/build: node tests/bench/strand.mjs [reads] [counts] [sizes] [mixing]
-import { readdirSync } from "node:fs";
+// The Strand-seq analyses on simulated samples.
 import { join } from "node:path";
-import { measure, report, result, run, sample, simulateFor, table } from "./harness.mjs";
+import {
+  decoding,
+  inputs,
+  mean,
+  result,
+  run,
+  sample,
+  simulateFor,
+  table,
+  unpacking,
+} from "./harness.mjs";
 
 const simulate = (options) => simulateFor("strand-sv", options);
 const counts = join(sample, "counts.tsv.gz");
@@ -23,40 +31,81 @@ const planted = (clone) =>
   table(sample, "truth_calls.tsv").filter((row) => clone === undefined || row.clone === clone);
 const calls = () => table(result, "sv_calls.tsv");
 
-function reads() {
-  const rows = [];
-  for (const depth of [20, 80]) {
-    simulate({ format: "bams", cells: 40, chromosomes: 3, scale: 0.5, events: 8, depth });
-    const bams = readdirSync(sample)
-      .filter((name) => name.endsWith(".bam"))
-      .map((name) => join(sample, name));
-    const floor = measure("sh", "-c", 'for f; do samtools view -c "$f"; done', "-", ...bams).cpu;
-    const jobs = [
-      ["strand-count", "strand-count", { bams }],
-      ["strand-sv, SNVs given", "strand-sv", { bams, snvs: join(sample, "snvs.vcf.gz") }],
-      ["strand-sv, SNVs from the reads", "strand-sv", { bams }],
-    ];
-    for (const [job, analysis, options] of jobs) {
-      const { cpu, mb } = run(analysis, options);
-      rows.push({
-        job,
-        depth,
-        "CPU s": cpu.toFixed(2),
-        "/ samtools view -c": (cpu / floor).toFixed(2),
-        MB: mb,
-      });
-    }
-  }
-  return rows;
+const cells = (usual) => (scale) => `${(usual * scale).toLocaleString("en")} cells`;
+const plate = (scale) => ({
+  format: "bams",
+  cells: 40 * scale,
+  chromosomes: 3,
+  scale: 0.5,
+  events: 8,
+});
+const callsFound = () =>
+  `precision ${share(calls(), planted())}, recall ${share(planted(), calls())}`;
+
+function verdicts() {
+  const truth = new Map(table(sample, "truth_cells.tsv").map((row) => [row.cell, row.pass]));
+  const right = table(result, "cells.tsv").filter((row) => row.pass === truth.get(row.cell));
+  return `${right.length} cells judged rightly`;
 }
 
-function wholeGenomes() {
-  return [100, 1000].map((cells) => {
-    simulate({ cells });
-    const { cpu, mb } = run("strand-sv", { counts });
-    const ratio = (cpu / measure("gzip", "-t", counts).cpu).toFixed(1);
-    const accuracy = { precision: share(calls(), planted()), recall: share(planted(), calls()) };
-    return { cells, "CPU s": cpu.toFixed(1), "/ gzip -t": ratio, MB: mb, ...accuracy };
+/** The standard deviation, over the bins, of the log of the learnt bias over the planted one. */
+function biasError() {
+  const truth = table(sample, "truth_bias.tsv");
+  const logs = table(result, "normalization.tsv").flatMap((row, bin) =>
+    row.class === "good" ? Math.log(row.scalar * truth[bin].bias) : [],
+  );
+  const deviation = Math.sqrt(mean(logs.map((log) => log ** 2)) - mean(logs) ** 2);
+  return `bins off by ${(100 * deviation).toFixed(1)}%`;
+}
+
+/** @type {import("./speed.mjs").Trial[]} */
+export const trials = [
+  {
+    analysis: "strand-count",
+    size: cells(40),
+    sample: plate,
+    baseline: decoding("bams"),
+    accuracy: verdicts,
+  },
+  {
+    analysis: "strand-sv",
+    from: "BAMs",
+    size: cells(40),
+    sample: plate,
+    inputs: () => ({ bams: inputs().bams }),
+    baseline: decoding("bams"),
+    accuracy: callsFound,
+  },
+  {
+    analysis: "strand-sv",
+    from: "counts",
+    size: cells(100),
+    sample: (scale) => ({ cells: 100 * scale }),
+    baseline: unpacking("counts"),
+    accuracy: callsFound,
+  },
+  {
+    analysis: "strand-normalize",
+    size: cells(100),
+    sample: (scale) => ({ cells: 100 * scale }),
+    baseline: unpacking("counts"),
+    accuracy: biasError,
+  },
+];
+
+/** Memory must not follow the number of reads. */
+function depths() {
+  return [20, 80].flatMap((depth) => {
+    simulate({ ...plate(1), depth });
+    const { bams } = inputs();
+    const floor = decoding("bams").measure().cpu;
+    return Object.entries({
+      "SNVs given": { bams, snvs: join(sample, "snvs.vcf.gz") },
+      "SNVs from the reads": { bams },
+    }).map(([job, options]) => {
+      const { cpu, mb } = run("strand-sv", options);
+      return { job, depth, "/ samtools view -c": (cpu / floor).toFixed(2), MB: mb };
+    });
   });
 }
 
@@ -107,4 +156,4 @@ function mixing() {
   });
 }
 
-report({ reads, counts: wholeGenomes, sizes, mixing });
+export const studies = { depths, sizes, mixing };
