@@ -11,9 +11,16 @@ LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)
 AM_DEFAULT_SOURCE_EXT = .c
 
 check_PROGRAMS += tests/fuzz/test_cases
-tests_fuzz_test_cases_SOURCES = tests/fuzz/test_cases.c tests/fuzz/readers.c tests/fuzz/readers.h
+fuzz_sources = tests/fuzz/jobs.c tests/fuzz/readers.c tests/fuzz/readers.h
+tests_fuzz_test_cases_SOURCES = tests/fuzz/test_cases.c $(fuzz_sources)
 AM_TESTS_ENVIRONMENT = export FUZZ_CASES='$(srcdir)/tests/fuzz/cases';
-EXTRA_DIST += tests/fuzz/cases tests/fuzz/target.c
+EXTRA_DIST += tests/fuzz/cases tests/fuzz/words.dict
+
+# Only scripts/fuzz builds this, with clang.
+EXTRA_PROGRAMS = tests/fuzz/target
+tests_fuzz_target_SOURCES = tests/fuzz/target.c $(fuzz_sources)
+tests_fuzz_target_LDFLAGS = -fsanitize=fuzzer
+tests_fuzz_target_LDADD = $(ENGINE)
 
 include tests/unit/align/local.mk
 include tests/unit/base/local.mk

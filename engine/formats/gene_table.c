@@ -168,7 +168,8 @@ out:
 
 static sl_fields fields_from(const sl_fields *row, size_t first)
 {
-    return (sl_fields){row->items + first, row->count - SL_MIN(first, row->count), 0};
+    return first < row->count ? (sl_fields){row->items + first, row->count - first, 0}
+                              : (sl_fields){0};
 }
 
 static sl_status find_layout(untitled *self, char delimiter, sl_error *error)

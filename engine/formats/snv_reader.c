@@ -180,7 +180,7 @@ static char base_at(const char *alleles, long index)
 {
     for (; index > 0 && alleles; index--) {
         alleles = strchr(alleles, ',');
-        alleles += alleles != NULL;
+        alleles = alleles ? alleles + 1 : NULL;
     }
     char base = alleles ? (char)toupper((unsigned char)alleles[0]) : 0;
     return base && strchr("ACGT", base) && (!alleles[1] || alleles[1] == ',') ? base : 0;

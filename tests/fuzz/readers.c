@@ -2,17 +2,26 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
+#include "engine/formats/alignments.h"
 #include "engine/formats/detect.h"
 #include "engine/formats/gene_table.h"
 #include "engine/formats/gfa.h"
 #include "engine/formats/intervals.h"
+#include "engine/formats/lzf.h"
 #include "engine/formats/matrix.h"
 #include "engine/formats/paf.h"
 #include "engine/formats/pileup.h"
 #include "engine/formats/sequences.h"
+#include "engine/formats/slice.h"
+#include "engine/formats/snv_reader.h"
 
-static const char NAME[] = "fuzzed.dat";
+/* For a format whose parser is not ours. */
+static sl_status leave_out(const sl_file *file, sl_error *error)
+{
+    return sl_fail(error, SL_BAD_INPUT, "%s is left out", file->name);
+}
 
 static sl_status read_genes(const sl_file *file, sl_error *error)
 {
@@ -56,16 +65,15 @@ out:
 static sl_status allow_little(void *context, double fraction, double bytes, sl_error *error)
 {
     (void)context, (void)fraction;
-    return bytes > 1e7 ? sl_fail(error, SL_TOO_LARGE, "%s is too large", NAME) : SL_OK;
+    return bytes > 1e7 ? sl_fail(error, SL_TOO_LARGE, "%s is too large", FUZZ_NAME) : SL_OK;
 }
 
 static sl_status read_matrix(const sl_file *file, sl_error *error)
 {
     sl_count_matrix matrix = {0};
     sl_matrix_options options = {.proceed = allow_little};
-    /* HDF5's parser is not ours. */
     sl_status status = file->format == SL_FORMAT_HDF5
-                           ? sl_fail(error, SL_BAD_INPUT, "%s is left out", NAME)
+                           ? leave_out(file, error)
                            : sl_count_matrix_read(file, 1, options, &matrix, error);
 
     sl_count_matrix_free(&matrix);
@@ -129,21 +137,114 @@ out:
     return status;
 }
 
-sl_status fuzz_readers(const char *path, size_t *accepted, sl_error *error)
+static sl_status read_variants(const sl_file *file, sl_error *error)
 {
-    static sl_status (*const readers[])(const sl_file *, sl_error *) = {
-        read_genes,    read_graph,     read_intervals, read_matrix,
-        read_mappings, read_sequences, read_pileup};
-    sl_file file = {.name = NAME, .path = path};
-    sl_status status = sl_format_detect(&file, &file.format, error);
+    sl_status status = SL_OK;
+    sl_snv_reader *reader = NULL;
+    sl_snv_record record;
 
-    *accepted = 0;
-    for (size_t i = 0; status == SL_OK && i < sizeof readers / sizeof *readers; i++) {
-        status = readers[i](&file, error);
-        *accepted += status == SL_OK;
-        if ((status == SL_BAD_INPUT || status == SL_TOO_LARGE) && strstr(error->message, NAME)) {
-            status = SL_OK;
+    SL_TRY(file->format == SL_FORMAT_BCF ? leave_out(file, error) : SL_OK);
+    SL_TRY(sl_snv_reader_open(file, &reader, error));
+    size_t samples = sl_snv_reader_samples(reader)->count;
+    do {
+        SL_TRY(sl_snv_reader_next(reader, samples ? samples - 1 : SL_NONE, &record, error));
+    } while (record.chromosome);
+out:
+    sl_snv_reader_close(reader);
+    return status;
+}
+
+static sl_status read_alignments(const sl_file *file, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_alignments *reader = NULL;
+    const sl_alignment *record = NULL;
+
+    SL_TRY(file->format == SL_FORMAT_SAM ? SL_OK : leave_out(file, error));
+    SL_TRY(sl_alignments_open(file, (sl_alignments_options){0}, &reader, error));
+    do {
+        SL_TRY(sl_alignments_next(reader, &record, error));
+    } while (record);
+out:
+    sl_alignments_close(reader);
+    return status;
+}
+
+static sl_status read_tracks(const sl_file *file, sl_error *error)
+{
+    enum { WIDTH = 3 };
+    sl_status status = SL_OK;
+    sl_tracks tracks = {0};
+    sl_slice slice = {0};
+    float *values = NULL;
+
+    SL_TRY(sl_tracks_open(&tracks, file, error));
+    SL_TRY(sl_slice_init(&slice, &tracks, 0, tracks.genome.bins.count, WIDTH, error));
+    SL_ALLOC(values, slice.columns.count);
+    for (size_t row = 0; row < json_array_size(tracks.rows); row++) {
+        for (size_t channel = 0; channel < json_array_size(tracks.channels); channel++) {
+            SL_TRY(sl_slice_read(&slice, row, channel, false, values, error));
         }
     }
+out:
+    free(values);
+    sl_slice_free(&slice);
+    sl_tracks_close(&tracks);
     return status;
+}
+
+/* Both buffers are of the exact size, so that the sanitizer sees a step past either. */
+static sl_status unpack_lzf(const sl_file *file, sl_error *error)
+{
+    sl_status status = SL_OK;
+    int descriptor = -1;
+    uint8_t *packed = NULL;
+    uint8_t *unpacked = NULL;
+
+    SL_TRY(sl_file_open(file, &descriptor, error));
+    size_t size = (size_t)lseek(descriptor, 0, SEEK_END);
+    SL_ALLOC(packed, size);
+    size_t length =
+        pread(descriptor, packed, size, 0) == (ssize_t)size ? sl_lzf_unpack(packed, size, NULL) : 0;
+    SL_TRY(length ? SL_OK : sl_fail_damaged(error, file, ""));
+    SL_ALLOC(unpacked, length);
+    if (sl_lzf_unpack(packed, size, unpacked) != length) {
+        SL_FAIL(SL_INTERNAL, "measuring and unpacking disagree");
+    }
+out:
+    if (descriptor >= 0) {
+        close(descriptor);
+    }
+    free(packed);
+    free(unpacked);
+    return status;
+}
+
+static sl_status read_as(const char *name, const sl_file *file, sl_error *error)
+{
+    static const struct {
+        const char *name;
+        sl_status (*read)(const sl_file *, sl_error *);
+    } readers[] = {{"genes", read_genes},   {"gfa", read_graph},      {"intervals", read_intervals},
+                   {"lzf", unpack_lzf},     {"matrix", read_matrix},  {"paf", read_mappings},
+                   {"pileup", read_pileup}, {"sam", read_alignments}, {"sequences", read_sequences},
+                   {"tracks", read_tracks}, {"vcf", read_variants}};
+
+    for (size_t i = 0; i < SL_COUNT_OF(readers); i++) {
+        if (strcmp(readers[i].name, name) == 0) {
+            return readers[i].read(file, error);
+        }
+    }
+    return file->format == SL_FORMAT_HDF5 ? leave_out(file, error) : fuzz_job(name, file, error);
+}
+
+sl_status fuzz_reader(const char *name, const char *path, bool *accepted, sl_error *error)
+{
+    sl_file file = {.name = FUZZ_NAME, .path = path};
+    sl_status status = sl_format_detect(&file, &file.format, error);
+
+    status = status == SL_OK ? read_as(name, &file, error) : status;
+    *accepted = status == SL_OK;
+    bool refused = status == SL_BAD_INPUT || status == SL_TOO_LARGE;
+    return refused && strstr(error->message, file.name) ? SL_OK : status;
 }

@@ -2,10 +2,21 @@
 #ifndef SL_TESTS_FUZZ_READERS_H
 #define SL_TESTS_FUZZ_READERS_H
 
+#include <stdbool.h>
+
 #include "engine/formats/file.h"
 
-/* Gives the file to every parser of our own, and sets `accepted` to how many took it whole. Fails
- * if one of them refuses it without naming it, or for another reason than its content. */
-sl_status fuzz_readers(const char *path, size_t *accepted, sl_error *error);
+#define FUZZ_NAME "fuzzed.dat"
+
+/* Gives the file to the parser of that name, and sets whether that took it. Fails if it refuses the
+ * file without naming it, or for another reason than its content. */
+sl_status fuzz_reader(const char *name, const char *path, bool *accepted, sl_error *error);
+
+/* The same for a parser that belongs to an analysis, which runs for a short while with seeds in its
+ * other roles. SL_NOT_FOUND if none has that name. */
+sl_status fuzz_job(const char *name, const sl_file *file, sl_error *error);
+
+/* Where the seeds and findings are. */
+const char *fuzz_cases(void);
 
 #endif
