@@ -122,6 +122,16 @@ bool sl_fields_is_blank(const char *line)
     return !line[strspn(line, SL_DELIMITERS "\"")];
 }
 
+sl_status sl_fields_next_line(sl_text *text, sl_line *line, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    do {
+        status = sl_text_next(text, line, error);
+    } while (status == SL_OK && line->text && sl_fields_is_blank(line->text));
+    return status;
+}
+
 char sl_fields_delimiter(const char *line)
 {
     size_t closing = line[0] == '"' ? closing_quote(line) : 0;

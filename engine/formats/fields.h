@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 #include "engine/base/array.h"
-#include "engine/formats/file.h"
+#include "engine/formats/text.h"
 
 /* In the order in which they are tried. */
 #define SL_DELIMITERS "\t;,| "
@@ -31,6 +31,9 @@ size_t sl_fields_filled(const sl_fields *fields);
 
 /* Whether the line has only delimiters and quotes. */
 bool sl_fields_is_blank(const char *line);
+
+/* The next line that is not blank in that sense. */
+sl_status sl_fields_next_line(sl_text *text, sl_line *line, sl_error *error);
 
 /* For lists, whose columns are not known: a tab if the line has one, or else the first comma or
  * semicolon outside quotes, or a blank after a quoted field. A tab if there is none of these. */

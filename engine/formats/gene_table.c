@@ -105,36 +105,23 @@ typedef struct {
     size_t title_line, titles;
 } untitled;
 
-/* Positions are whole, so 25.000 is a thousand unless one such as 11869.000 came before. */
-static bool parse_position(untitled *self, const char *field, int64_t *position)
-{
-    char grouping = strchr(field, ',') ? '.' : ',';
-    double value = 0;
-    sl_number_outcome outcome = sl_number_parse(field, true, &self->decimal_mark, &value);
-
-    outcome =
-        outcome == SL_NUMBER_AMBIGUOUS ? sl_number_parse(field, true, &grouping, &value) : outcome;
-    bool good = outcome == SL_NUMBER_OK && value >= 0 && value <= (double)SL_MAX_POSITION;
-    *position = good ? (int64_t)value : 0;
-    return good;
-}
-
 static bool fits(untitled *self, const row_layout *layout, const sl_fields *row, sl_span *span)
 {
     char *const *fields = row->items;
+    char *mark = &self->decimal_mark;
     bool has_strand = layout->start == layout->chromosome + 2;
     int64_t ignored = 0;
 
     if (row->count < SL_MAX(layout->start + 2, layout->attributes ? GTF_FIELDS : 4) ||
         (layout->attributes &&
          fields[GTF_FIELDS - 1][strspn(fields[GTF_FIELDS - 1], "0123456789,")] == '\0') ||
-        !parse_position(self, fields[layout->start], &span->start) ||
-        !parse_position(self, fields[layout->start + 1], &span->end) ||
+        !sl_position_parse(fields[layout->start], mark, &span->start) ||
+        !sl_position_parse(fields[layout->start + 1], mark, &span->end) ||
         (has_strand && !strpbrk(fields[layout->start - 1], "+-")) ||
-        (layout->names[0] == UCSC_SYMBOL && !parse_position(self, fields[0], &ignored)) ||
+        (layout->names[0] == UCSC_SYMBOL && !sl_position_parse(fields[0], mark, &ignored)) ||
         /* A BED row whose name is a number would pass for one of inferCNV's. */
         (layout->from_one && !layout->attributes && strncmp(fields[0], "chr", 3) == 0 &&
-         parse_position(self, fields[1], &ignored))) {
+         sl_position_parse(fields[1], mark, &ignored))) {
         return false;
     }
     span->start -= layout->from_one && span->start > 0;
@@ -247,9 +234,8 @@ static sl_status read_untitled(const sl_file *file, sl_gene_table *genes, sl_err
     sl_line line;
 
     SL_TRY(sl_text_open(file, SL_TEXT_MAX_LINE, &text, error));
-    while ((status = sl_text_next(text, &line, error)) == SL_OK && line.text) {
-        bool passed = line.text[0] == '#' || sl_fields_is_blank(line.text);
-        SL_TRY(passed ? SL_OK : read_line(&self, &line, error));
+    while ((status = sl_fields_next_line(text, &line, error)) == SL_OK && line.text) {
+        SL_TRY(line.text[0] == '#' ? SL_OK : read_line(&self, &line, error));
     }
 out:
     free(self.row.items);

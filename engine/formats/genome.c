@@ -87,13 +87,16 @@ void sl_genome_free(sl_genome *genome)
     *genome = (sl_genome){0};
 }
 
-static bool parse_position(const char *text, int64_t *position)
+bool sl_position_parse(const char *text, char *decimal_mark, int64_t *position)
 {
-    char decimal_mark = '.';
+    char other_mark = strchr(text, ',') ? '.' : ',';
     double number = 0;
-    bool valid = sl_number_parse(text, true, &decimal_mark, &number) == SL_NUMBER_OK &&
-                 number >= 0 && number <= (double)SL_MAX_POSITION;
+    sl_number_outcome outcome = sl_number_parse(text, true, decimal_mark, &number);
 
+    if (outcome == SL_NUMBER_AMBIGUOUS) {
+        outcome = sl_number_parse(text, true, &other_mark, &number);
+    }
+    bool valid = outcome == SL_NUMBER_OK && number >= 0 && number <= (double)SL_MAX_POSITION;
     *position = valid ? (int64_t)number : 0;
     return valid;
 }
@@ -114,8 +117,8 @@ sl_status sl_region_parse(const char *text, char **chromosome, sl_span *span, sl
     if (to) {
         *to++ = '\0';
     }
-    if (!parse_position(from, &span->start) || !parse_position(to ? to : from, &span->end) ||
-        span->start > span->end) {
+    if (!sl_position_parse(from, &(char){'.'}, &span->start) ||
+        !sl_position_parse(to ? to : from, &(char){'.'}, &span->end) || span->start > span->end) {
         return sl_fail(error, SL_USAGE,
                        "\"%.80s\" is no region\nGive it as chr1 or chr1:1000-2000.", text);
     }

@@ -2,6 +2,7 @@
 #ifndef SL_FORMATS_GENOME_H
 #define SL_FORMATS_GENOME_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "engine/base/array.h"
@@ -28,6 +29,10 @@ typedef struct {
     SL_ARRAY(sl_span) bins; /* by chromosome, then by position */
     sl_names keys;
 } sl_genome;
+
+/* Whether the text is a position. `decimal_mark` is as for sl_number_parse; if it leaves 25.000
+ * open, the mark is one between thousands. */
+bool sl_position_parse(const char *text, char *decimal_mark, int64_t *position);
 
 /* Reads chr1 or chr1:1000-2000 as samtools does: from 1, and with both ends. Free `chromosome` even
  * if this fails. */

@@ -15,7 +15,7 @@ enum { LIST_COLUMNS = 3 };
 typedef struct {
     const sl_file *file;
     sl_labels columns[LIST_COLUMNS];
-    size_t width; /* of its first row */
+    size_t width; /* of its first rows */
     char delimiter;
     size_t first_field; /* 1 after R's row numbers */
     sl_fields fields;
@@ -26,25 +26,12 @@ static size_t length_of(const list *self)
     return self->columns[0].count;
 }
 
-static sl_status next_line(sl_text *text, sl_line *line, sl_error *error)
-{
-    sl_status status = SL_OK;
-
-    do {
-        status = sl_text_next(text, line, error);
-    } while (status == SL_OK && line->text && sl_fields_is_blank(line->text));
-    return status;
-}
-
 static sl_status add_line(list *self, char *line, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_fields *fields = &self->fields;
 
     SL_TRY(sl_fields_split(line, self->delimiter, fields, error));
-    if (self->width == 0) {
-        self->width = SL_MIN(SL_MAX(sl_fields_filled(fields), 1) - self->first_field, LIST_COLUMNS);
-    }
     for (size_t i = 0, at = self->first_field; i < self->width; i++, at++) {
         SL_TRY(
             sl_labels_add(&self->columns[i], at < fields->count ? fields->items[at] : "", error));
@@ -66,10 +53,17 @@ static sl_status take_first_line(list *self, char *first, const char *second, sl
     SL_TRY(sl_fields_split_copy(first, self->delimiter, &header, &names, error));
     SL_TRY(sl_fields_split_copy(second, self->delimiter, &row, &self->fields, error));
     self->first_field = sl_fields_are_numbered(first, &names, &self->fields);
-    if (!self->first_field && !sl_fields_is_default_header(first)) {
+    size_t width = sl_fields_filled(&self->fields) - self->first_field;
+    bool is_header = self->first_field || sl_fields_is_default_header(first);
+    if (!is_header) {
+        /* It may be a title, and narrower than the rows. */
+        width *= self->delimiter == sl_fields_delimiter(first);
         self->delimiter = sl_fields_delimiter(first);
-        SL_TRY(add_line(self, first, error));
+        SL_TRY(sl_fields_split_copy(first, self->delimiter, &header, &names, error));
+        width = SL_MAX(width, sl_fields_filled(&names));
     }
+    self->width = SL_MIN(SL_MAX(width, 1), LIST_COLUMNS);
+    SL_TRY(is_header ? SL_OK : add_line(self, first, error));
 out:
     sl_buffer_free(&header);
     sl_buffer_free(&row);
@@ -85,16 +79,16 @@ static sl_status read_list(list *self, sl_error *error)
     sl_line line;
 
     SL_TRY(sl_text_open(self->file, SL_MARKET_MAX_LINE, &text, error));
-    SL_TRY(next_line(text, &line, error));
+    SL_TRY(sl_fields_next_line(text, &line, error));
     if (line.text) {
         sl_buffer_add_text(&first, line.text);
         SL_TRY(sl_buffer_check(&first, error));
-        SL_TRY(next_line(text, &line, error));
+        SL_TRY(sl_fields_next_line(text, &line, error));
         SL_TRY(take_first_line(self, first.data, line.text ? line.text : "", error));
     }
     while (line.text) {
         SL_TRY(add_line(self, line.text, error));
-        SL_TRY(next_line(text, &line, error));
+        SL_TRY(sl_fields_next_line(text, &line, error));
     }
 out:
     free(self->fields.items);

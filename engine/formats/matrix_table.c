@@ -39,13 +39,7 @@ typedef struct {
 
 static sl_status next_line(table *self, sl_error *error)
 {
-    sl_status status = SL_OK;
-
-    do {
-        SL_TRY(sl_text_next(self->text, &self->line, error));
-    } while (self->line.text && sl_fields_is_blank(self->line.text));
-out:
-    return status;
+    return sl_fields_next_line(self->text, &self->line, error);
 }
 
 /* Splits without the empty fields that end the line. */

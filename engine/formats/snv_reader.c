@@ -6,7 +6,6 @@
 
 #include "engine/formats/fields.h"
 #include "engine/formats/hts_open.h"
-#include "engine/formats/number.h"
 #include "engine/formats/text.h"
 
 enum { CHROM, POS, ID, REF, ALT, QUAL, FILTER, INFO, FORMAT, FIRST_SAMPLE };
@@ -68,8 +67,8 @@ static sl_status open_text(sl_snv_reader *self, sl_error *error)
     sl_status status = SL_OK;
 
     SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &self->text, error));
-    while ((status = sl_text_next(self->text, &self->line, error)) == SL_OK && self->line.text &&
-           (sl_fields_is_blank(self->line.text) || strncmp(self->line.text, "##", 2) == 0)) {
+    while ((status = sl_fields_next_line(self->text, &self->line, error)) == SL_OK &&
+           self->line.text && strncmp(self->line.text, "##", 2) == 0) {
         SL_TRY(read_header_line(self, error));
     }
     SL_TRY(status);
@@ -209,7 +208,7 @@ static sl_status parse_line(sl_snv_reader *self, size_t sample, sl_snv_record *r
     const char *fields[FIRST_SAMPLE] = {0};
     char *rest = self->line.text;
     char mark = 0;
-    double position = 0;
+    int64_t position = 0;
 
     for (size_t i = 0; i < FIRST_SAMPLE; i++) {
         fields[i] = strsep(&rest, "\t");
@@ -218,13 +217,12 @@ static sl_status parse_line(sl_snv_reader *self, size_t sample, sl_snv_record *r
         strsep(&rest, "\t");
     }
     if (!fields[INFO] || (sample != SL_NONE && (!rest || !fields[FORMAT])) ||
-        sl_number_parse(fields[POS], true, &mark, &position) != SL_NUMBER_OK || position < 0 ||
-        position > (double)SL_MAX_POSITION) {
+        !sl_position_parse(fields[POS], &mark, &position)) {
         return sl_fail(error, SL_BAD_INPUT, "%s, line %zu: lacks a column, or a position\n%s",
                        self->file->name, self->line.number,
                        "Check the file with bcftools view. If it ends here, copy it again.");
     }
-    *record = (sl_snv_record){fields[CHROM], (int64_t)position - 1, base_at(fields[REF], 0), 0};
+    *record = (sl_snv_record){fields[CHROM], position - 1, base_at(fields[REF], 0), 0};
     if (!record->reference || position < 1 ||
         (strcmp(fields[FILTER], "PASS") != 0 && strcmp(fields[FILTER], ".") != 0)) {
         return SL_OK;

@@ -120,10 +120,28 @@ static bool is_header_again(const sl_table *self)
     return true;
 }
 
+/* R writes no name above its row names. One field more may also be a column that the header forgot,
+ * or a decimal comma out of place. */
+static bool starts_with_row_name(const sl_table *self)
+{
+    const char *name = self->fields.items[0];
+
+    for (size_t k = 0; k < self->layout.count; k++) {
+        const sl_column *column = &self->layout.columns[k];
+        const char *shifted =
+            sl_table_has(self, k) ? self->fields.items[self->position[k] + 1] : "";
+        if (column->kind == SL_COLUMN_NUMBER && !column->optional && !sl_number_is_one(shifted) &&
+            !sl_number_is_missing(shifted)) {
+            return false;
+        }
+    }
+    return self->delimiter == ',' ? self->header_start == '"' && !name[strspn(name, SL_DIGITS)]
+                                  : self->header_start != '#';
+}
+
 static sl_status check_width(sl_table *self, size_t filled, sl_error *error)
 {
-    /* R writes no name above its row names. A comma may instead be a decimal mark out of place. */
-    if (self->rows == 0 && self->width && filled == self->width + 1 && self->delimiter != ',') {
+    if (self->rows == 0 && self->width && filled == self->width + 1 && starts_with_row_name(self)) {
         for (size_t k = 0; k < self->layout.count; k++) {
             self->position[k] += self->position[k] != SL_NONE;
         }

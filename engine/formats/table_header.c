@@ -135,6 +135,7 @@ static sl_status try_header(search *self, sl_error *error)
             note_near_miss(self, lacking);
         } else if (doubled == SL_NONE) {
             table->width = table->fields.count;
+            table->header_start = table->line.text[0];
         } else {
             SL_FAIL(SL_BAD_INPUT, "%s, line %zu: two columns are named \"%.80s\"\nRemove one.",
                     table->file->name, table->line.number,
@@ -314,7 +315,9 @@ static sl_status fail_without_header(const search *self, sl_error *error)
         sl_buffer_printf(&wanted, column->optional ? " [%s]" : " %s",
                          sl_column_usual_name(column).text);
     }
-    if (self->titles.count > SL_MAX_TITLE_LINES) {
+    size_t required =
+        count_required(table, SL_COLUMN_TEXT) + count_required(table, SL_COLUMN_NUMBER);
+    if (self->titles.count > SL_MAX_TITLE_LINES && self->lacking == required) {
         sl_buffer_printf(&wanted, ", within %d lines of its start", SL_MAX_TITLE_LINES);
     }
     sl_utf8_copy_line(shown, sizeof shown, self->nearest.text);
@@ -334,15 +337,12 @@ sl_status sl_table_find_header(sl_table *table, size_t *lacking, sl_error *error
 
     *lacking = 0;
     while (!table->width && !table->row_pending) {
-        SL_TRY(sl_text_next(table->text, &table->line, error));
+        SL_TRY(sl_fields_next_line(table->text, &table->line, error));
         const char *text = table->line.text;
         if (!text || self.titles.count > SL_MAX_TITLE_LINES) {
             *lacking = self.lacking;
             SL_TRY(fail_without_header(&self, error));
             break;
-        }
-        if (sl_fields_is_blank(text)) {
-            continue;
         }
         SL_TRY(try_header(&self, error));
         if (!table->width && text[0] != '#' && table->layout.header_optional) {

@@ -12,6 +12,7 @@ struct sl_table {
     const sl_file *file;
     sl_table_layout layout;
     char delimiter;
+    char header_start; /* its first character */
     char before_reading[SL_CACHE_GAP];
 
     sl_text *text;

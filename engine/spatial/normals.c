@@ -100,8 +100,8 @@ static sl_status each_row(list *self, sl_status (*visit)(list *, const sl_fields
     sl_line line;
 
     SL_TRY(sl_text_open(self->file, SL_TEXT_MAX_LINE, &text, error));
-    while ((status = sl_text_next(text, &line, error)) == SL_OK && line.text) {
-        if (sl_fields_is_blank(line.text) || sl_fields_is_default_header(line.text)) {
+    while ((status = sl_fields_next_line(text, &line, error)) == SL_OK && line.text) {
+        if (sl_fields_is_default_header(line.text)) {
             continue;
         }
         SL_TRY(sl_fields_split(line.text, sl_fields_delimiter(line.text), &fields, error));

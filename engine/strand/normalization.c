@@ -17,7 +17,7 @@ typedef struct {
     const sl_file *file;
     sl_strand_sample *sample;
     sl_table *table;
-    size_t given_count;
+    size_t given_count, past_ends;
 } reader;
 
 /* Sets `bin` to the row's bin, or to SL_NONE if the sample does not reach there. */
@@ -43,6 +43,7 @@ static sl_status find_bin(reader *self, size_t *bin, sl_error *error)
                 self->file->name, sl_table_line(self->table), span.start, name, chromosome->length,
                 "Use a table for the assembly that the reads were aligned to.");
     }
+    self->past_ends += found > last;
     if (found > last || genome->bins.items[found].start >= span.end) {
         return SL_OK;
     }
@@ -117,6 +118,12 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
         sl_run_warn(run,
                     "%s has no factor for %zu of the %zu bins; they were normalised by the cells.",
                     file->name, bins - self.given_count, bins);
+    }
+    if (status == SL_OK && self.past_ends > 0) {
+        sl_run_warn(run,
+                    "%s may be for another assembly: %zu of its bins lie past the last of their "
+                    "chromosome in the counts.",
+                    file->name, self.past_ends);
     }
 out:
     sl_buffer_free(&names);

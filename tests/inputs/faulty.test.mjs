@@ -222,6 +222,12 @@ const WARNINGS = [
     ["strand", role, refSeq, NO_EFFECT],
     ["strand", role, farther, PAST_ENDS],
   ]),
+  [
+    "strand",
+    "normalization",
+    (text) => `${text}chr2\t9e6\t9.1e6\t1\tgood\n`,
+    /odd.dat may be for another assembly: 1 of its bins lie past/,
+  ],
   ["count", "exclude", refSeq, NO_EFFECT],
   ["count", "exclude", farther, PAST_ENDS],
   ["normalize", "exclude", refSeq, NO_EFFECT],
@@ -296,6 +302,15 @@ describe("a file that does not belong with the others", { concurrency: 2 }, () =
       assert.deepEqual(await resultOf(job), await resultOf(clean));
     });
   }
+
+  it("controls must have the same bins", () => {
+    const { counts } = JOBS.normalize.inputs;
+    const inputs = { counts: [counts, fileOf(refSeq(`${counts}`))] };
+    return expectRefusal(
+      { ...JOBS.normalize, inputs },
+      /odd.dat has other bins on NC_000001.11 than counts/,
+    );
+  });
 
   it("a VCF that bgzip did not finish gets a warning", () => {
     const cut = readFileSync(JOBS.strandReads.inputs.snvs[0]).subarray(0, -28);

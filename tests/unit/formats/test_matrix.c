@@ -123,6 +123,9 @@ static void a_folder_is_read_in_any_order_and_either_way_round(void **state)
         assert_string_equal(read_folder("3 2 4\n1 1 1\n3 1 3\n2 2 20\n3 2 4\n", old, first),
                             with_id);
     }
+    assert_string_equal(
+        read_folder("3 2 4\n1 1 1\n3 1 3\n2 2 20\n3 2 4\n", test_format("My genes\n%s", old), 0),
+        with_id);
     /* Out of order, with one place given twice. */
     assert_string_equal(read_folder("2 3 5\n2 3 4\n1 3 1\n2 2 20\n1 1 1\n1 3 2\n", old, 0),
                         with_id);

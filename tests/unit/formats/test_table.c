@@ -138,6 +138,9 @@ static void row_names_and_row_numbers_are_told_apart(void **state)
     expect_rows("\"\",\"V1\",\"V2\"\n\"1\",\"20\",5\n", true, "20=5;");
     expect_rows("V1 V2\n1 20 5\n", true, "20=5;");
     expect_rows(",w\n1,5\n", true, "1=5;");
+    expect_rows("\"cell\",\"w\"\n\"1\",\"a\",5\n", false, "a=5;");
+    expect_refusal("#cell\tw\na\t1\t5\n", "line 2: has 3 fields, and the header 2");
+    expect_refusal("cell\tw\na\t1\tfine\n", "line 2: has 3 fields, and the header 2");
 }
 
 int main(void)
