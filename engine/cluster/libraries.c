@@ -185,18 +185,50 @@ void sl_libraries_free(sl_libraries *libraries)
     *libraries = (sl_libraries){0};
 }
 
-sl_status sl_fragments_open(const sl_library *library, sl_fragments *fragments, sl_error *error)
+static void close_lane(sl_fragments *self)
+{
+    for (size_t i = 0; i < 2; i++) {
+        sl_sequences_close(self->readers[i]);
+        self->readers[i] = NULL;
+    }
+}
+
+static sl_status open_lane(sl_fragments *self, const sl_library *lane, sl_error *error)
 {
     sl_status status = SL_OK;
 
-    *fragments = (sl_fragments){.library = library};
-    SL_TRY(sl_sequences_open(library->first, &fragments->readers[0], error));
-    if (library->second) {
-        SL_TRY(sl_sequences_open(library->second, &fragments->readers[1], error));
+    close_lane(self);
+    self->library = lane;
+    self->earlier = self->count;
+    SL_TRY(sl_sequences_open(lane->first, &self->readers[0], error));
+    if (lane->second) {
+        SL_TRY(sl_sequences_open(lane->second, &self->readers[1], error));
     }
-    SL_TRY(sl_sequences_next(fragments->readers[0], &fragments->ahead, error));
+    SL_TRY(sl_sequences_next(self->readers[0], &self->ahead, error));
 out:
     return status;
+}
+
+/* The cell's first lane from `from` on, or `end`. */
+static const sl_library *find_lane(const sl_library *from, const sl_library *end, size_t cell)
+{
+    while (from < end && from->cell != cell) {
+        from++;
+    }
+    return from;
+}
+
+sl_status sl_fragments_open(const sl_library *library, sl_fragments *fragments, sl_error *error)
+{
+    *fragments = (sl_fragments){.end = library + 1};
+    return open_lane(fragments, library, error);
+}
+
+sl_status sl_fragments_open_cell(const sl_libraries *libraries, size_t cell,
+                                 sl_fragments *fragments, sl_error *error)
+{
+    *fragments = (sl_fragments){.end = libraries->list.items + libraries->list.count};
+    return open_lane(fragments, find_lane(libraries->list.items, fragments->end, cell), error);
 }
 
 static void copy_text(sl_buffer *to, const char *text, size_t length)
@@ -241,8 +273,9 @@ static sl_status take_second(sl_fragments *self, const char *first, sl_sequence 
     return sl_fail(error, SL_BAD_INPUT,
                    "%s and %s fall out of step at read %zu: %.80s stands against %.80s\n"
                    "Give both files of a pair whole and in one order, or only the first.",
-                   self->library->first->name, self->library->second->name, self->count + 1,
-                   first ? first : "the end", *second ? (*second)->name : "the end");
+                   self->library->first->name, self->library->second->name,
+                   self->count - self->earlier + 1, first ? first : "the end",
+                   *second ? (*second)->name : "the end");
 }
 
 static sl_status merge(sl_fragments *self, const sl_sequence *first, sl_sequence *second,
@@ -263,7 +296,7 @@ out:
     return status;
 }
 
-sl_status sl_fragments_next(sl_fragments *fragments, sl_error *error)
+static sl_status next_in_lane(sl_fragments *fragments, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_sequence first = {0};
@@ -284,10 +317,25 @@ out:
     return status;
 }
 
+sl_status sl_fragments_next(sl_fragments *fragments, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    while ((status = next_in_lane(fragments, error)) == SL_OK && !fragments->bases) {
+        const sl_library *lane =
+            find_lane(fragments->library + 1, fragments->end, fragments->library->cell);
+        if (lane == fragments->end) {
+            break;
+        }
+        SL_TRY(open_lane(fragments, lane, error));
+    }
+out:
+    return status;
+}
+
 void sl_fragments_close(sl_fragments *fragments)
 {
-    sl_sequences_close(fragments->readers[0]);
-    sl_sequences_close(fragments->readers[1]);
+    close_lane(fragments);
     sl_buffer_free(&fragments->name);
     sl_buffer_free(&fragments->first_bases);
     sl_buffer_free(&fragments->first_qualities);

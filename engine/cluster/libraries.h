@@ -34,6 +34,8 @@ typedef struct {
     size_t count, merged; /* so far */
 
     const sl_library *library;
+    const sl_library *end; /* of the list in which the cell's later lanes stand */
+    size_t earlier;        /* fragments of the lanes before this one */
     sl_sequences *readers[2];
     sl_sequence *ahead; /* the first file's next read */
     sl_buffer name, first_bases, first_qualities;
@@ -41,6 +43,10 @@ typedef struct {
 } sl_fragments;
 
 sl_status sl_fragments_open(const sl_library *library, sl_fragments *fragments, sl_error *error);
+/* Reads the cell's lanes one after another. Copies of a molecule spread over all lanes, so only a
+ * reader of them all can tell duplicates. */
+sl_status sl_fragments_open_cell(const sl_libraries *libraries, size_t cell,
+                                 sl_fragments *fragments, sl_error *error);
 sl_status sl_fragments_next(sl_fragments *fragments, sl_error *error);
 void sl_fragments_close(sl_fragments *fragments);
 

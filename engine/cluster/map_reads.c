@@ -56,14 +56,14 @@ static double divergence(const batch_mapper *self, const sl_mapping *hit, size_t
     return 1 - hit->matches / (hit->columns + (double)unaligned / 2);
 }
 
-/* A library's places in one batch, and how many each mapped read has. */
+/* A cell's places in one batch, and how many each mapped read has. */
 typedef struct {
     sl_read_places places;
     SL_ARRAY(double) place_counts;
-} library_hits;
+} cell_hits;
 
 static sl_status keep_hits(const batch_mapper *self, const sl_mappings *mappings, size_t length,
-                           library_hits *hits, sl_error *error)
+                           cell_hits *hits, sl_error *error)
 {
     sl_status status = SL_OK;
     double most = MOST_DIVERGENCE[self->preset];
@@ -95,7 +95,7 @@ out:
 }
 
 /* One read of a young repeat has more places than many unique ones, and would drown them. */
-static sl_status drop_repeat_reads(library_hits *hits, int64_t *dropped, sl_error *error)
+static sl_status drop_repeat_reads(cell_hits *hits, int64_t *dropped, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t reads = hits->place_counts.count;
@@ -123,7 +123,7 @@ out:
     return status;
 }
 
-static sl_status add_hits(batch_mapper *self, const sl_fragments *fragments, library_hits *hits,
+static sl_status add_hits(batch_mapper *self, const sl_fragments *fragments, cell_hits *hits,
                           sl_error *error)
 {
     size_t cell = fragments->library->cell;
@@ -141,16 +141,16 @@ static sl_status add_hits(batch_mapper *self, const sl_fragments *fragments, lib
     return status;
 }
 
-static sl_status map_library(void *context, size_t index, int thread, sl_error *error)
+static sl_status map_cell(void *context, size_t cell, int thread, sl_error *error)
 {
     batch_mapper *self = context;
     sl_status status = SL_OK;
     sl_fragments fragments = {0};
     sl_mappings mappings = {0};
-    library_hits hits = {0};
+    cell_hits hits = {0};
 
     (void)thread;
-    SL_TRY(sl_fragments_open(&self->libraries.list.items[index], &fragments, error));
+    SL_TRY(sl_fragments_open_cell(&self->libraries, cell, &fragments, error));
     while ((status = sl_fragments_next(&fragments, error)) == SL_OK && fragments.bases) {
         if (fragments.count % READS_BETWEEN_POLLS == 1) {
             SL_TRY(sl_run_advance(self->run, 0, error));
@@ -234,14 +234,14 @@ static void clear_batch(batch_mapper *self)
 static sl_status map_batch(batch_mapper *self, bool is_only, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t libraries = self->libraries.list.count;
+    size_t cells = self->libraries.cells.count;
 
     SL_TRY(self->preset_known ? index_batch(self, error) : choose_preset(self, error));
     clear_batch(self);
     self->fragments = self->merged = 0;
     /* Among several batches, progress follows the sequences instead. */
-    SL_TRY(is_only ? sl_run_parallel(self->run, libraries, map_library, self, error)
-                   : sl_parallel_for(self->run->host.threads, libraries, map_library, self, error));
+    SL_TRY(is_only ? sl_run_parallel(self->run, cells, map_cell, self, error)
+                   : sl_parallel_for(self->run->host.threads, cells, map_cell, self, error));
     self->batches++;
     self->first_sequence = self->sample->sequences.count;
 out:

@@ -35,7 +35,7 @@ static bool is_own(const walker *self, sl_node node)
     return haplotype == self->haplotype || haplotype == SL_ON_BOTH;
 }
 
-/* Of this haplotype or open, on the same chromosome, and running the same way. */
+/* Of this haplotype or open, without a switch, and on the same chromosome. */
 static bool is_passable(const walker *self, const sl_link *link)
 {
     const sl_unitig *from = &self->sample->unitigs[link->from / 2];

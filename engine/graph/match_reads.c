@@ -24,8 +24,8 @@ typedef struct {
     sl_graph_sample *sample;
     size_t min_match;
     sl_exact_index *index;
-    sl_read_places *unique; /* [library] */
-    pthread_mutex_t lock;   /* guards the sample */
+    sl_read_places *unique; /* [cell] */
+    pthread_mutex_t lock;   /* guards the sample's counts */
 } matcher;
 
 static uint32_t run_of(const sl_exact_hit *hit)
@@ -149,17 +149,9 @@ out:
     return status;
 }
 
-static sl_status add_library(matcher *self, size_t cell, sl_graph_cell seen, sl_read_places *good,
-                             sl_error *error)
+static sl_status add_counts(matcher *self, size_t cell, sl_read_places *good, sl_error *error)
 {
-    size_t duplicates = sl_read_places_drop_duplicates(good);
-    sl_graph_cell *sum = &self->sample->cells[cell];
-
     pthread_mutex_lock(&self->lock);
-    sum->fragments += seen.fragments;
-    sum->matched += seen.matched;
-    sum->unique += seen.unique;
-    sum->duplicates += (int64_t)duplicates;
     sl_status status = sl_cluster_counts_add_places(&self->sample->counts, cell, good, error);
     sl_read_places_keep_one(good);
     if (status == SL_OK) {
@@ -169,19 +161,18 @@ static sl_status add_library(matcher *self, size_t cell, sl_graph_cell seen, sl_
     return status;
 }
 
-static sl_status match_library(void *context, size_t index, int thread, sl_error *error)
+static sl_status match_cell(void *context, size_t cell, int thread, sl_error *error)
 {
     matcher *self = context;
     sl_status status = SL_OK;
-    const sl_library *library = &self->sample->libraries.list.items[index];
-    sl_read_places *unique = &self->unique[index];
+    sl_read_places *unique = &self->unique[cell];
     sl_read_places good = {0};
     sl_fragments fragments = {0};
     sl_exact_hits hits = {0};
     sl_graph_cell seen = {0};
 
     (void)thread;
-    SL_TRY(sl_fragments_open(library, &fragments, error));
+    SL_TRY(sl_fragments_open_cell(&self->sample->libraries, cell, &fragments, error));
     while ((status = sl_fragments_next(&fragments, error)) == SL_OK && fragments.bases) {
         size_t before[] = {good.count, unique->count};
         size_t length = self->sample->compressed
@@ -196,7 +187,9 @@ static sl_status match_library(void *context, size_t index, int thread, sl_error
     }
     SL_TRY(status);
     sl_read_places_drop_duplicates(unique);
-    SL_TRY(add_library(self, library->cell, seen, &good, error));
+    seen.duplicates = (int64_t)sl_read_places_drop_duplicates(&good);
+    self->sample->cells[cell] = seen;
+    SL_TRY(add_counts(self, cell, &good, error));
 out:
     free(good.items);
     sl_fragments_close(&fragments);
@@ -222,7 +215,7 @@ static sl_status gather_unique(const matcher *self, sl_error *error)
 
     SL_ALLOC(sample->first_matches, unitigs + 1);
     size_t *firsts = sample->first_matches;
-    for (size_t i = 0; i < sample->libraries.list.count; i++) {
+    for (size_t i = 0; i < sample->libraries.cells.count; i++) {
         for (size_t k = 0; k < self->unique[i].count; k++) {
             firsts[self->unique[i].items[k].row]++;
         }
@@ -231,12 +224,11 @@ static sl_status gather_unique(const matcher *self, sl_error *error)
         firsts[unitig + 1] += firsts[unitig];
     }
     SL_ALLOC(sample->matches, firsts[unitigs]);
-    for (size_t i = 0; i < sample->libraries.list.count; i++) {
-        uint16_t cell = (uint16_t)sample->libraries.list.items[i].cell;
+    for (size_t i = 0; i < sample->libraries.cells.count; i++) {
         for (size_t k = 0; k < self->unique[i].count; k++) {
             sl_read_place place = self->unique[i].items[k];
             sample->matches[--firsts[place.row]] =
-                (sl_unique_match){place.position, cell, place.watson};
+                (sl_unique_match){place.position, (uint16_t)i, place.watson};
         }
     }
     for (size_t unitig = 0; unitig < unitigs; unitig++) {
@@ -271,37 +263,31 @@ static sl_status check_matched(const matcher *self, sl_error *error)
     return SL_OK;
 }
 
-static sl_status poll_run(void *run, sl_error *error)
-{
-    return sl_run_advance(run, 0, error);
-}
-
 sl_status sl_graph_match_reads(sl_run *run, sl_graph_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t unitigs = sample->gfa.segments.count;
-    size_t libraries = sample->libraries.list.count;
+    size_t cells = sample->libraries.cells.count;
     double min_match =
         sl_run_number(run, "min_match") * (sample->compressed ? COMPRESSED_SHARE : 1);
     matcher self = {run, sample, (size_t)min_match, .lock = PTHREAD_MUTEX_INITIALIZER};
     sl_exact_target *targets = NULL;
 
     SL_ALLOC(targets, unitigs);
-    SL_ALLOC(self.unique, libraries);
+    SL_ALLOC(self.unique, cells);
     for (size_t i = 0; i < unitigs; i++) {
         const sl_segment *segment = &sample->gfa.segments.items[i];
         targets[i] = (sl_exact_target){segment->bases, segment->length};
     }
-    SL_TRY(sl_exact_index_open(targets, unitigs, self.min_match, run->host.threads, poll_run, run,
-                               &self.index, error));
-    SL_TRY(sl_run_parallel(run, libraries, match_library, &self, error));
+    SL_TRY(sl_exact_index_open(targets, unitigs, self.min_match, run->host.threads, sl_run_poll,
+                               run, &self.index, error));
+    SL_TRY(sl_run_parallel(run, cells, match_cell, &self, error));
     SL_TRY(check_matched(&self, error));
-    SL_TRY(
-        sl_cluster_counts_finish(&sample->counts, unitigs, sample->libraries.cells.count, error));
-    SL_TRY(sl_cluster_counts_finish(&sample->distinct, unitigs, sample->counts.cells, error));
+    SL_TRY(sl_cluster_counts_finish(&sample->counts, unitigs, cells, error));
+    SL_TRY(sl_cluster_counts_finish(&sample->distinct, unitigs, cells, error));
     SL_TRY(gather_unique(&self, error));
 out:
-    for (size_t i = 0; self.unique && i < libraries; i++) {
+    for (size_t i = 0; self.unique && i < cells; i++) {
         free(self.unique[i].items);
     }
     free(self.unique);
