@@ -11,7 +11,7 @@ LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)
 AM_DEFAULT_SOURCE_EXT = .c
 
 check_PROGRAMS += tests/fuzz/test_cases
-fuzz_sources = tests/fuzz/jobs.c tests/fuzz/readers.c tests/fuzz/readers.h
+fuzz_sources = tests/fuzz/jobs.c tests/fuzz/packed.c tests/fuzz/readers.c tests/fuzz/readers.h
 tests_fuzz_test_cases_SOURCES = tests/fuzz/test_cases.c $(fuzz_sources)
 AM_TESTS_ENVIRONMENT = export FUZZ_CASES='$(srcdir)/tests/fuzz/cases';
 EXTRA_DIST += tests/fuzz/cases tests/fuzz/words.dict

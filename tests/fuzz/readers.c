@@ -2,14 +2,12 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "engine/formats/alignments.h"
 #include "engine/formats/detect.h"
 #include "engine/formats/gene_table.h"
 #include "engine/formats/gfa.h"
 #include "engine/formats/intervals.h"
-#include "engine/formats/lzf.h"
 #include "engine/formats/matrix.h"
 #include "engine/formats/paf.h"
 #include "engine/formats/pileup.h"
@@ -193,42 +191,16 @@ out:
     return status;
 }
 
-/* Both buffers are of the exact size, so that the sanitizer sees a step past either. */
-static sl_status unpack_lzf(const sl_file *file, sl_error *error)
-{
-    sl_status status = SL_OK;
-    int descriptor = -1;
-    uint8_t *packed = NULL;
-    uint8_t *unpacked = NULL;
-
-    SL_TRY(sl_file_open(file, &descriptor, error));
-    size_t size = (size_t)lseek(descriptor, 0, SEEK_END);
-    SL_ALLOC(packed, size);
-    size_t length =
-        pread(descriptor, packed, size, 0) == (ssize_t)size ? sl_lzf_unpack(packed, size, NULL) : 0;
-    SL_TRY(length ? SL_OK : sl_fail_damaged(error, file, ""));
-    SL_ALLOC(unpacked, length);
-    if (sl_lzf_unpack(packed, size, unpacked) != length) {
-        SL_FAIL(SL_INTERNAL, "measuring and unpacking disagree");
-    }
-out:
-    if (descriptor >= 0) {
-        close(descriptor);
-    }
-    free(packed);
-    free(unpacked);
-    return status;
-}
-
 static sl_status read_as(const char *name, const sl_file *file, sl_error *error)
 {
     static const struct {
         const char *name;
         sl_status (*read)(const sl_file *, sl_error *);
-    } readers[] = {{"genes", read_genes},   {"gfa", read_graph},      {"intervals", read_intervals},
-                   {"lzf", unpack_lzf},     {"matrix", read_matrix},  {"paf", read_mappings},
-                   {"pileup", read_pileup}, {"sam", read_alignments}, {"sequences", read_sequences},
-                   {"tracks", read_tracks}, {"vcf", read_variants}};
+    } readers[] = {{"bam", fuzz_bam},        {"bgzf", fuzz_bgzf},           {"genes", read_genes},
+                   {"gfa", read_graph},      {"intervals", read_intervals}, {"lzf", fuzz_lzf},
+                   {"matrix", read_matrix},  {"paf", read_mappings},        {"pileup", read_pileup},
+                   {"sam", read_alignments}, {"sequences", read_sequences}, {"tracks", read_tracks},
+                   {"vcf", read_variants}};
 
     for (size_t i = 0; i < SL_COUNT_OF(readers); i++) {
         if (strcmp(readers[i].name, name) == 0) {

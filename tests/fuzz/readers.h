@@ -16,6 +16,10 @@ sl_status fuzz_reader(const char *name, const char *path, bool *accepted, sl_err
  * other roles. SL_NOT_FOUND if none has that name. */
 sl_status fuzz_job(const char *name, const sl_file *file, sl_error *error);
 
+sl_status fuzz_bam(const sl_file *file, sl_error *error);
+sl_status fuzz_bgzf(const sl_file *file, sl_error *error);
+sl_status fuzz_lzf(const sl_file *file, sl_error *error);
+
 /* Where the seeds and findings are. */
 const char *fuzz_cases(void);
 
