@@ -91,7 +91,8 @@ static size_t sketch(const char *bases, size_t length, size_t window, uint64_t o
     return count;
 }
 
-/* The last target that starts at or before the position. */
+/* The last target that starts at or before the position. Seeds fall anywhere, so a branch as in
+ * SL_BISECT would be mispredicted half the time. */
 static size_t target_at(const sl_exact_index *self, uint64_t position)
 {
     size_t low = 0;

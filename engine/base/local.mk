@@ -1,5 +1,6 @@
 libengine_a_SOURCES += \
 	engine/base/array.c engine/base/array.h \
+	engine/base/bisect.h \
 	engine/base/buffer.c engine/base/buffer.h \
 	engine/base/clock.c engine/base/clock.h \
 	engine/base/crew.c engine/base/crew.h \

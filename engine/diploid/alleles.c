@@ -5,6 +5,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/base/bisect.h"
+
 /* An alignment runs a little past a breakpoint, and its mismatches there would make a SNP. */
 enum { END_MARGIN = 3 * SL_ALLELE_FLANK };
 
@@ -14,18 +16,13 @@ static const double LEAST_ERROR = 0.01;
 /* The first site at or after a position. */
 static size_t site_from(const sl_diploid_sample *sample, uint32_t contig, int32_t position)
 {
-    size_t low = 0;
+    const sl_site *sites = sample->sites.items;
+    size_t from = 0;
 
-    for (size_t high = sample->sites.count; low < high;) {
-        size_t middle = (low + high) / 2;
-        const sl_site *site = &sample->sites.items[middle];
-        if (site->contig < contig || (site->contig == contig && site->position < position)) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    return low;
+    SL_BISECT(from, sample->sites.count,
+              sites[from].contig < contig ||
+                  (sites[from].contig == contig && sites[from].position < position));
+    return from;
 }
 
 static float weigh_allele(const sl_error_model *model, const char *read, int32_t read_length,

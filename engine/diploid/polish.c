@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "engine/base/bisect.h"
 #include "engine/diploid/consensus.h"
 
 enum {
@@ -108,13 +109,10 @@ out:
 
 static window *window_at(const polisher *self, int32_t position)
 {
-    size_t low = 0;
+    size_t next = 1;
 
-    for (size_t high = self->windows.count; high - low > 1;) {
-        size_t middle = (low + high) / 2;
-        *(self->windows.items[middle].start <= position ? &low : &high) = middle;
-    }
-    return &self->windows.items[low];
+    SL_BISECT(next, self->windows.count, self->windows.items[next].start <= position);
+    return &self->windows.items[next - 1];
 }
 
 static sl_status cut_read(polisher *self, const sl_placement *placement, sl_error *error)

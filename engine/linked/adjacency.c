@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/base/bisect.h"
 #include "engine/stats/distributions.h"
 
 static int compare_places(sl_breakend a, sl_breakend b)
@@ -42,26 +43,13 @@ void sl_adjacencies_sort(sl_adjacencies *list)
     SL_SORT(*list, by_ends);
 }
 
-/* Searches items of `size` bytes that begin with a breakend. */
-static size_t first_from(const void *items, size_t count, size_t size, uint32_t contig, int64_t at)
-{
-    size_t from = 0;
-
-    while (from < count) {
-        size_t middle = from + (count - from) / 2;
-        const sl_breakend *end = (const void *)((const char *)items + middle * size);
-        if (compare_places(*end, (sl_breakend){contig, 0, at}) < 0) {
-            from = middle + 1;
-        } else {
-            count = middle;
-        }
-    }
-    return from;
-}
-
 size_t sl_adjacency_from(const sl_adjacencies *list, uint32_t contig, int64_t at)
 {
-    return first_from(list->items, list->count, sizeof *list->items, contig, at);
+    sl_breakend place = {contig, 0, at};
+    size_t from = 0;
+
+    SL_BISECT(from, list->count, compare_places(list->items[from].ends[0], place) < 0);
+    return from;
 }
 
 void sl_support_free(sl_support *support)
@@ -215,9 +203,12 @@ out:
 
 sl_span sl_ends_near(const sl_end_index *index, sl_breakend end, int64_t reach)
 {
-    size_t size = sizeof *index->items;
+    sl_breakend first = {end.contig, 0, end.at - reach};
+    sl_breakend last = {end.contig, 0, end.at + reach};
+    size_t from = 0;
 
-    return (sl_span){
-        (int64_t)first_from(index->items, index->count, size, end.contig, end.at - reach),
-        (int64_t)first_from(index->items, index->count, size, end.contig, end.at + reach + 1)};
+    SL_BISECT(from, index->count, compare_places(index->items[from].end, first) < 0);
+    size_t to = from;
+    SL_BISECT(to, index->count, compare_places(index->items[to].end, last) <= 0);
+    return (sl_span){(int64_t)from, (int64_t)to};
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/base/bisect.h"
 #include "engine/linked/links.h"
 
 /* An alignment runs past a break where the bases beyond it happen to fit. */
@@ -176,6 +177,12 @@ sl_adjacency sl_links_locate(const sl_linked_library *library, const sl_link *li
     return between_pairs(library, links, count);
 }
 
+static bool lies_before(const sl_link *link, const sl_link *kind, int64_t position)
+{
+    int order = sl_links_compare_kind(link, kind);
+    return order ? order < 0 : link->ends[0].at < position;
+}
+
 sl_status sl_links_collect(const sl_linked_library *library, const sl_adjacency *adjacency,
                            sl_link_list *links, sl_error *error)
 {
@@ -189,15 +196,8 @@ sl_status sl_links_collect(const sl_linked_library *library, const sl_adjacency 
         kind.ends[i].contig = adjacency->ends[i].contig;
         kind.ends[i].side = (int8_t)adjacency->ends[i].side;
     }
-    for (size_t to = library->links.count; at < to;) {
-        size_t middle = at + (to - at) / 2;
-        int order = sl_links_compare_kind(&all[middle], &kind);
-        if (order ? order < 0 : all[middle].ends[0].at < range.start - library->longest_insert) {
-            at = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(at, library->links.count,
+              lies_before(&all[at], &kind, range.start - library->longest_insert));
     links->count = 0;
     for (; at < library->links.count && sl_links_compare_kind(&all[at], &kind) == 0 &&
            all[at].ends[0].at <= range.end + library->longest_insert;

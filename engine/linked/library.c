@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/base/bisect.h"
+
 void sl_linked_library_free_reads(sl_linked_library *library)
 {
     for (size_t i = 0; library->contigs && i < library->genome.chromosomes.count; i++) {
@@ -28,14 +30,7 @@ size_t sl_fragment_from(const sl_contig_reads *contig, int64_t position)
 {
     size_t from = 0;
 
-    for (size_t to = contig->fragments.count; from < to;) {
-        size_t middle = from + (to - from) / 2;
-        if (contig->fragments.items[middle].start < position) {
-            from = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(from, contig->fragments.count, contig->fragments.items[from].start < position);
     return from;
 }
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "engine/align/bases.h"
+#include "engine/base/bisect.h"
 #include "engine/formats/alignments.h"
 #include "engine/formats/bam_writer.h"
 
@@ -54,12 +55,10 @@ typedef struct {
 
 static const sl_planted_piece *piece_at(const sl_planted_chromosome *chromosome, int64_t offset)
 {
-    const sl_planted_piece *piece = chromosome->items;
+    size_t next = 1;
 
-    for (size_t left = chromosome->count; left > 1; left -= left / 2) {
-        piece += piece[left / 2].offset <= offset ? left / 2 : 0;
-    }
-    return piece;
+    SL_BISECT(next, chromosome->count, chromosome->items[next].offset <= offset);
+    return &chromosome->items[next - 1];
 }
 
 static part project(const sl_planted_piece *piece, int64_t offset, bool reverse)

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/base/bisect.h"
 #include "engine/stats/distributions.h"
 
 /* Reads that map to a place without a copy, as a share of one copy's: a gamma of this mean and
@@ -217,14 +218,7 @@ static size_t first_allele(const sl_findings *on, const sl_alleles *alleles, int
 {
     size_t from = 0;
 
-    for (size_t to = alleles->count; from < to;) {
-        size_t middle = from + (to - from) / 2;
-        if (on->snvs.items[alleles->items[middle].site].position < position) {
-            from = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(from, alleles->count, on->snvs.items[alleles->items[from].site].position < position);
     return from;
 }
 

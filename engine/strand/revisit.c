@@ -1,5 +1,6 @@
 #include "engine/strand/revisit.h"
 
+#include "engine/base/bisect.h"
 #include "engine/strand/mismatches.h"
 
 typedef struct {
@@ -23,14 +24,7 @@ static size_t first_snv(const sl_findings *on, int64_t position, size_t hint)
         from = to + 1;
         to = SL_MIN(to + step, on->snvs.count);
     }
-    while (from < to) {
-        size_t middle = from + (to - from) / 2;
-        if (snvs[middle].position < position) {
-            from = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(from, to, snvs[from].position < position);
     return from;
 }
 
@@ -64,16 +58,10 @@ static void count_in_regions(const visit *self, const sl_bam_scan *scan, size_t 
     int64_t position = scan->record->position;
     size_t past = 0;
 
-    for (size_t to = self->regions->list.count; past < to;) {
-        size_t middle = past + (to - past) / 2;
-        if (regions[middle].chromosome < scan->chromosome ||
-            (regions[middle].chromosome == scan->chromosome &&
-             regions[middle].span.start <= position)) {
-            past = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(
+        past, self->regions->list.count,
+        regions[past].chromosome < scan->chromosome ||
+            (regions[past].chromosome == scan->chromosome && regions[past].span.start <= position));
     while (past-- > 0 && regions[past].chromosome == scan->chromosome &&
            self->reach[past] > position) {
         sl_strand_reads *counts = &self->region_counts[past * self->sample->used_count + cell];

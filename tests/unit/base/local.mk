@@ -1,4 +1,5 @@
 check_PROGRAMS += \
+	tests/unit/base/test_bisect \
 	tests/unit/base/test_error \
 	tests/unit/base/test_names \
 	tests/unit/base/test_parallel \
