@@ -4,6 +4,7 @@
 
 #include "engine/base/names.h"
 #include "engine/cluster/relations.h"
+#include "engine/stats/distributions.h"
 
 /* The odds against a link are this times the number of pairs of components, so that among all the
  * pairs of unrelated ones none is likely to be linked. */
@@ -121,11 +122,6 @@ static group_link best_link(const grouping *self, size_t only_joiner, sl_relatio
     return best;
 }
 
-static double chance_of(double log_odds)
-{
-    return 1 / (1 + exp(-log_odds));
-}
-
 static void join(grouping *self, group_link link)
 {
     for (size_t k = SL_FIXED_COMPONENTS; k < self->mixture->count; k++) {
@@ -136,7 +132,7 @@ static void join(grouping *self, group_link link)
                                     : link.reversed                        ? -1
                                                                            : 1;
             component->attached |= link.relation != SL_RELATION_SAME;
-            component->certainty *= chance_of(link.log_odds);
+            component->certainty *= sl_logistic(link.log_odds);
         }
     }
     self->groups--;
@@ -159,7 +155,7 @@ static void join_groups(grouping *self)
     for (size_t k = SL_FIXED_COMPONENTS; k < self->mixture->count; k++) {
         sl_component *component = &self->mixture->components[k];
         group_link refused = best_link(self, component->chromosome, SL_RELATION_INVERSION);
-        component->certainty *= chance_of(-refused.log_odds);
+        component->certainty *= sl_logistic(-refused.log_odds);
     }
 }
 

@@ -78,7 +78,7 @@ static void describe_change(const sl_origin *windows, size_t chromosomes, const 
             after->first_after = is_after ? SL_MIN(after->first_after, i) : after->first_after;
         }
     }
-    after->probability = 1 / (1 + exp(CHANGE_PENALTY - fmin(leads[0], leads[1])));
+    after->probability = sl_logistic(fmin(leads[0], leads[1]) - CHANGE_PENALTY);
 }
 
 static sl_status find_stretches(const sl_origin *windows, size_t count, size_t chromosomes,

@@ -4,6 +4,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/stats/distributions.h"
+
 static const char *const REASONS[] = {
     [SL_READ_TAGGED] = NULL,
     [SL_READ_HOMOZYGOUS] = NULL,
@@ -30,7 +32,7 @@ static void put_read(sl_writer *writer, const sl_diploid_sample *sample, size_t 
     sl_put_text(writer, sample->reads.names.items[read]);
     sl_put_text(writer, sl_read_haplotype(tag));
     sl_put_phase_set(writer, tagged ? tag->phase_set : 0);
-    sl_put_number(writer, tagged ? 1 / (1 + exp(-fabs(tag->score))) : NAN, 4);
+    sl_put_number(writer, tagged ? sl_logistic(fabs(tag->score)) : NAN, 4);
     sl_put_text(writer, REASONS[tag->state]);
     sl_put_integer(writer, tag->agreeing[0]);
     sl_put_integer(writer, tag->agreeing[1]);

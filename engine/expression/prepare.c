@@ -15,11 +15,6 @@ static const double SHALLOW_COUNTS = 100;
 static const double AMPLIFIED_DISPERSION = 8;
 enum { LEAST_CELLS = 3, LEAST_GENES = 3 };
 
-static int ascending(const void *a, const void *b)
-{
-    return SL_COMPARE(*(const double *)a, *(const double *)b);
-}
-
 static sl_status choose_cells(sl_run *run, sl_expression_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -37,7 +32,7 @@ static sl_status choose_cells(sl_run *run, sl_expression_sample *sample, sl_erro
         all += sample->input_cells[cell].total = totals[cell];
         sample->input_cells[cell].genes = counts->starts[cell + 1] - counts->starts[cell];
     }
-    sl_sort(totals, counts->rows, sizeof *totals, ascending);
+    sl_sort_numbers(totals, counts->rows);
     for (double below = 0; middle + 1 < counts->rows && below + totals[middle] < all / 2;
          middle++) {
         below += totals[middle];

@@ -42,7 +42,7 @@ void sl_weigh_haplotypes(const sl_strand_evidence *cells, size_t count,
         weights[i] = log(HYPOTHESES[i].prior);
     }
     for (const sl_strand_evidence *cell = cells; cell < cells + count; cell++) {
-        double watson_is_h1 = 1 / (1 + exp(-(double)cell->watson_odds));
+        double watson_is_h1 = sl_logistic(cell->watson_odds);
         double stray = (likelihood_of(cell, 0) + likelihood_of(cell, 1) + 1) / 3;
         for (size_t i = 0; i < SL_COUNT_OF(HYPOTHESES); i++) {
             double as_phased = watson_is_h1 * likelihood_of(cell, HYPOTHESES[i].share) +

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/cluster/report.h"
+#include "engine/stats/distributions.h"
 
 enum { DIGITS = 5 };
 
@@ -105,7 +106,7 @@ static void put_bubbles(const tables *self, sl_writer *writer)
 
 static double chance_of_phase(double odds)
 {
-    return 1 / (1 + exp(-fabs(odds)));
+    return sl_logistic(fabs(odds));
 }
 
 static void put_states(const tables *self, sl_writer *writer)

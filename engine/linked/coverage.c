@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 
 enum { SURVEY_BIN = 2048, MOST_IN_SURVEY_BIN = 1 << 16, STRAY_FACTOR = 5 };
@@ -16,7 +17,6 @@ enum { BINS_IN_NOISE_WINDOW = 8, LEAST_NOISE_WINDOWS = 50 };
 static const double MOST_EXPOSURE = 1.25;
 static const double LEAST_COVERED = 0.6;
 static const double LEAST_DEPTH_NOISE = 0.1, USUAL_DEPTH_NOISE = 0.2;
-static const double DEVIATIONS_IN_MAD = 1.4826;
 
 /* Fragments a bin, without the bins that hold only a few strays. */
 static double mean_of_covered(const int64_t *fragments, size_t median)
@@ -133,7 +133,7 @@ static sl_status find_depth_noise(sl_linked_library *library, sl_error *error)
             }
         }
     }
-    double deviation = DEVIATIONS_IN_MAD * sl_median(differences.items, differences.count);
+    double deviation = SL_DEVIATIONS_IN_MAD * sl_median(differences.items, differences.count);
     library->depth_noise = differences.count < LEAST_NOISE_WINDOWS
                                ? USUAL_DEPTH_NOISE
                                : sqrt(fmax(deviation * deviation - 1.5 / usual,

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
+
 /* A window is longer than the products of amplification. On a short chromosome it shrinks, but not
  * below a sequenced fragment. */
 enum { WIDEST_WINDOW = 100000, NARROWEST_WINDOW = 200, WINDOWS_A_CHROMOSOME = 50 };
@@ -139,11 +141,6 @@ static void lose_allele(sl_snv_genotype *own, double chance, double keeps_altern
     own->chances[SL_HOMOZYGOUS] += (float)(moved * keeps_alternate);
 }
 
-static double chance_of(double log_odds)
-{
-    return 1 / (1 + exp(-log_odds));
-}
-
 /* The log odds, from the cell's reads, that of a lone allele it has the alternate one. */
 static double alternate_odds(const sl_snv_genotype *own)
 {
@@ -200,9 +197,9 @@ static void lose_in_clade(const sl_tree *tree, uint32_t top, double chance, uint
         if (sl_tree_is_leaf(tree, members[i])) {
             sl_snv_genotype *own = &call->genotypes[members[i]];
             double others = odds - own->chances[SL_HETEROZYGOUS] * alternate_odds(own);
-            lose_allele(
-                own, chance,
-                chance_of(alternate_odds(own) + fmin(fmax(others, -MOST_BORROWED), MOST_BORROWED)));
+            lose_allele(own, chance,
+                        sl_logistic(alternate_odds(own) +
+                                    fmin(fmax(others, -MOST_BORROWED), MOST_BORROWED)));
             own->stretch = -INFINITY;
         }
     }
@@ -224,15 +221,15 @@ static sl_status move_chances(void *context, size_t index, int thread, sl_error 
 
     (void)error;
     if (losers != SL_NO_NODE) {
-        lose_in_clade(tree, losers, CLADE_TRULY_LOST * chance_of(sums[losers] + log(CLADE_LOSES)),
+        lose_in_clade(tree, losers, CLADE_TRULY_LOST * sl_logistic(sums[losers] + log(CLADE_LOSES)),
                       self->members + (size_t)thread * tree->size, call);
     }
     for (size_t cell = 0; cell < tree->leaves; cell++) {
         sl_snv_genotype *own = &call->genotypes[cell];
-        double alone = own->stretch > 0 ? chance_of(own->stretch + log(STARTS_ALONE)) : 0;
+        double alone = own->stretch > 0 ? sl_logistic(own->stretch + log(STARTS_ALONE)) : 0;
         own->one_allele = alone > 0.9 && own->chances[SL_HETEROZYGOUS] > 0.5;
         if (alone > NEGLIGIBLE) {
-            lose_allele(own, CELL_TRULY_LOST * alone, chance_of(alternate_odds(own)));
+            lose_allele(own, CELL_TRULY_LOST * alone, sl_logistic(alternate_odds(own)));
         }
     }
     return SL_OK;

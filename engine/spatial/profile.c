@@ -6,6 +6,7 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/stats/hmm.h"
 #include "engine/stats/order.h"
 
@@ -21,7 +22,6 @@ static const double LEAST_RATE = 1e-5;
 static const double MOST_RATE = 1e-3;
 static const double FIRST_CHANCE = 0.02;
 static const double LEAST_REGULATION = 0.01; /* a variance */
-static const double MEDIAN_CHI_SQUARE = 0.455;
 /* Residuals follow Student's t with five degrees of freedom. Genes that are regulated together show
  * as more variance between blocks of this many than independent genes would have. */
 enum {
@@ -266,7 +266,7 @@ static void fit_inflation(model *self)
         }
         self->scratch[blocks++] = sums[0] * sums[0] / sums[1];
     }
-    self->inflation = fmax(sl_median(self->scratch, blocks) / MEDIAN_CHI_SQUARE, 1);
+    self->inflation = fmax(sl_median(self->scratch, blocks) / SL_MEDIAN_CHI_SQUARE, 1);
 }
 
 /* Most of the genome is taken to be neutral, and neighbours' differences to be free of copy number.

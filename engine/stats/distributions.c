@@ -5,6 +5,16 @@
 /* Nearer to 1 than this, the negative binomial's gamma functions cancel to noise. */
 static const double NEARLY_POISSON = 1 - 1e-7;
 
+double sl_logistic(double log_odds)
+{
+    return 1 / (1 + exp(-log_odds));
+}
+
+double sl_log_cosh(double x)
+{
+    return fabs(x) + log1p(exp(-2 * fabs(x))) - log(2);
+}
+
 double sl_log_gamma(double x)
 {
     int sign = 0;

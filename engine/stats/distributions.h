@@ -4,6 +4,17 @@
 
 #include <stddef.h>
 
+/* A normal distribution's standard deviation over its median absolute deviation. */
+static const double SL_DEVIATIONS_IN_MAD = 1.4826;
+/* The median of a squared standard normal. */
+static const double SL_MEDIAN_CHI_SQUARE = 0.455;
+
+/* The probability that has these log odds. */
+double sl_logistic(double log_odds);
+
+/* log(cosh(x)), for any size of x. */
+double sl_log_cosh(double x);
+
 /* lgamma without its global variable, for x > 0. */
 double sl_log_gamma(double x);
 

@@ -93,12 +93,17 @@ static int smaller_first(const void *a, const void *b)
     return SL_COMPARE(*(const double *)a, *(const double *)b);
 }
 
+void sl_sort_numbers(double *values, size_t count)
+{
+    sl_sort(values, count, sizeof *values, smaller_first);
+}
+
 double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count)
 {
     double distance = 0;
 
-    sl_sort(a, a_count, sizeof *a, smaller_first);
-    sl_sort(b, b_count, sizeof *b, smaller_first);
+    sl_sort_numbers(a, a_count);
+    sl_sort_numbers(b, b_count);
     for (size_t i = 0, k = 0; i < a_count && k < b_count;) {
         double value = fmin(a[i], b[k]);
         while (i < a_count && a[i] == value) {

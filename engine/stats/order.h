@@ -6,6 +6,9 @@
 
 #include "engine/base/error.h"
 
+/* The smallest first. */
+void sl_sort_numbers(double *values, size_t count);
+
 /* These reorder `values`, take linear time on average, and give NAN for no values. The quantile
  * interpolates between neighbours, as R's and NumPy's do. */
 double sl_quantile(double *values, size_t count, double share);

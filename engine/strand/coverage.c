@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 #include "engine/strand/mask.h"
 
@@ -14,7 +15,6 @@ static const double PRIOR_READS = 20;
 static const double FIRST_GUESS_LIMIT = 1.15;
 static const double LEAST_SPREAD = 0.03;
 static const double SPREAD_OF_TINY_GENOME = 0.2;
-static const double MAD_TO_DEVIATION = 1.4826;
 enum { LEAST_WINDOWS = 4, LEAST_STRETCHES = 8 };
 
 static sl_status pool_reads(sl_strand_sample *sample, sl_error *error)
@@ -38,11 +38,6 @@ out:
     return status;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return SL_COMPARE(*(const double *)a, *(const double *)b);
-}
-
 /* The pooled reads in an ordinary bin. Files cut down to a region leave most bins nearly empty, so
  * this is the median of the bins that reach a tenth of the one that holds the median read. */
 static sl_status find_usual_reads(const sl_strand_sample *sample, double *usual, sl_error *error)
@@ -58,7 +53,7 @@ static sl_status find_usual_reads(const sl_strand_sample *sample, double *usual,
             total += values[count++] = sample->pooled[bin] / sample->foreseen[bin];
         }
     }
-    sl_sort(values, count, sizeof *values, ascending);
+    sl_sort_numbers(values, count);
     size_t middle = 0;
     for (double below = 0; middle + 1 < count && below + values[middle] < total / 2; middle++) {
         below += values[middle];
@@ -202,7 +197,7 @@ static void measure_spreads(sl_strand_sample *sample, double *scratch)
             }
         }
         if (count >= LEAST_STRETCHES) {
-            double measured = MAD_TO_DEVIATION * sl_median(scratch, count);
+            double measured = SL_DEVIATIONS_IN_MAD * sl_median(scratch, count);
             spread = fmax(LEAST_SPREAD, scale ? fmin(spread, measured) : measured);
         }
         sample->bias_spread[scale] = spread;

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 
 /* The negative binomial needs more variance than Poisson's. */
@@ -15,8 +16,6 @@ static const double LEAST_BACKGROUND = 0.001;
 static const double BACKGROUND_READS = 100;
 static const double LEAST_WAVE = 0.02;
 static const double LEAST_STRAND_WAVE = 0.0005;
-/* The median of a squared standard normal. */
-static const double MEDIAN_CHI_SQUARE = 0.455;
 /* The sample's median wave weighs as much as this many of a cell's own windows. */
 static const double WAVE_PRIOR_WINDOWS = 40;
 enum { TRIMMING_ROUNDS = 3, BISECTIONS = 16 };
@@ -126,8 +125,8 @@ static double excess_variance(const residual *residuals, size_t count)
         double middle = (low + high) / 2;
         size_t beyond = 0;
         for (size_t k = 0; k < count; k++) {
-            beyond +=
-                residuals[k].square > MEDIAN_CHI_SQUARE * (residuals[k].variance + middle * middle);
+            beyond += residuals[k].square >
+                      SL_MEDIAN_CHI_SQUARE * (residuals[k].variance + middle * middle);
         }
         *(2 * beyond > count ? &low : &high) = middle;
     }

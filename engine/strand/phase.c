@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/strand/phaser.h"
 
 /* The chance that an allele is misread or mismapped, beyond its being on the wrong strand. */
@@ -36,11 +37,6 @@ bool sl_snv_is_phased(const sl_snv *snv)
 {
     return snv->heterozygous >= SL_PHASED_PROBABILITY &&
            fmaxf(snv->alternate_on_h1, 1 - snv->alternate_on_h1) >= SL_PHASED_PROBABILITY;
-}
-
-static double logistic(double log_odds)
-{
-    return 1 / (1 + exp(-log_odds));
 }
 
 static void place_sites(chromosome_phaser *self)
@@ -136,11 +132,6 @@ out:
     return status;
 }
 
-static double log_cosh_half(double odds)
-{
-    return fabs(odds) / 2 + log1p(exp(-fabs(odds))) - log(2);
-}
-
 /* A true SNV's alleles follow the haplotypes, so the phase also says which sites are true. */
 static sl_status update_sites(const chromosome_phaser *self, sl_error *error)
 {
@@ -150,15 +141,15 @@ static sl_status update_sites(const chromosome_phaser *self, sl_error *error)
     SL_ALLOC(apart, self->on->snvs.count);
     for (size_t i = 0; i < self->votes.count; i++) {
         sl_phase_vote vote = self->votes.items[i];
-        apart[vote.site] += self->phasing.in_core[vote.unit] ? log_cosh_half(vote.support) : 0;
+        apart[vote.site] += self->phasing.in_core[vote.unit] ? sl_log_cosh(vote.support / 2.0) : 0;
     }
     for (size_t site = 0; site < self->on->snvs.count; site++) {
         sl_snv *snv = &self->on->snvs.items[site];
         double odds = self->phasing.site_odds[site];
         double prior = snv->heterozygous * (1 - PARALOG_SHARE);
         snv->heterozygous =
-            (float)logistic(log(prior / (1 - prior)) + log_cosh_half(odds) - apart[site]);
-        snv->alternate_on_h1 = (float)logistic(odds);
+            (float)sl_logistic(log(prior / (1 - prior)) + sl_log_cosh(odds / 2) - apart[site]);
+        snv->alternate_on_h1 = (float)sl_logistic(odds);
     }
 out:
     free(apart);
@@ -186,7 +177,7 @@ static void tag_alleles(const chromosome_phaser *self, size_t cell)
                         : 0;
         }
         const sl_snv *snv = &self->on->snvs.items[allele->site];
-        if (logistic(fabs(odds)) >= SL_PHASED_PROBABILITY && snv->heterozygous >= 0.5 &&
+        if (sl_logistic(fabs(odds)) >= SL_PHASED_PROBABILITY && snv->heterozygous >= 0.5 &&
             self->place[allele->site] != SL_NONE &&
             snv->position >= untagged_from[allele->watson]) {
             allele->haplotype = (int8_t)((odds > 0) != allele->alternate);
@@ -200,7 +191,7 @@ static sl_status apply_phase(const chromosome_phaser *self, sl_error *error)
     for (size_t unit = 0; unit < self->units.count; unit++) {
         sl_ground_run *run = self->units.items[unit];
         if (run->watson == 1) {
-            double chance = logistic(self->phasing.unit_odds[unit]);
+            double chance = sl_logistic(self->phasing.unit_odds[unit]);
             run->h1_watson = fmax(LEAST_DOUBT, fmin(chance, 1 - LEAST_DOUBT));
         }
     }

@@ -5,6 +5,7 @@
 
 #include "engine/base/array.h"
 #include "engine/base/random.h"
+#include "engine/stats/distributions.h"
 
 static const double JOINING_ODDS = 4.6;
 /* Noise, summed over many sites, also gives large odds. So a unit's comparisons must lean one way
@@ -165,13 +166,11 @@ static double score_of(const phaser *self)
     double score = 0;
 
     for (size_t site = 0; site < self->problem->sites; site++) {
-        double half = fabs(self->site_odds[site]) / 2;
-        score += half + log1p(exp(-2 * half)) - log(2);
+        score += sl_log_cosh(self->site_odds[site] / 2);
     }
     for (size_t i = 0; i < self->problem->vote_count; i++) {
-        double half = fabs((double)self->problem->votes[i].support) / 2;
-        score -=
-            self->signs[self->problem->votes[i].unit] ? half + log1p(exp(-2 * half)) - log(2) : 0;
+        sl_phase_vote vote = self->problem->votes[i];
+        score -= self->signs[vote.unit] ? sl_log_cosh(vote.support / 2.0) : 0;
     }
     return score;
 }

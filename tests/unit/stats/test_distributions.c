@@ -53,6 +53,24 @@ static void sums_of_logs_neither_overflow_nor_underflow(void **state)
     assert_near(values[1], 0.75, 1e-12);
 }
 
+static void odds_turn_into_chances_at_any_size(void **state)
+{
+    (void)state;
+    assert_near(sl_logistic(log(3)), 0.75, 1e-15);
+    assert_near(sl_logistic(-2000), 0, 0);
+    assert_near(sl_logistic(2000), 1, 0);
+    assert_near(sl_log_cosh(-log(2)), log(1.25), 1e-15);
+    assert_near(sl_log_cosh(2000), 2000 - log(2), 1e-12);
+}
+
+/* Half of a standard normal lies within each. */
+static void the_normal_constants_mark_the_quartiles(void **state)
+{
+    (void)state;
+    assert_near(erf(1 / SL_DEVIATIONS_IN_MAD / M_SQRT2), 0.5, 1e-5);
+    assert_near(erf(sqrt(SL_MEDIAN_CHI_SQUARE / 2)), 0.5, 1e-4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -60,6 +78,8 @@ int main(void)
         cmocka_unit_test(two_negative_binomials_are_their_total_and_a_beta_binomial_split),
         cmocka_unit_test(tails_match_worked_examples),
         cmocka_unit_test(sums_of_logs_neither_overflow_nor_underflow),
+        cmocka_unit_test(odds_turn_into_chances_at_any_size),
+        cmocka_unit_test(the_normal_constants_mark_the_quartiles),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
