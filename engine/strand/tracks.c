@@ -95,10 +95,10 @@ static void fill_states(const sl_findings *on, size_t cell, float *values)
 
 static void fill_calls(const sl_findings *on, size_t cell, float *values)
 {
-    for (size_t i = 0; i < on->calls.count; i++) {
-        const sl_call *call = &on->calls.items[i];
-        const sl_event *event = &on->events.items[call->event];
-        if (call->cell == cell && event->number) {
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *event = &on->events.items[i];
+        const sl_call *call = event->number ? sl_event_call(on, event, cell) : NULL;
+        if (call) {
             paint(on, event->range, call_code(call->variant, event->phased), values);
         }
     }

@@ -32,9 +32,9 @@ static void put_findings(sl_writer *writer, const sl_strand_sample *sample, size
         for (size_t k = 1; on->ground && k < on->ground[used].count; k++) {
             sces += !on->ground[used].items[k].recurrent;
         }
-        for (size_t k = 0; k < on->calls.count; k++) {
-            const sl_call *call = &on->calls.items[k];
-            calls += call->cell == used && !on->events.items[call->event].filter;
+        for (size_t k = 0; k < on->events.count; k++) {
+            const sl_event *event = &on->events.items[k];
+            calls += !event->filter && sl_event_call(on, event, used);
         }
     }
     sl_put_number(writer, sces, 0);
