@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "engine/base/bisect.h"
 #include "engine/formats/number.h"
 
 enum { LISTED_NAMES = 4 };
@@ -57,14 +58,7 @@ size_t sl_genome_bin_from(const sl_genome *genome, size_t chromosome, int64_t po
     size_t from = genome->chromosomes.items[chromosome].first_bin;
     size_t to = from + genome->chromosomes.items[chromosome].bin_count;
 
-    while (from < to) {
-        size_t middle = from + (to - from) / 2;
-        if (genome->bins.items[middle].end <= position) {
-            from = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(from, to, genome->bins.items[from].end <= position);
     return from;
 }
 

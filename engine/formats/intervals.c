@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "engine/base/bisect.h"
 #include "engine/base/utf8.h"
 
 /* UCSC's dumps may come without a header, and begin with the number of an index bin. */
@@ -167,15 +168,9 @@ int64_t sl_intervals_covered(const sl_intervals *intervals, size_t chromosome, s
     size_t at = 0;
     int64_t covered = 0;
 
-    for (size_t to = count; at < to;) {
-        size_t middle = at + (to - at) / 2;
-        if (list[middle].chromosome < chromosome ||
-            (list[middle].chromosome == chromosome && list[middle].span.end <= span.start)) {
-            at = middle + 1;
-        } else {
-            to = middle;
-        }
-    }
+    SL_BISECT(at, count,
+              list[at].chromosome < chromosome ||
+                  (list[at].chromosome == chromosome && list[at].span.end <= span.start));
     for (; at < count && list[at].chromosome == chromosome && list[at].span.start < span.end;
          at++) {
         covered += SL_MIN(list[at].span.end, span.end) - SL_MAX(list[at].span.start, span.start);
