@@ -21,7 +21,7 @@ static const double LEAST_DEVIATIONS = 3;
 static const double LEAST_STRUCTURE = 3e-4;
 static const double CREDIBLE_GAIN = 1e-4;
 static const double TOLERANCE = 3e-3;
-enum { SPLIT_STREAM = 1000, SHUFFLE_STREAM, START_STREAMS };
+enum { SPLIT_STREAM = 1000, SHUFFLE_STREAM, START_STREAMS, GROWTH_STREAMS = 2000 };
 
 typedef struct {
     sl_run *run;
@@ -70,7 +70,38 @@ static bool shows_structure(const selector *self)
            sum > LEAST_STRUCTURE * self->one_factor_loss;
 }
 
-static sl_status try_dimensions(selector *self, size_t dimensions, bool forced, sl_error *error)
+static bool is_worthwhile(const selector *self, double loss)
+{
+    return loss < self->chosen_loss - WORTHWHILE * (self->one_factor_loss - self->chosen_loss);
+}
+
+/* A random start may spend two factors on a large cluster and none on a small one. So before more
+ * factors are given up, they are also grown from the chosen ones, and the better fit is kept. */
+static sl_status try_growing(selector *self, sl_factors *factors, double *loss, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_random random = sl_random_stream(self->seed, GROWTH_STREAMS + factors->dimensions);
+    sl_factors grown = {0};
+
+    SL_TRY(sl_nmf_start(&self->split.training, factors->dimensions, random, &grown, error));
+    sl_nmf_start_from(&self->chosen, &grown);
+    SL_TRY(sl_nmf_fit(&self->split.training, &self->options, &grown, error));
+    if (grown.objective < factors->objective) {
+        sl_factors replaced = *factors;
+        *factors = grown;
+        grown = replaced;
+        SL_TRY(sl_hold_out_loss(&self->split, factors, loss, self->cell_losses, error));
+    }
+out:
+    sl_factors_free(&grown);
+    return status;
+}
+
+/* How a number of factors is tried: it is taken whatever its loss, or is the next after the chosen
+ * number, or a later one. */
+typedef enum { FORCED, NEXT, LATER } attempt;
+
+static sl_status try_dimensions(selector *self, size_t dimensions, attempt kind, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_factors factors = {0};
@@ -81,11 +112,13 @@ static sl_status try_dimensions(selector *self, size_t dimensions, bool forced, 
     SL_TRY(sl_nmf_fit(&self->split.training, &self->options, &factors, error));
     SL_TRY(sl_hold_out_loss(&self->split, &factors, &loss,
                             dimensions == 1 ? self->one_factor_losses : self->cell_losses, error));
+    if (kind == NEXT && self->chosen.dimensions > 1 && !is_worthwhile(self, loss)) {
+        SL_TRY(try_growing(self, &factors, &loss, error));
+    }
     self->one_factor_loss = dimensions == 1 ? loss : self->one_factor_loss;
     SL_TRY(note(self, "dimensions", (double)dimensions, loss, error));
     bool structured = dimensions > 1 && shows_structure(self);
-    if (forced || (structured && loss < self->chosen_loss - WORTHWHILE * (self->one_factor_loss -
-                                                                          self->chosen_loss))) {
+    if (kind == FORCED || (structured && is_worthwhile(self, loss))) {
         sl_factors replaced = self->chosen;
         self->chosen = factors;
         self->chosen_loss = loss;
@@ -103,12 +136,12 @@ static sl_status choose_dimensions(selector *self, sl_error *error)
     size_t given = self->sample->dimensions;
     size_t most = SL_MIN(self->split.kept.rows, self->split.kept.columns) / 2;
 
-    SL_TRY(try_dimensions(self, 1, true, error));
-    SL_TRY(given > 1 ? try_dimensions(self, given, true, error) : SL_OK);
+    SL_TRY(try_dimensions(self, 1, FORCED, error));
+    SL_TRY(given > 1 ? try_dimensions(self, given, FORCED, error) : SL_OK);
     for (size_t i = 1, idle = 0;
          !given && i < SL_COUNT_OF(DIMENSIONS) && DIMENSIONS[i] <= most && idle < PATIENCE; i++) {
         SL_TRY(sl_run_advance(self->run, (double)i / 20, error));
-        SL_TRY(try_dimensions(self, DIMENSIONS[i], false, error));
+        SL_TRY(try_dimensions(self, DIMENSIONS[i], idle ? LATER : NEXT, error));
         idle = self->chosen.dimensions == DIMENSIONS[i] ? 0 : idle + 1;
     }
     /* Hold-out is slow to credit a small cluster's factor, and clusters that are asked for need
@@ -117,7 +150,7 @@ static sl_status choose_dimensions(selector *self, sl_error *error)
         SL_MIN((size_t)sl_run_integer(self->run, "clusters"), 2 * self->chosen.dimensions);
     wanted = SL_MIN(wanted, SL_MIN(most, SL_NMF_MAX_DIMENSIONS));
     if (!given && self->chosen.dimensions > 1 && self->chosen.dimensions < wanted) {
-        SL_TRY(try_dimensions(self, wanted, true, error));
+        SL_TRY(try_dimensions(self, wanted, FORCED, error));
     }
     self->sample->dimensions = self->chosen.dimensions;
 out:

@@ -37,6 +37,18 @@ static void clusters_and_their_number_are_as_planted(void **state)
     assert_int_equal(json_array_size(test_table(result, "clusters.tsv")), 3);
 }
 
+/* In this sample, six factors from a random start leave the cluster of 12 cells without one. */
+static void a_poor_start_does_not_hide_a_small_cluster(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *planted = test_simulate(
+        "expression-nmf",
+        "{'cells': 252, 'genes': 1000, 'clusters': 6, 'zeros': 0.6, 'fold': 3, 'seed': 6}", &files);
+
+    assert_near(share_right(planted, test_run("expression-nmf", files, "{'lambda': 10}")), 1, 0.02);
+}
+
 /* Higher than in the rest is also what a gene is that another cluster has lowered. */
 static void the_strongest_markers_were_planted(void **state)
 {
@@ -207,6 +219,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(clusters_and_their_number_are_as_planted),
+        cmocka_unit_test(a_poor_start_does_not_hide_a_small_cluster),
         cmocka_unit_test(the_strongest_markers_were_planted),
         cmocka_unit_test(imputed_values_are_w_times_h),
         cmocka_unit_test(the_result_is_an_input_that_gives_the_same_clusters),
