@@ -85,12 +85,38 @@ static void clusters_run_out_with_the_distinct_points(void **state)
     }
 }
 
+static void threads_change_no_bit_of_the_result(void **state)
+{
+    (void)state;
+    enum { COUNT = 1000, DIMENSIONS = 50 };
+    static double points[COUNT * DIMENSIONS];
+    sl_random random = sl_random_stream(3, 0);
+    sl_error error;
+
+    for (size_t i = 0; i < SL_COUNT_OF(points); i++) {
+        points[i] = sl_random_normal(&random);
+    }
+    for (size_t starts = 1; starts <= 7; starts += 6) {
+        sl_kmeans results[2] = {0};
+        for (int i = 0; i < 2; i++) {
+            sl_kmeans_options options = {
+                .clusters = 4, .starts = starts, .rounds = 5, .threads = 1 + 2 * i};
+            assert_ok(sl_kmeans_fit(points, COUNT, DIMENSIONS, options, &results[i], &error));
+        }
+        assert_memory_equal(results[0].labels, results[1].labels, COUNT * sizeof(size_t));
+        assert_near(results[0].inertia, results[1].inertia, 0);
+        sl_kmeans_free(&results[0]);
+        sl_kmeans_free(&results[1]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(many_starts_reach_the_brute_force_optimum),
         cmocka_unit_test(mirrored_blobs_are_found_with_their_signs),
         cmocka_unit_test(clusters_run_out_with_the_distinct_points),
+        cmocka_unit_test(threads_change_no_bit_of_the_result),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
