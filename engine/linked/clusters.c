@@ -8,6 +8,10 @@
 #include "engine/linked/odds.h"
 
 enum { MOST_SEEDS = 64, LEAST_BARCODES = 2 };
+/* Finding the junctions among links takes time in the square of their number, unless they are all
+ * of a few junctions. So more links than this, over more inserts than this, are first cut in two.
+ */
+enum { MOST_LINKS = 256, MOST_INSERTS = 8 };
 /* A cluster that chance explains a thousand times better is left to the search for barcode
  * overlaps.
  */
@@ -71,6 +75,64 @@ out:
     return status;
 }
 
+static int64_t extent_of(const sl_link *links, size_t count, int end)
+{
+    uint32_t least = UINT32_MAX;
+    uint32_t most = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        least = SL_MIN(least, links[i].ends[end].at);
+        most = SL_MAX(most, links[i].ends[end].at);
+    }
+    return (int64_t)most - least;
+}
+
+/* In the middle half of links that are sorted by that end, the cut that parts the fewest pairs of
+ * them that could be of one junction. */
+static size_t find_cut(const sl_link *links, size_t count, int end, int64_t reach)
+{
+    int64_t quarter = extent_of(links, count, end) / 4;
+    size_t fewest = SIZE_MAX;
+    size_t best = 0;
+
+    for (size_t cut = 1, from = 0, to = 0; cut < count; cut++) {
+        int64_t before = links[cut - 1].ends[end].at;
+        int64_t after = links[cut].ends[end].at;
+        while (links[from].ends[end].at < after - reach) {
+            from++;
+        }
+        while (to < count && links[to].ends[end].at <= before + reach) {
+            to++;
+        }
+        if (after >= links[0].ends[end].at + quarter &&
+            before <= links[count - 1].ends[end].at - quarter &&
+            (cut - from) * (to - cut) < fewest) {
+            fewest = (cut - from) * (to - cut);
+            best = cut;
+        }
+    }
+    return best;
+}
+
+/* In a satellite or an amplicon, stray links may leave no gap for megabases. */
+static sl_status part_crowd(search *self, sl_link *links, size_t count, sl_error *error)
+{
+    sl_status status = SL_OK;
+    int64_t reach = self->library->longest_insert;
+    int64_t extents[] = {extent_of(links, count, 0), extent_of(links, count, 1)};
+    int end = extents[1] > extents[0];
+
+    if (count <= MOST_LINKS || extents[end] <= MOST_INSERTS * reach) {
+        return add_junctions(self, links, count, error);
+    }
+    sl_links_sort(links, count, end);
+    size_t cut = find_cut(links, count, end, reach);
+    SL_TRY(part_crowd(self, links, cut, error));
+    SL_TRY(part_crowd(self, links + cut, count - cut, error));
+out:
+    return status;
+}
+
 /* Cuts links that are sorted by one end wherever that end leaves a gap; then by the other end. */
 static sl_status divide(search *self, sl_link *links, size_t count, int end, sl_error *error)
 {
@@ -86,7 +148,7 @@ static sl_status divide(search *self, sl_link *links, size_t count, int end, sl_
             sl_links_sort(links + from, to - from, 1);
             SL_TRY(divide(self, links + from, to - from, 1, error));
         } else {
-            SL_TRY(add_junctions(self, links + from, to - from, error));
+            SL_TRY(part_crowd(self, links + from, to - from, error));
         }
     }
 out:
