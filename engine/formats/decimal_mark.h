@@ -9,12 +9,12 @@
 
 /* What a column's numbers show. All zero is nothing. */
 typedef struct {
-    char shown;               /* the decimal mark, if a number has left no doubt of it */
-    char doubted;             /* the mark in the numbers that can be read both ways */
-    size_t doubtful;          /* how many those are */
-    bool padded, fractional;  /* whether one of them ends in 0; whether one does not end in 000 */
+    size_t doubtful;          /* the numbers that can be read both ways */
     size_t shortest_doubtful; /* in digits */
     size_t longest_plain;     /* of the numbers above 0 that are only digits */
+    char shown;               /* the decimal mark, if a number has left no doubt of it */
+    char doubted;             /* the mark in the doubtful ones */
+    bool padded, fractional;  /* whether one of them ends in 0; whether one does not end in 000 */
 } sl_mark_evidence;
 
 /* Takes any field. */

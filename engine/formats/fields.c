@@ -162,7 +162,7 @@ bool sl_fields_is_default_header(const char *line)
 bool sl_fields_lack_corner(const char *header, const sl_fields *names, const sl_fields *row)
 {
     bool by_r = header[0] == '"' || strncmp(header, "V1", 2) == 0 || strchr(header, '\t');
-    return by_r && header[0] != '#' && names->count + 1 == row->count &&
+    return by_r && header[0] != '#' && names->count > 0 && names->count + 1 == row->count &&
            sl_fields_filled(names) + 1 == sl_fields_filled(row);
 }
 

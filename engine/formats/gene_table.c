@@ -155,8 +155,7 @@ out:
 
 static sl_fields fields_from(const sl_fields *row, size_t first)
 {
-    return first < row->count ? (sl_fields){row->items + first, row->count - first, 0}
-                              : (sl_fields){0};
+    return (sl_fields){row->items + first, row->count - first, 0};
 }
 
 static sl_status find_layout(untitled *self, char delimiter, sl_error *error)
@@ -208,6 +207,9 @@ static sl_status read_line(untitled *self, const sl_line *line, sl_error *error)
     sl_span span = {0};
 
     SL_TRY(sl_fields_split_copy(line->text, delimiter, &self->row_text, &self->row, error));
+    if (self->row.count == 0) { /* only no-break spaces */
+        return SL_OK;
+    }
     SL_TRY(self->layout ? SL_OK : find_layout(self, delimiter, error));
     sl_fields row = fields_from(&self->row, self->first_field);
     if (self->layout && fits(self, self->layout, &row, &span)) {

@@ -161,6 +161,10 @@ static sl_status check_width(sl_table *self, size_t filled, sl_error *error)
 /* Sets whether the fields are a row of data. */
 static sl_status judge_row(sl_table *self, bool commented, bool *found, sl_error *error)
 {
+    if (self->fields.count == 0) {
+        *found = false;
+        return SL_OK;
+    }
     size_t filled = sl_fields_filled(&self->fields);
     /* A row as wide as the header is data, even if its first name starts with '#'. */
     bool comment = commented && (filled != self->width || strlen(self->fields.items[0]) < 2 ||

@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     sl_table *table;
     SL_ARRAY(passed_line) titles;
-    passed_line above; /* the last title or comment */
+    passed_line above;         /* the last title or comment */
+    const passed_line *header; /* of the row on trial: `above` or `nearest` */
     char split[KEPT_LENGTH];
     sl_fields names; /* of `split` */
 
@@ -156,6 +157,11 @@ static size_t count_required(const sl_table *table, sl_column_kind kind)
     return count;
 }
 
+static size_t count_all_required(const sl_table *table)
+{
+    return count_required(table, SL_COLUMN_TEXT) + count_required(table, SL_COLUMN_NUMBER);
+}
+
 static bool is_taken(const sl_table *table, size_t position)
 {
     for (size_t k = 0; k < table->layout.count; k++) {
@@ -196,19 +202,41 @@ static bool match_row(sl_table *table, size_t first)
     return true;
 }
 
-/* The line above the first row may be a header that names only some columns, or none, and that
- * shows the first field to be a row's number. */
+static bool fits_above_row(const search *self)
+{
+    const sl_fields *row = &self->table->fields;
+    size_t untitled = sl_fields_lack_corner(self->header->text, &self->names, row);
+
+    return sl_fields_filled(row) > 1 &&
+           sl_fields_filled(&self->names) + untitled == sl_fields_filled(row);
+}
+
+/* What may be the row's header: the line that names most columns, or else the last above it. */
+static sl_status split_header(search *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    self->header = &self->nearest;
+    SL_TRY(split_passed(self, self->header, error));
+    if (self->lacking == count_all_required(self->table) ||
+        self->nearest.number == self->table->line.number || !fits_above_row(self)) {
+        self->header = &self->above;
+        SL_TRY(split_passed(self, self->header, error));
+        self->names.count *= fits_above_row(self);
+    }
+out:
+    return status;
+}
+
+/* A header may name only some columns, or none, and still show that the first field is a row's
+ * number. */
 static bool match_row_below_names(search *self)
 {
     sl_table *table = self->table;
-    const sl_fields *row = &table->fields;
-    size_t filled = sl_fields_filled(row);
-    size_t untitled = sl_fields_lack_corner(self->above.text, &self->names, row);
-    bool fits_above = filled > 1 && sl_fields_filled(&self->names) + untitled == filled;
-    bool numbered = fits_above && sl_fields_are_numbered(self->above.text, &self->names, row);
+    size_t untitled = sl_fields_lack_corner(self->header->text, &self->names, &table->fields);
+    bool numbered = sl_fields_are_numbered(self->header->text, &self->names, &table->fields);
     size_t doubled = SL_NONE;
 
-    self->names.count *= fits_above;
     for (size_t first = numbered + 1; first-- > 0;) {
         match_header(table, &self->names, &doubled);
         for (size_t k = 0; k < table->layout.count; k++) {
@@ -224,7 +252,7 @@ static bool match_row_below_names(search *self)
 static void warn_of_guessed_columns(const search *self)
 {
     const sl_table *table = self->table;
-    size_t untitled = sl_fields_lack_corner(self->above.text, &self->names, &table->fields);
+    size_t untitled = sl_fields_lack_corner(self->header->text, &self->names, &table->fields);
     size_t named = 0;
     sl_buffer guessed = {0};
 
@@ -243,7 +271,7 @@ static void warn_of_guessed_columns(const search *self)
         sl_file_warn(table->file,
                      "In %s, the order of the columns had to tell what they are: %s. If that is "
                      "wrong, rename them in line %zu.",
-                     table->file->name, guessed.data, self->above.number);
+                     table->file->name, guessed.data, self->header->number);
     }
     sl_buffer_free(&guessed);
 }
@@ -289,7 +317,7 @@ static sl_status try_first_row(search *self, sl_error *error)
     for (const char *delimiter = is_list || padded ? own : SL_DELIMITERS;
          *delimiter && !table->row_pending; delimiter++) {
         SL_TRY(split_line(table, *delimiter, error));
-        SL_TRY(split_passed(self, &self->above, error));
+        SL_TRY(split_header(self, error));
         table->row_pending = match_row_below_names(self);
     }
     if (table->row_pending) {
@@ -315,9 +343,7 @@ static sl_status fail_without_header(const search *self, sl_error *error)
         sl_buffer_printf(&wanted, column->optional ? " [%s]" : " %s",
                          sl_column_usual_name(column).text);
     }
-    size_t required =
-        count_required(table, SL_COLUMN_TEXT) + count_required(table, SL_COLUMN_NUMBER);
-    if (self->titles.count > SL_MAX_TITLE_LINES && self->lacking == required) {
+    if (self->titles.count > SL_MAX_TITLE_LINES && self->lacking == count_all_required(table)) {
         sl_buffer_printf(&wanted, ", within %d lines of its start", SL_MAX_TITLE_LINES);
     }
     sl_utf8_copy_line(shown, sizeof shown, self->nearest.text);

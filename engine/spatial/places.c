@@ -49,6 +49,7 @@ typedef struct {
     SL_ARRAY(size_t) spots;
     sl_buffer strangers; /* the first names of the file */
     size_t rows, matches;
+    sl_error nameless; /* about the first row without a name */
 } matcher;
 
 static sl_status read_place(sl_table *table, bool visium, matcher *self, sl_tissue *tissue,
@@ -58,10 +59,11 @@ static sl_status read_place(sl_table *table, bool visium, matcher *self, sl_tiss
     const char *name = NULL;
     int64_t in_tissue = 1;
 
-    if (!*sl_table_text(table, SPOT) && self->rows > 0) {
+    /* Such as a row of units or totals. It is a fault only if no row has a name. */
+    if (sl_table_name(table, SPOT, &name,
+                      self->nameless.status ? &(sl_error){0} : &self->nameless) != SL_OK) {
         return SL_OK;
     }
-    SL_TRY(sl_table_name(table, SPOT, &name, error));
     size_t number = sl_names_find(&self->names, name);
     sl_buffer_add_item(&self->strangers, self->rows++, 4, name);
     if (number == SL_NONE) {
@@ -147,6 +149,10 @@ static sl_status read_places(const sl_file *file, size_t section, sl_tissue *tis
         SL_TRY(read_place(table, visium, &self, tissue, error));
     }
     SL_TRY(status);
+    if (self.rows == 0 && self.nameless.status != SL_OK) {
+        *error = self.nameless;
+        SL_TRY(error->status);
+    }
     if (self.rows == 0) {
         SL_FAIL(SL_BAD_INPUT, "%s has a header and no rows\nCheck the step that wrote it.",
                 file->name);

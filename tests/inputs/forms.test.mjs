@@ -119,11 +119,15 @@ describe("other forms", { concurrency: 2 }, () => {
     });
   }
 
-  it("positions may have the spots as R's row names, and y before x", async () => {
+  it("positions may have the spots as R's row names, y before x, and a row of units", async () => {
     const { rows } = JOBS.spatial.inputs.positions;
-    const text = lines([["", "y", "x"], ...rows.map(([spot, x, y]) => [spot, y, x])], ",", {
-      text: quoted,
-    });
+    const text = lines(
+      [["", "y", "x"], ["", "px", "px"], ...rows.map(([spot, x, y]) => [spot, y, x])],
+      ",",
+      {
+        text: quoted,
+      },
+    );
     const result = await resultOf(replacing(JOBS.spatial, "positions", fileOf(text)));
     assert.deepEqual(result, await resultOf(JOBS.spatial));
   });
