@@ -30,6 +30,22 @@ static void the_best_share_agrees_with_a_grid(void **state)
     }
 }
 
+static void ratios_whose_product_overflows_keep_their_gain(void **state)
+{
+    (void)state;
+    const double ratios[] = {1e140, 1e140, 1e300, 1e-300, 1e149, 1e149, 1e149};
+    double share = 0;
+    double expected = 0;
+    double gain = sl_mixture_share(ratios, SL_COUNT_OF(ratios), &share);
+
+    /* Six of seven, and half an item to the usual component's credit. */
+    assert_near(share, 6 / 7.5, 1e-3);
+    for (size_t i = 0; i < SL_COUNT_OF(ratios); i++) {
+        expected += log(1 - share + share * ratios[i]);
+    }
+    assert_near(gain, expected, 1e-9);
+}
+
 /* Component k is a normal around 3k. The items come from 0, 2 and 4, of which 3 is a compromise. */
 static void planted_components_are_chosen_and_no_others(void **state)
 {
@@ -61,6 +77,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_best_share_agrees_with_a_grid),
+        cmocka_unit_test(ratios_whose_product_overflows_keep_their_gain),
         cmocka_unit_test(planted_components_are_chosen_and_no_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
