@@ -7,6 +7,7 @@
 #include "engine/strand/phase.h"
 #include "engine/strand/revisit.h"
 #include "engine/strand/segment.h"
+#include "engine/strand/unselected.h"
 
 /* Ground states need the bias and the common variants, which need the ground states: the second
  * round has the first's. */
@@ -54,6 +55,7 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
         SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
         SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
         SL_TRY(sl_strand_phase(run, sample, error));
+        SL_TRY(sl_strand_drop_unselected(run, sample, regions, error));
         SL_TRY(sl_run_stage(run, "Classifying", to, error));
         SL_TRY(sl_strand_classify(run, sample, error));
         sample->has_snvs = true;

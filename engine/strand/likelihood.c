@@ -123,14 +123,19 @@ static double state_log(splitter *self, sl_copies copies, int h1_watson)
     return sum;
 }
 
-/* For tags that may be in any ratio. */
+/* For tags that may be in any ratio. They get no credit for being purer than TAG_ERROR allows the
+ * other states, or over a long stretch that alone would speak for an amplification. */
 static double any_tags_log(const splitter *self)
 {
     double sum = 0;
 
     for (int strand = 0; strand < 2 && self->tagged; strand++) {
-        sum += sl_beta_binomial_log(self->piece->tags[strand][0], self->piece->tags[strand][1], 0.5,
-                                    2);
+        const double *tags = self->piece->tags[strand];
+        double major = fmax(tags[0], tags[1]);
+        double minor = fmin(tags[0], tags[1]);
+        double any = sl_beta_binomial_log(tags[0], tags[1], 0.5, 2);
+        double pure = major * self->model->tag_log[1][0] + minor * self->model->tag_log[0][1];
+        sum += minor < TAG_ERROR * (major + minor) ? fmin(any, pure) : any;
     }
     return sum;
 }

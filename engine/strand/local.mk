@@ -45,6 +45,7 @@ libengine_a_SOURCES += \
 	engine/strand/switches.c \
 	engine/strand/tracks.c \
 	engine/strand/translocations.c engine/strand/translocations.h \
+	engine/strand/unselected.c engine/strand/unselected.h \
 	engine/strand/variant.c engine/strand/variant.h \
 	engine/strand/write.c engine/strand/write.h \
 	engine/strand/write_calls.c \

@@ -4,6 +4,7 @@
 
 #include "engine/stats/distributions.h"
 #include "engine/stats/mixture.h"
+#include "engine/stats/order.h"
 
 static const double LOG_RATIO_BOUND = 300;
 static const double BIAS_DEGREES = 4;
@@ -12,6 +13,9 @@ static const double BIAS_DEGREES = 4;
 static const double MOST_LOG_BIAS = 0.4;
 static const double BEYOND_DEVIATION = 0.1;
 static const double SUSTAINED_BASES = 1e6;
+/* Nor may the bias there lie below both the depth and what is foreseen by more than this, which
+ * leaves room for a third copy. More copies offer more ratios, and would soak up any misfit. */
+static const double MOST_LOG_SHORTFALL = 0.45;
 
 /* Whatever the model gets wrong about a cell adds up over cells, and would in the end outweigh any
  * prior. So what concerns all cells at once weighs against them as it would against this many. */
@@ -21,6 +25,10 @@ static const double TRUSTED_CELLS = 100;
 static const double PLAIN_DEVIATIONS = 3;
 static const double SETTLED = 0.01; /* change in log bias */
 static const double SAME_START = 0.08;
+/* Solutions this far apart in log bias differ in their copies. */
+static const double OTHER_COPIES = 0.2;
+/* One cell in so many may be odd in a way that no variant describes. */
+enum { CELLS_FOR_AN_ODD_ONE = 20 };
 /* The log odds against a segment's being a collapsed repeat, whose bias is this many times as free.
  */
 static const double SCRAMBLED_PENALTY = 4;
@@ -38,9 +46,10 @@ typedef struct {
     const sl_population *population;
     double *likelihoods; /* [considered variant][cell] */
     double penalties[SL_VARIANTS];
+    double *scales; /* [cell]: the log of what its likelihoods were divided by */
     double *scratch;
     float *logs;
-    double most_log_bias;
+    double least_log_bias, most_log_bias;
 } fitter;
 
 typedef struct {
@@ -90,7 +99,7 @@ static double score_cells(const fitter *self, double log_bias)
             self->likelihoods[k * population->cell_count + cell] = sl_bounded_ratio(logs[k] - best);
             self->logs[cell * SL_VARIANTS + model->variants[k]] = (float)(logs[k] - best);
         }
-        scale += best;
+        scale += self->scales[cell] = best;
     }
     return scale;
 }
@@ -131,7 +140,7 @@ static double next_log_bias(const fitter *self, const solution *now)
             (BIAS_DEGREES * population->spread * population->spread + estimate * estimate);
         estimate = measured * seen / (seen + precision);
     }
-    return fmax(estimate, log(population->least_bias));
+    return fmax(estimate, self->least_log_bias);
 }
 
 static solution climb(const fitter *self, double log_bias)
@@ -141,7 +150,7 @@ static solution climb(const fitter *self, double log_bias)
                                   population->cell_count, SL_MIXTURE_SIZE, self->scratch};
     solution best = {.score = -INFINITY};
 
-    log_bias = fmin(fmax(log_bias, log(population->least_bias)), self->most_log_bias);
+    log_bias = fmin(fmax(log_bias, self->least_log_bias), self->most_log_bias);
     for (int round = 0; round < MOST_ROUNDS; round++) {
         solution now = {.log_bias = log_bias, .score = score_cells(self, log_bias)};
         now.mixture = sl_mixture_choose(&problem);
@@ -209,6 +218,54 @@ static bool strands_disagree(const sl_population *population)
     return false;
 }
 
+/* Adds `sign` times each cell's log-likelihood to `sums`. Returns `sign` times the rest of the
+ * score, without the penalties of variants that only `few` cells have. */
+static double score_by_cell(const fitter *self, const solution *one, size_t few, double sign,
+                            double *sums)
+{
+    const sl_population *population = self->population;
+    const sl_mixture_fit *mixture = &one->mixture;
+    size_t cells = population->cell_count;
+    double rest = bias_log_prior(population, one->log_bias, population->spread);
+
+    score_cells(self, one->log_bias);
+    for (size_t cell = 0; cell < cells; cell++) {
+        double mixed = 0;
+        for (size_t k = 0; k < mixture->count; k++) {
+            mixed += mixture->weight[k] * self->likelihoods[mixture->component[k] * cells + cell];
+        }
+        sums[cell] += sign * (self->scales[cell] + log(mixed));
+    }
+    for (size_t k = 1; k < mixture->count; k++) {
+        bool common = mixture->weight[k] * (double)cells > (double)few;
+        rest -= common ? self->penalties[mixture->component[k]] : 0;
+    }
+    return sign * rest;
+}
+
+/* Twice the copies at half the bias look alike in every ordinary cell, so a single odd cell would
+ * decide between them. A bias further from the foreseen one must win without its few best cells. */
+static solution better_of(const fitter *self, solution holder, solution other)
+{
+    solution winner = other.score > holder.score ? other : holder;
+    solution loser = other.score > holder.score ? holder : other;
+    size_t cells = self->population->cell_count;
+    size_t few = cells / CELLS_FOR_AN_ODD_ONE;
+    double *leads = self->scratch;
+
+    if (few == 0 || fabs(winner.log_bias) < fabs(loser.log_bias) + OTHER_COPIES) {
+        return winner;
+    }
+    memset(leads, 0, cells * sizeof *leads);
+    double lead = score_by_cell(self, &winner, few, 1, leads);
+    lead += score_by_cell(self, &loser, few, -1, leads);
+    sl_sort_numbers(leads, cells);
+    for (size_t i = 0; i < cells - few; i++) {
+        lead += leads[i];
+    }
+    return lead > 0 ? winner : loser;
+}
+
 /* Starts from the plain bias, from the foreseen one, and from those that would hold if all cells
  * had lost a copy or gained one or two. */
 static solution search(const fitter *self, double plain)
@@ -225,8 +282,7 @@ static solution search(const fitter *self, double plain)
     }
     for (size_t i = 0; i < SL_COUNT_OF(starts); i++) {
         if (fabs(starts[i] - best.log_bias) > SAME_START && fabs(starts[i] - plain) > SAME_START) {
-            solution other = climb(self, starts[i]);
-            best = other.score > best.score ? other : best;
+            best = better_of(self, best, climb(self, starts[i]));
         }
     }
     return best;
@@ -263,6 +319,7 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     fitter self = {.population = population, .logs = logs};
 
     SL_ALLOC(self.likelihoods, model->count * population->cell_count);
+    SL_ALLOC(self.scales, population->cell_count);
     SL_ALLOC(self.scratch, 2 * population->cell_count);
     for (size_t i = 0; i < population->cell_count * SL_VARIANTS; i++) {
         logs[i] = -INFINITY;
@@ -274,7 +331,9 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     /* More copies than the states hold must not be explained away as fewer with more bias. */
     bool amplified =
         population->length > PEAK_BASES && model->ploidy * exp(plain) > sl_most_copies(model) + 0.5;
+    double shortfall = population->length > SUSTAINED_BASES ? MOST_LOG_SHORTFALL : INFINITY;
     self.most_log_bias = amplified ? population->spread : INFINITY;
+    self.least_log_bias = fmax(log(population->least_bias), fmin(plain, 0) - shortfall);
     solution best = search(&self, plain);
     segment->scrambled = scrambled_score(population, plain) > best.score;
     if (segment->scrambled) {
@@ -295,6 +354,7 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     absorb_into_amplified(model, &segment->mixture);
 out:
     free(self.scratch);
+    free(self.scales);
     free(self.likelihoods);
     return status;
 }

@@ -7,6 +7,7 @@ check_PROGRAMS += \
 	tests/unit/strand/test_ground_hmm \
 	tests/unit/strand/test_inputs \
 	tests/unit/strand/test_likelihood \
+	tests/unit/strand/test_odd_cells \
 	tests/unit/strand/test_phase \
 	tests/unit/strand/test_phaser \
 	tests/unit/strand/test_population \
