@@ -4,7 +4,7 @@
 
 #include "engine/cluster/report.h"
 
-enum { SEQUENCES_BETWEEN_REPORTS = 1 << 12 };
+enum { SEQUENCES_AT_ONCE = 1 << 10 };
 
 /* Only sequences this sure add their reads to a cluster's. */
 static const double POOLED_PROBABILITY = 0.9;
@@ -16,6 +16,7 @@ typedef struct {
 } pooled_reads;
 
 typedef struct {
+    sl_run *run;
     sl_cluster_result result;
     size_t cells;
     pooled_reads *pools; /* [chromosome][cell], as the chromosome runs */
@@ -33,22 +34,37 @@ static void pool(cell_report *self, const sl_assignment *found, sl_cell_reads re
     }
 }
 
-static sl_status write_counts(sl_run *run, cell_report *self, sl_error *error)
+static sl_status pool_all(cell_report *self, sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_cluster_sample *sample = self->result.sample;
-    sl_writer *writer = NULL;
     sl_cell_reads *reads = NULL;
 
     SL_ALLOC(reads, 2 * self->cells);
-    SL_TRY(sl_run_open(run, "counts.tsv.gz", &writer, error));
-    for (size_t i = 0; i < sample->sequences.count; i++) {
-        size_t count = sl_cluster_sequence_reads(sample, i, reads);
-        if (i % SEQUENCES_BETWEEN_REPORTS == 0) {
-            SL_TRY(sl_run_advance(run, (double)i / (double)sample->sequences.count, error));
-        }
+    for (size_t i = 0; i < self->result.sample->sequences.count; i++) {
+        size_t count = sl_cluster_sequence_reads(self->result.sample, i, reads);
+        SL_TRY(i % SEQUENCES_AT_ONCE ? SL_OK : sl_run_poll(self->run, error));
         for (size_t k = 0; k < count; k++) {
             pool(self, &self->result.assignments[i], reads[k]);
+        }
+    }
+out:
+    free(reads);
+    return status;
+}
+
+static sl_status put_counts(void *context, size_t part, sl_writer *writer, sl_error *error)
+{
+    const cell_report *self = context;
+    const sl_cluster_sample *sample = self->result.sample;
+    sl_status status = SL_OK;
+    size_t from = part * SEQUENCES_AT_ONCE;
+    sl_cell_reads *reads = NULL;
+
+    SL_TRY(sl_run_advance(self->run, (double)from / (double)sample->sequences.count, error));
+    SL_ALLOC(reads, 2 * self->cells);
+    for (size_t i = from; i < SL_MIN(from + SEQUENCES_AT_ONCE, sample->sequences.count); i++) {
+        size_t count = sl_cluster_sequence_reads(sample, i, reads);
+        for (size_t k = 0; k < count; k++) {
             sl_put_text(writer, sample->sequences.items[i]);
             sl_put_text(writer, sample->cells.items[reads[k].cell]);
             sl_put_integer(writer, reads[k].watson);
@@ -58,6 +74,18 @@ static sl_status write_counts(sl_run *run, cell_report *self, sl_error *error)
     }
 out:
     free(reads);
+    return status;
+}
+
+static sl_status write_counts(sl_run *run, cell_report *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+
+    SL_TRY(sl_run_open(run, "counts.tsv.gz", &writer, error));
+    SL_TRY(sl_write_parts(writer, self->result.sample->sequences.count / SEQUENCES_AT_ONCE + 1,
+                          put_counts, self, error));
+out:
     return sl_run_close(run, writer, status, error);
 }
 
@@ -141,7 +169,7 @@ static int compare_cells(const void *a, const void *b, void *names)
 sl_status sl_cluster_write_cells(sl_run *run, sl_cluster_result result, sl_error *error)
 {
     sl_status status = SL_OK;
-    cell_report self = {.result = result, .cells = result.sample->cells.count};
+    cell_report self = {.run = run, .result = result, .cells = result.sample->cells.count};
 
     SL_ALLOC(self.pools, result.clustering->chromosomes * self.cells);
     SL_ALLOC(self.reads, self.cells);
@@ -150,6 +178,7 @@ sl_status sl_cluster_write_cells(sl_run *run, sl_cluster_result result, sl_error
         self.order[i] = i;
     }
     qsort_r(self.order, self.cells, sizeof *self.order, compare_cells, result.sample->cells.items);
+    SL_TRY(pool_all(&self, error));
     SL_TRY(write_counts(run, &self, error));
     SL_TRY(write_states(run, &self, error));
     SL_TRY(write_cells(run, &self, error));

@@ -5,16 +5,16 @@ const counted = (sequences) => `${sequences.toLocaleString("en")} sequences`;
 
 /** A cluster's own direction is arbitrary, so each stands for the place that most of it has. */
 function accuracy() {
-  const truth = table(sample, "truth.tsv");
-  const pairs = table(result, "assignments.tsv").map((row, i) => [
-    row.cluster,
-    `${truth[i].chrom} ${row.direction === truth[i].direction}`,
-  ]);
+  const truth = new Map(table(sample, "truth.tsv").map((row) => [row.sequence, row]));
+  const pairs = table(result, "assignments.tsv").map((row) => {
+    const { chrom, direction } = truth.get(row.sequence);
+    return [row.cluster, `${chrom} ${row.direction === direction}`];
+  });
   const meant = partners(pairs);
   const right = pairs.filter(
     ([cluster, place]) => cluster !== "NA" && meant.get(cluster) === place,
   );
-  return `${share(right.length, truth.length)} placed rightly`;
+  return `${share(right.length, truth.size)} placed rightly`;
 }
 
 const mapping = {
