@@ -1,5 +1,5 @@
 // The server under load and faults, on loopback. It needs wrk, and 6 GB of scratch space.
-// Usage, after scripts/build: node tests/bench/server.mjs [clients] [upload] [jobs] [crashes]
+// Usage: scripts/bench server [clients] [upload] [jobs] [crashes]
 import assert from "node:assert/strict";
 import { execFile } from "node:child_process";
 import { randomBytes } from "node:crypto";

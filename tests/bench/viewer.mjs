@@ -1,5 +1,5 @@
 // How soon the viewer draws whole-genome samples, beside fetching their whole count table.
-// Usage, after scripts/build and scripts/packages browser: node tests/bench/viewer.mjs [CELLS...]
+// Usage: scripts/bench viewer [CELLS...]
 import { join } from "node:path";
 import { Writable } from "node:stream";
 import { pipeline } from "node:stream/promises";
