@@ -51,14 +51,12 @@ static sl_status score_spots(void *context, size_t from, size_t to, sl_error *er
 static void add_group(pair *self, size_t index, moments *sums)
 {
     const sl_tissue *tissue = self->tissue;
-    size_t stride = tissue->groups[index].spots / MOST_SPOTS + 1;
-    size_t count = 0;
+    size_t spots[MOST_SPOTS];
+    size_t count = sl_tissue_sample(tissue, index, MOST_SPOTS, spots);
     sl_error none;
 
-    for (size_t spot = 0, seen = 0; spot < tissue->spots.count; spot++) {
-        if (tissue->spots.items[spot].group == index && seen++ % stride == 0) {
-            self->sampled[count++] = (halves){.spot = spot};
-        }
+    for (size_t i = 0; i < count; i++) {
+        self->sampled[i] = (halves){.spot = spots[i]};
     }
     sl_parallel_ranges(tissue->threads, count, SL_SPOTS_AT_ONCE, score_spots, self, &none);
     for (size_t i = 0; i < count; i++) {

@@ -51,6 +51,19 @@ sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error)
     return sl_parallel_for(tissue->threads, tissue->group_count, pool_group, tissue, error);
 }
 
+size_t sl_tissue_sample(const sl_tissue *tissue, size_t group, size_t most, size_t *spots)
+{
+    size_t stride = tissue->groups[group].spots / most + 1;
+    size_t count = 0;
+
+    for (size_t spot = 0, seen = 0; spot < tissue->spots.count; spot++) {
+        if (tissue->spots.items[spot].group == group && seen++ % stride == 0) {
+            spots[count++] = spot;
+        }
+    }
+    return count;
+}
+
 void sl_tissue_merge(sl_tissue *tissue, size_t from, size_t into)
 {
     size_t last = --tissue->group_count;

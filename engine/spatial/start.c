@@ -135,18 +135,6 @@ typedef struct {
     size_t spots[KS_SPOTS];
 } some_spots;
 
-static void sample_group(const sl_tissue *tissue, size_t group, some_spots *some)
-{
-    size_t stride = tissue->groups[group].spots / KS_SPOTS + 1;
-
-    some->count = 0;
-    for (size_t spot = 0, seen = 0; spot < tissue->spots.count; spot++) {
-        if (tissue->spots.items[spot].group == group && seen++ % stride == 0) {
-            some->spots[some->count++] = spot;
-        }
-    }
-}
-
 /* Sets each spot's share in the window, and returns their mean. */
 static double find_shares(const sl_tissue *tissue, const some_spots *some, size_t window,
                           double *shares)
@@ -172,8 +160,8 @@ static sl_status find_first_purity(void *context, size_t index, int thread, sl_e
 
     (void)thread;
     SL_ALLOC(shifts, count_windows(tissue));
-    sample_group(tissue, index + 1, &clone);
-    sample_group(tissue, SL_NORMAL, &normal);
+    clone.count = sl_tissue_sample(tissue, index + 1, KS_SPOTS, clone.spots);
+    normal.count = sl_tissue_sample(tissue, SL_NORMAL, KS_SPOTS, normal.spots);
     for (size_t window = 0; window < count_windows(tissue) && clone.count && normal.count;
          window++) {
         double shares[2][KS_SPOTS];

@@ -106,6 +106,8 @@ sl_status sl_tissue_guess_normal(sl_run *run, const sl_tissue *tissue, size_t *n
 
 /* Sums each group's spots, and makes room for its profile. */
 sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error);
+/* Lists at most `most` of a pooled group's spots, evenly spaced, and returns their number. */
+size_t sl_tissue_sample(const sl_tissue *tissue, size_t group, size_t most, size_t *spots);
 /* Moves the spots of `from` to `into`, and gives its number to the last group. */
 void sl_tissue_merge(sl_tissue *tissue, size_t from, size_t into);
 void sl_group_free(sl_group *group);
