@@ -4,7 +4,7 @@
 
 /* Alleles are judged in blocks, since an SCE or an inversion swaps the strands' haplotypes. A good
  * cell has under a tenth of a strand's alleles from the other haplotype. Over a quarter, on both
- * strands, is seen in one of its blocks in thousands, and in most blocks of an unselected cell. */
+ * strands, is rare in its blocks, and usual in those of an unselected cell. */
 enum { BLOCK_ALLELES = 40, LEAST_ON_STRAND = 10, LEAST_MIXED_BLOCKS = 3, LISTED_CELLS = 5 };
 
 static bool is_mixed(const int haplotypes[2])
