@@ -9,7 +9,7 @@
 #include "engine/cluster/relations.h"
 #include "engine/cluster/report.h"
 #include "engine/graph/evidence.h"
-#include "engine/strand/phaser.h"
+#include "engine/strand/phasing/phaser.h"
 
 enum { MOST_ROUNDS = 8, LEAST_COMPARISONS = 30 };
 

@@ -1,13 +1,13 @@
 #include "engine/strand/call.h"
 
-#include "engine/strand/classify.h"
-#include "engine/strand/genotype.h"
-#include "engine/strand/ground.h"
-#include "engine/strand/noise.h"
-#include "engine/strand/phase.h"
-#include "engine/strand/revisit.h"
-#include "engine/strand/segment.h"
-#include "engine/strand/unselected.h"
+#include "engine/strand/copies/ground.h"
+#include "engine/strand/phasing/genotype.h"
+#include "engine/strand/phasing/phase.h"
+#include "engine/strand/phasing/revisit.h"
+#include "engine/strand/phasing/unselected.h"
+#include "engine/strand/qc/noise.h"
+#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/segment.h"
 
 /* Ground states need the bias and the common variants, which need the ground states: the second
  * round has the first's. */

@@ -2,8 +2,8 @@
 #ifndef SL_STRAND_CALL_H
 #define SL_STRAND_CALL_H
 
-#include "engine/strand/regions.h"
-#include "engine/strand/snv_source.h"
+#include "engine/strand/input/snv_source.h"
+#include "engine/strand/variants/regions.h"
 
 /* Ground states, segments and unphased calls. */
 sl_status sl_strand_call_variants(sl_run *run, sl_strand_sample *sample, double from, double to,

@@ -1,61 +1,61 @@
 libengine_a_SOURCES += \
-	engine/strand/bam_scan.c engine/strand/bam_scan.h \
 	engine/strand/call.c engine/strand/call.h \
-	engine/strand/calls.c \
-	engine/strand/changes.c engine/strand/changes.h \
-	engine/strand/classify.c engine/strand/classify.h \
-	engine/strand/clone_tree.c engine/strand/clone_tree.h \
-	engine/strand/clones.c engine/strand/clones.h \
-	engine/strand/complex.c engine/strand/complex.h \
-	engine/strand/copy_number.c engine/strand/copy_number.h \
-	engine/strand/count_reads.c \
-	engine/strand/coverage.c engine/strand/coverage.h \
-	engine/strand/edges.c \
-	engine/strand/events.c \
-	engine/strand/filter.c engine/strand/filter.h \
 	engine/strand/findings.c engine/strand/findings.h \
-	engine/strand/genotype.c engine/strand/genotype.h \
-	engine/strand/ground.c engine/strand/ground.h \
-	engine/strand/ground_hmm.c engine/strand/ground_hmm.h \
-	engine/strand/likelihood.c engine/strand/likelihood.h \
-	engine/strand/load.c engine/strand/load.h \
-	engine/strand/mask.c engine/strand/mask.h \
-	engine/strand/mismatches.c engine/strand/mismatches.h \
-	engine/strand/noise.c engine/strand/noise.h \
-	engine/strand/normalization.c engine/strand/normalization.h \
 	engine/strand/normalize.c \
-	engine/strand/phase.c engine/strand/phase.h \
-	engine/strand/phaser.c engine/strand/phaser.h \
-	engine/strand/planted.c engine/strand/planted.h \
-	engine/strand/planted_reads.c \
-	engine/strand/ploidy.c engine/strand/ploidy.h \
-	engine/strand/population.c engine/strand/population.h \
-	engine/strand/quality.c engine/strand/quality.h \
-	engine/strand/read_counts.c \
-	engine/strand/reference_bins.c engine/strand/reference_bins.h \
-	engine/strand/regions.c engine/strand/regions.h \
-	engine/strand/report.c engine/strand/report.h \
-	engine/strand/revisit.c engine/strand/revisit.h \
 	engine/strand/sample.c engine/strand/sample.h \
-	engine/strand/sce_placement.c \
-	engine/strand/segment.c engine/strand/segment.h \
-	engine/strand/simulate.c \
-	engine/strand/snv_source.c engine/strand/snv_source.h \
 	engine/strand/strand.c engine/strand/strand.h \
-	engine/strand/switches.c \
-	engine/strand/tracks.c \
-	engine/strand/translocations.c engine/strand/translocations.h \
-	engine/strand/unselected.c engine/strand/unselected.h \
 	engine/strand/variant.c engine/strand/variant.h \
-	engine/strand/write.c engine/strand/write.h \
-	engine/strand/write_calls.c \
-	engine/strand/write_cells.c \
-	engine/strand/write_clones.c \
-	engine/strand/write_counts.c \
-	engine/strand/write_karyotype.c \
-	engine/strand/write_phase.c \
-	engine/strand/write_states.c \
-	engine/strand/write_vcf.c
+	engine/strand/copies/copy_number.c engine/strand/copies/copy_number.h \
+	engine/strand/copies/ground.c engine/strand/copies/ground.h \
+	engine/strand/copies/ground_hmm.c engine/strand/copies/ground_hmm.h \
+	engine/strand/copies/switches.c \
+	engine/strand/input/bam_scan.c engine/strand/input/bam_scan.h \
+	engine/strand/input/count_reads.c \
+	engine/strand/input/load.c engine/strand/input/load.h \
+	engine/strand/input/mismatches.c engine/strand/input/mismatches.h \
+	engine/strand/input/normalization.c engine/strand/input/normalization.h \
+	engine/strand/input/read_counts.c \
+	engine/strand/input/reference_bins.c engine/strand/input/reference_bins.h \
+	engine/strand/input/snv_source.c engine/strand/input/snv_source.h \
+	engine/strand/karyotype/clone_tree.c engine/strand/karyotype/clone_tree.h \
+	engine/strand/karyotype/clones.c engine/strand/karyotype/clones.h \
+	engine/strand/karyotype/complex.c engine/strand/karyotype/complex.h \
+	engine/strand/karyotype/translocations.c engine/strand/karyotype/translocations.h \
+	engine/strand/output/report.c engine/strand/output/report.h \
+	engine/strand/output/tracks.c \
+	engine/strand/output/write.c engine/strand/output/write.h \
+	engine/strand/output/write_calls.c \
+	engine/strand/output/write_cells.c \
+	engine/strand/output/write_clones.c \
+	engine/strand/output/write_counts.c \
+	engine/strand/output/write_karyotype.c \
+	engine/strand/output/write_phase.c \
+	engine/strand/output/write_states.c \
+	engine/strand/output/write_vcf.c \
+	engine/strand/phasing/genotype.c engine/strand/phasing/genotype.h \
+	engine/strand/phasing/phase.c engine/strand/phasing/phase.h \
+	engine/strand/phasing/phaser.c engine/strand/phasing/phaser.h \
+	engine/strand/phasing/revisit.c engine/strand/phasing/revisit.h \
+	engine/strand/phasing/unselected.c engine/strand/phasing/unselected.h \
+	engine/strand/qc/coverage.c engine/strand/qc/coverage.h \
+	engine/strand/qc/mask.c engine/strand/qc/mask.h \
+	engine/strand/qc/noise.c engine/strand/qc/noise.h \
+	engine/strand/qc/ploidy.c engine/strand/qc/ploidy.h \
+	engine/strand/qc/quality.c engine/strand/qc/quality.h \
+	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
+	engine/strand/simulate/planted_reads.c \
+	engine/strand/simulate/simulate.c \
+	engine/strand/variants/calls.c \
+	engine/strand/variants/changes.c engine/strand/variants/changes.h \
+	engine/strand/variants/classify.c engine/strand/variants/classify.h \
+	engine/strand/variants/edges.c \
+	engine/strand/variants/events.c \
+	engine/strand/variants/filter.c engine/strand/variants/filter.h \
+	engine/strand/variants/likelihood.c engine/strand/variants/likelihood.h \
+	engine/strand/variants/population.c engine/strand/variants/population.h \
+	engine/strand/variants/regions.c engine/strand/variants/regions.h \
+	engine/strand/variants/sce_placement.c \
+	engine/strand/variants/segment.c engine/strand/variants/segment.h
 analysis_schemas += \
 	schema/analyses/strand-count.json \
 	schema/analyses/strand-normalize.json \

@@ -6,9 +6,9 @@
 
 #include "engine/stats/order.h"
 #include "engine/strand/call.h"
-#include "engine/strand/load.h"
-#include "engine/strand/quality.h"
-#include "engine/strand/write.h"
+#include "engine/strand/input/load.h"
+#include "engine/strand/output/write.h"
+#include "engine/strand/qc/quality.h"
 
 /* A bin is masked if it is this far from the usual depth, or if the samples disagree by this much
  * in the median, as they do over copy number polymorphisms. */

@@ -1,14 +1,14 @@
 #include "engine/strand/strand.h"
 
 #include "engine/strand/call.h"
-#include "engine/strand/clones.h"
-#include "engine/strand/complex.h"
-#include "engine/strand/filter.h"
-#include "engine/strand/load.h"
-#include "engine/strand/quality.h"
-#include "engine/strand/report.h"
-#include "engine/strand/translocations.h"
-#include "engine/strand/write.h"
+#include "engine/strand/input/load.h"
+#include "engine/strand/karyotype/clones.h"
+#include "engine/strand/karyotype/complex.h"
+#include "engine/strand/karyotype/translocations.h"
+#include "engine/strand/output/report.h"
+#include "engine/strand/output/write.h"
+#include "engine/strand/qc/quality.h"
+#include "engine/strand/variants/filter.h"
 
 sl_status sl_strand_count(sl_run *run, sl_error *error)
 {

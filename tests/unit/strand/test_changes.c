@@ -1,7 +1,7 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/changes.h"
+#include "engine/strand/variants/changes.h"
 
 enum { CELLS = 40 };
 

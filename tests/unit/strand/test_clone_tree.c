@@ -2,7 +2,7 @@
 
 #include "engine/base/names.h"
 #include "engine/base/random.h"
-#include "engine/strand/clone_tree.h"
+#include "engine/strand/karyotype/clone_tree.h"
 
 enum { CELLS = 100 };
 

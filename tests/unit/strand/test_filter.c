@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "engine/strand/filter.h"
+#include "engine/strand/variants/filter.h"
 
 static void an_artefact_of_depth_is_dropped(void **state)
 {

@@ -1,7 +1,7 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/ground_hmm.h"
+#include "engine/strand/copies/ground_hmm.h"
 
 enum { BINS = 400 };
 

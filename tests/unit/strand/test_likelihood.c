@@ -2,8 +2,8 @@
 
 #include "engine/base/random.h"
 #include "engine/stats/distributions.h"
-#include "engine/strand/copy_number.h"
-#include "engine/strand/likelihood.h"
+#include "engine/strand/copies/copy_number.h"
+#include "engine/strand/variants/likelihood.h"
 
 static const sl_copies REF = {{1, 1}, {0, 0}};
 static const sl_copies DEL_H2 = {{1, 0}, {0, 0}};

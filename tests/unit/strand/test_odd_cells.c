@@ -1,7 +1,7 @@
 /* Samples of so few chromosomes that counts cannot tell a cell without strand selection. */
 #include "tests/support/strand.h"
 
-#include "engine/strand/likelihood.h"
+#include "engine/strand/variants/likelihood.h"
 
 static void assert_calls_are_planted(const char *truth, const char *folder)
 {

@@ -1,7 +1,7 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/phaser.h"
+#include "engine/strand/phasing/phaser.h"
 
 enum { MOST_UNITS = 40, MOST_VOTES = 20000 };
 

@@ -1,8 +1,8 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/ploidy.h"
-#include "engine/strand/population.h"
+#include "engine/strand/qc/ploidy.h"
+#include "engine/strand/variants/population.h"
 
 enum { CELLS = 60 };
 

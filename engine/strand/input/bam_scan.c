@@ -1,0 +1,113 @@
+#include "engine/strand/input/bam_scan.h"
+
+#include <string.h>
+
+/* Among several files, one with up to this many read groups is taken for one cell's lanes. */
+enum { MOST_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
+
+sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
+                           sl_alignments_options options, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_input bams = sl_run_input(run, "bams");
+    const char *cells_by = sl_run_text(run, "cells_by");
+    bool automatic = strcmp(cells_by, "auto") == 0;
+
+    *scan = (sl_bam_scan){.run = run,
+                          .file = &bams.files[file],
+                          .min_mapq = (int)sl_run_integer(run, "min_mapq"),
+                          .alone = bams.count == 1};
+    options.threads = scan->alone ? run->host.threads : 1;
+    SL_TRY(sl_alignments_open(scan->file, options, &scan->reader, error));
+    size_t groups = sl_alignments_group_count(scan->reader);
+    scan->by_barcode = automatic || strcmp(cells_by, "barcode") == 0;
+    scan->doubts_barcodes = automatic;
+    scan->by_group = strcmp(cells_by, "read_group") == 0 ||
+                     (automatic && groups > (scan->alone ? 1 : MOST_LANES));
+
+    size_t contigs = sl_alignments_contig_count(scan->reader);
+    SL_ALLOC(scan->chromosome_of, contigs);
+    for (size_t contig = 0; contig < contigs; contig++) {
+        scan->chromosome_of[contig] =
+            sl_genome_find(genome, sl_alignments_contig_name(scan->reader, contig));
+    }
+out:
+    return status;
+}
+
+typedef struct {
+    sl_bam_scan *scan;
+    sl_scan_task *task;
+    void *context;
+} visitor;
+
+static sl_status visit(void *context, const sl_alignment *record, sl_error *error)
+{
+    const visitor *self = context;
+    sl_bam_scan *scan = self->scan;
+    sl_status status = SL_OK;
+    bool placed = record->contig >= 0 && record->position >= 0;
+
+    if (++scan->records % RECORDS_BETWEEN_REPORTS == 0) {
+        SL_TRY(sl_run_advance(scan->run, scan->alone ? sl_alignments_progress(scan->reader) : 0,
+                              error));
+    }
+    scan->record = record;
+    scan->chromosome = placed ? scan->chromosome_of[record->contig] : SL_NONE;
+    scan->watson = !(record->flag & SL_FLAG_REVERSE) != !(record->flag & SL_FLAG_SECOND);
+    if (scan->doubts_barcodes) {
+        scan->by_barcode = sl_alignments_tag(scan->reader, "CB") != NULL;
+        scan->doubts_barcodes = !scan->by_barcode && scan->records < RECORDS_TO_FIND_BARCODE;
+    }
+    SL_TRY(self->task(self->context, scan, error));
+out:
+    return status;
+}
+
+sl_status sl_bam_scan_each(sl_bam_scan *scan, sl_scan_task *task, void *context, sl_error *error)
+{
+    sl_status status =
+        sl_alignments_each(scan->reader, visit, &(visitor){scan, task, context}, error);
+
+    scan->record = NULL;
+    return status;
+}
+
+void sl_bam_scan_close(sl_bam_scan *scan)
+{
+    sl_alignments_close(scan->reader);
+    sl_buffer_free(&scan->tag);
+    free(scan->chromosome_of);
+    *scan = (sl_bam_scan){0};
+}
+
+sl_skipped sl_bam_scan_fault(const sl_bam_scan *scan)
+{
+    const sl_alignment *record = scan->record;
+
+    if (record->flag &
+        (SL_FLAG_UNMAPPED | SL_FLAG_SECONDARY | SL_FLAG_FAILED | SL_FLAG_SUPPLEMENTARY)) {
+        return SL_SKIPPED_OTHER;
+    }
+    if (record->flag & SL_FLAG_DUPLICATE) {
+        return SL_SKIPPED_DUPLICATE;
+    }
+    if (record->mapq < scan->min_mapq) {
+        return SL_SKIPPED_LOW_MAPQ;
+    }
+    return scan->chromosome == SL_NONE ? SL_SKIPPED_OUTSIDE : SL_SKIPPED_KINDS;
+}
+
+const char *sl_bam_scan_tag(sl_bam_scan *scan)
+{
+    const char *barcode = scan->by_barcode ? sl_alignments_tag(scan->reader, "CB") : NULL;
+    const char *group = scan->by_group && !barcode ? sl_alignments_tag(scan->reader, "RG") : NULL;
+
+    if (!barcode && !group) {
+        return "";
+    }
+    sl_buffer_clear(&scan->tag);
+    sl_buffer_add_text(&scan->tag, barcode ? "CB:" : "RG:");
+    sl_buffer_add_text(&scan->tag, barcode ? barcode : group);
+    return sl_buffer_text(&scan->tag);
+}

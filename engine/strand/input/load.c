@@ -1,0 +1,143 @@
+#include "engine/strand/input/load.h"
+
+#include <string.h>
+
+#include "engine/strand/input/normalization.h"
+
+/* Counts, and as much again for the stages that work on them. */
+static const double BYTES_PER_COUNT = 2 * sizeof(sl_strand_reads);
+/* With fewer bins of the usual width, widths are taken to even out mappability. */
+static const double FIXED_WIDTH_SHARE = 0.5;
+/* A bin that is left with less than this share of the usual width is masked. */
+static const double LEAST_WIDTH = 0.5;
+
+sl_status sl_strand_check_size(const sl_run *run, const char *source, size_t cells, double bins,
+                               sl_error *error)
+{
+    if (cells > SL_MAX_CELLS) {
+        return sl_fail(error, SL_TOO_LARGE, "%s holds more than the limit of %d cells\n%s", source,
+                       SL_MAX_CELLS, "Keep only real cells, and give each sample its own job.");
+    }
+    if (bins > SL_MAX_BINS) {
+        return sl_fail(error, SL_TOO_LARGE, "%s gives more than the limit of %d bins\n%s", source,
+                       SL_MAX_BINS, "Use larger bins.");
+    }
+    return sl_run_check_memory(run, BYTES_PER_COUNT * (double)cells * bins, "the counts",
+                               "Use larger bins or fewer cells.", error);
+}
+
+sl_status sl_strand_read_intervals(sl_run *run, const char *role, const sl_genome *genome,
+                                   sl_intervals *intervals, sl_error *error)
+{
+    const sl_file *file = sl_run_file(run, role);
+    sl_status status = file ? sl_intervals_read(file, genome, intervals, error) : SL_OK;
+
+    if (!file || status != SL_OK || intervals->elsewhere == 0) {
+        return status;
+    }
+    if (intervals->list.count > 0) {
+        sl_run_log(run, "%s: %zu intervals lie on other chromosomes, such as %s.", file->name,
+                   intervals->elsewhere, intervals->first_absent);
+        return SL_OK;
+    }
+    sl_buffer names = {0};
+    sl_run_warn(run,
+                "%s had no effect: its chromosomes (such as %s) are not the sample's (%s). Check "
+                "that it is for the same assembly.",
+                file->name, intervals->first_absent, sl_genome_list(genome, &names));
+    sl_buffer_free(&names);
+    return SL_OK;
+}
+
+static void foresee_by_width(sl_strand_sample *sample)
+{
+    const sl_span *bins = sample->genome.bins.items;
+    size_t count = sample->genome.bins.count;
+    size_t usual = 0;
+
+    for (size_t bin = 0; bin < count; bin++) {
+        usual += bins[bin].end - bins[bin].start == sample->bin_size;
+    }
+    bool fixed = sample->from_reads || (double)usual >= FIXED_WIDTH_SHARE * (double)count;
+    for (size_t bin = 0; bin < count; bin++) {
+        double width = (double)(bins[bin].end - bins[bin].start) / (double)sample->bin_size;
+        sample->foreseen[bin] = fixed ? (float)width : 1;
+    }
+}
+
+static void apply_exclusions(sl_strand_sample *sample, const sl_intervals *exclude)
+{
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        const sl_chromosome *chromosome = &sample->genome.chromosomes.items[i];
+        for (size_t k = 0; k < chromosome->bin_count; k++) {
+            size_t bin = chromosome->first_bin + k;
+            sl_span span = sample->genome.bins.items[bin];
+            double kept = 1 - (double)sl_intervals_covered(exclude, i, span) /
+                                  (double)(span.end - span.start);
+            if (kept * sample->foreseen[bin] < LEAST_WIDTH) {
+                sample->mask[bin] = SL_MASK_GIVEN;
+            } else if (sample->from_reads) {
+                sample->foreseen[bin] *= (float)kept;
+            }
+        }
+    }
+}
+
+static void warn_of_several_samples(sl_run *run, const sl_strand_sample *sample)
+{
+    const sl_cell *cells = sample->cells.items;
+
+    for (size_t i = 1; i < sample->cells.count; i++) {
+        if (strcmp(cells[i].sample, cells[0].sample) != 0) {
+            sl_run_warn(run,
+                        "The cells come from several samples (%s, %s) and were analysed as one. "
+                        "That is right only if they share a donor.",
+                        cells[0].sample, cells[i].sample);
+            return;
+        }
+    }
+}
+
+static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, const sl_intervals *exclude,
+                              sl_error *error)
+{
+    const sl_file *normalization = sl_run_file(run, "normalization");
+
+    foresee_by_width(sample);
+    apply_exclusions(sample, exclude);
+    warn_of_several_samples(run, sample);
+    return normalization ? sl_strand_read_normalization(run, normalization, sample, error) : SL_OK;
+}
+
+sl_status sl_strand_load_table(sl_run *run, const sl_file *file, sl_strand_sample *sample,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_intervals exclude = {0};
+
+    SL_TRY(sl_strand_read_counts(run, file, sample, error));
+    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &exclude, error));
+    sl_intervals_merge(&exclude);
+    SL_TRY(prepare_bins(run, sample, &exclude, error));
+out:
+    sl_intervals_free(&exclude);
+    return status;
+}
+
+sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                         double done_after, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_intervals exclude = {0};
+    const sl_file *counts = sl_run_file(run, "counts");
+
+    SL_TRY(sl_run_stage(run, counts ? "Reading counts" : "Counting reads", done_after, error));
+    if (counts) {
+        return sl_strand_load_table(run, counts, sample, error);
+    }
+    SL_TRY(sl_strand_count_reads(run, sample, snvs, &exclude, error));
+    SL_TRY(prepare_bins(run, sample, &exclude, error));
+out:
+    sl_intervals_free(&exclude);
+    return status;
+}

@@ -1,0 +1,280 @@
+#include "engine/strand/input/mismatches.h"
+
+#include <ctype.h>
+#include <stdatomic.h>
+#include <string.h>
+
+#include "engine/base/random.h"
+
+enum { MOST_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
+
+typedef struct {
+    uint64_t place : 56; /* along all chromosomes */
+    uint64_t reference : 8;
+} repeat;
+typedef SL_ARRAY(repeat) repeats;
+
+/* Bases in BAM's codes, two a byte; 0 where none is known. */
+typedef struct {
+    bool is_reference;
+    uint8_t codes[PAGE / 2];
+} page;
+
+struct sl_mismatches {
+    const sl_genome *genome;
+    uint64_t *offsets; /* [chromosome], and one more: its first place, at the start of a page */
+    /* A bit for each place and base, shared by several. A collision lists a place too many. */
+    _Atomic uint64_t *filter;
+    uint64_t filter_mask;
+    size_t files;
+    repeats *repeats; /* [file] */
+    page **pages;     /* made when first needed */
+    pthread_mutex_t locks[LOCKS];
+};
+
+sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatches **mismatches,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t count = genome->chromosomes.count;
+    int bits = PAGE_BITS;
+
+    SL_ALLOC(*mismatches, 1);
+    sl_mismatches *self = *mismatches;
+    self->genome = genome;
+    for (size_t i = 0; i < LOCKS; i++) {
+        pthread_mutex_init(&self->locks[i], NULL);
+    }
+    SL_ALLOC(self->offsets, count + 1);
+    for (size_t i = 0; i < count; i++) {
+        self->offsets[i + 1] =
+            self->offsets[i] + ((uint64_t)genome->chromosomes.items[i].length / PAGE + 1) * PAGE;
+    }
+    while (bits < MOST_FILTER_BITS && (uint64_t)1 << bits < 2 * self->offsets[count]) {
+        bits++;
+    }
+    self->filter_mask = ((uint64_t)1 << bits) - 1;
+    SL_ALLOC(self->filter, self->filter_mask / 64 + 1);
+    SL_ALLOC(self->pages, self->offsets[count] / PAGE);
+    SL_ALLOC(self->repeats, files);
+    self->files = files;
+out:
+    return status;
+}
+
+void sl_mismatches_free(sl_mismatches *mismatches)
+{
+    if (!mismatches) {
+        return;
+    }
+    size_t chromosomes = mismatches->genome->chromosomes.count;
+    for (size_t i = 0; mismatches->pages && i < mismatches->offsets[chromosomes] / PAGE; i++) {
+        free(mismatches->pages[i]);
+    }
+    for (size_t i = 0; i < mismatches->files; i++) {
+        free(mismatches->repeats[i].items);
+    }
+    for (size_t i = 0; i < LOCKS; i++) {
+        pthread_mutex_destroy(&mismatches->locks[i]);
+    }
+    free(mismatches->offsets);
+    free((void *)mismatches->filter);
+    free(mismatches->pages);
+    free(mismatches->repeats);
+    free(mismatches);
+}
+
+static int code_of(char letter)
+{
+    const char *found = letter ? strchr(SL_BASE_LETTERS, toupper((unsigned char)letter)) : NULL;
+    return found && sl_base_is_plain((int)(found - SL_BASE_LETTERS))
+               ? (int)(found - SL_BASE_LETTERS)
+               : 0;
+}
+
+static inline int code_at(const page *self, size_t at)
+{
+    return self->codes[at / 2] >> (at % 2 * 4) & 0xF;
+}
+
+static inline void set_code(page *self, size_t at, int code)
+{
+    self->codes[at / 2] |= (uint8_t)(code << (at % 2 * 4));
+}
+
+sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromosome,
+                                      const char *bases, sl_error *error)
+{
+    sl_status status = SL_OK;
+    page **pages = mismatches->pages + mismatches->offsets[chromosome] / PAGE;
+    uint8_t codes[256];
+
+    for (int letter = 0; letter < 256; letter++) {
+        codes[letter] = (uint8_t)code_of((char)letter);
+    }
+    for (size_t at = 0; at < (size_t)mismatches->genome->chromosomes.items[chromosome].length;
+         at++) {
+        if (!pages[at / PAGE]) {
+            SL_ALLOC(pages[at / PAGE], 1);
+            pages[at / PAGE]->is_reference = true;
+        }
+        set_code(pages[at / PAGE], at % PAGE, codes[(unsigned char)bases[at]]);
+    }
+out:
+    return status;
+}
+
+/* Neighbouring places stay neighbours, which keeps sorted reads within the cache. */
+static uint64_t filter_bit(const sl_mismatches *self, uint64_t place, int code)
+{
+    return (place + sl_random_mix((place >> PAGE_BITS << 4) + (uint64_t)code)) & self->filter_mask;
+}
+
+bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,
+                       char base)
+{
+    uint64_t bit =
+        filter_bit(mismatches, mismatches->offsets[chromosome] + (uint64_t)position, code_of(base));
+    return mismatches->filter[bit / 64] >> bit % 64 & 1;
+}
+
+/* The comparison of one read. */
+typedef struct {
+    sl_mismatches *all;
+    repeats *repeats; /* with room for each of its bases */
+    const sl_alignment *record;
+    uint64_t offset, end; /* of its chromosome */
+} reading;
+
+static inline bool is_believed(const sl_alignment *record, size_t offset)
+{
+    return record->qualities[offset] >= SL_LEAST_BASE_QUALITY &&
+           sl_base_is_plain(sl_alignment_base(record, offset));
+}
+
+static void note(reading *read, uint64_t place, size_t offset, int reference)
+{
+    uint64_t bit = filter_bit(read->all, place, sl_alignment_base(read->record, offset));
+    uint64_t flag = (uint64_t)1 << bit % 64;
+
+    if (is_believed(read->record, offset) && place < read->end &&
+        atomic_fetch_or_explicit(&read->all->filter[bit / 64], flag, memory_order_relaxed) & flag) {
+        read->repeats->items[read->repeats->count++] = (repeat){place, (uint64_t)reference};
+    }
+}
+
+/* An MD tag counts matches between the reference's bases at mismatches, and lists deleted bases
+ * after a '^'. So it walks the aligned blocks as if they were one. */
+static void compare_with_tag(reading *read, const char *tag)
+{
+    sl_aligned_block block = {0};
+    size_t within = 0;
+
+    for (bool deleted = false; *tag; tag++) {
+        if (isdigit((unsigned char)*tag)) {
+            size_t matches = 0;
+            for (; isdigit((unsigned char)*tag); tag++) {
+                matches = SL_MIN(matches * 10 + (size_t)(*tag - '0'), read->record->length);
+            }
+            within += matches;
+            deleted = false;
+        }
+        if (!*tag) {
+            return;
+        }
+        deleted |= *tag == '^';
+        while (!deleted && within >= block.length) {
+            within -= block.length;
+            if (!sl_alignment_next_block(read->record, &block)) {
+                return;
+            }
+        }
+        if (!deleted && code_of(*tag)) {
+            note(read, read->offset + (uint64_t)block.position + within, block.offset + within,
+                 code_of(*tag));
+        }
+        within += !deleted;
+    }
+}
+
+static void compare_with_page(reading *read, page *known, uint64_t place, size_t offset,
+                              size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        size_t at = (place + i) % PAGE;
+        int expected = code_at(known, at);
+        int seen = sl_alignment_base(read->record, offset + i);
+        if (expected && expected != seen) {
+            note(read, place + i, offset + i, known->is_reference ? expected : 0);
+        } else if (!expected && !known->is_reference && is_believed(read->record, offset + i)) {
+            set_code(known, at, seen);
+        }
+    }
+}
+
+static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error *error)
+{
+    sl_aligned_block block = {0};
+
+    while (sl_alignment_next_block(read->record, &block)) {
+        uint64_t place = read->offset + (uint64_t)block.position;
+        for (size_t done = 0; done < block.length && place + done < read->end;) {
+            size_t index = (place + done) / PAGE;
+            size_t length = SL_MIN(block.length - done, PAGE - (place + done) % PAGE);
+            pthread_mutex_lock(&self->locks[index % LOCKS]);
+            page *known = self->pages[index] =
+                self->pages[index] ? self->pages[index] : sl_allocate(1, sizeof *known);
+            if (known) {
+                compare_with_page(read, known, place + done, block.offset + done, length);
+            }
+            pthread_mutex_unlock(&self->locks[index % LOCKS]);
+            if (!known) {
+                return sl_fail_memory(error);
+            }
+            done += length;
+        }
+    }
+    return SL_OK;
+}
+
+sl_status sl_mismatches_see(sl_mismatches *mismatches, size_t file, const sl_bam_scan *scan,
+                            sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *tag = sl_alignments_tag(scan->reader, "MD");
+    reading read = {mismatches, &mismatches->repeats[file], scan->record,
+                    mismatches->offsets[scan->chromosome], 0};
+
+    read.end =
+        read.offset + (uint64_t)mismatches->genome->chromosomes.items[scan->chromosome].length;
+    SL_RESERVE(*read.repeats, read.repeats->count + read.record->length);
+    if (tag) {
+        compare_with_tag(&read, tag);
+    } else {
+        SL_TRY(compare_with_pages(mismatches, &read, error));
+    }
+out:
+    return status;
+}
+
+sl_status sl_mismatches_list(const sl_mismatches *mismatches, sl_findings *findings,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t chromosome = 0;
+
+    for (size_t file = 0; file < mismatches->files; file++) {
+        for (size_t i = 0; i < mismatches->repeats[file].count; i++) {
+            repeat at = mismatches->repeats[file].items[i];
+            chromosome = at.place < mismatches->offsets[chromosome] ? 0 : chromosome;
+            while (at.place >= mismatches->offsets[chromosome + 1]) {
+                chromosome++;
+            }
+            SL_PUSH(findings[chromosome].snvs,
+                    (sl_snv){.position = (int64_t)(at.place - mismatches->offsets[chromosome]),
+                             .reference = at.reference ? SL_BASE_LETTERS[at.reference] : 0});
+        }
+    }
+out:
+    return status;
+}

@@ -1,0 +1,38 @@
+/* Finding, while the reads are counted, the places at which several of them show the same other
+ * base. A read is compared with its MD tag, or else with the reference, or else with the first read
+ * that covered the place. Memory follows the genome and the places found, and not the reads. */
+#ifndef SL_STRAND_MISMATCHES_H
+#define SL_STRAND_MISMATCHES_H
+
+#include "engine/strand/input/bam_scan.h"
+
+/* Bases of a lower quality are not believed. */
+enum { SL_LEAST_BASE_QUALITY = 20 };
+
+typedef struct sl_mismatches sl_mismatches;
+
+/* `genome` must outlive them. Free them even if this fails. */
+sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatches **mismatches,
+                               sl_error *error);
+/* NULL is fine. */
+void sl_mismatches_free(sl_mismatches *mismatches);
+
+/* Before any read: a chromosome's true sequence, as letters. */
+sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromosome,
+                                      const char *bases, sl_error *error);
+
+/* Notes the scan's current record, which must be a trusted one. One thread for each `file`. */
+sl_status sl_mismatches_see(sl_mismatches *mismatches, size_t file, const sl_bam_scan *scan,
+                            sl_error *error);
+
+/* Whether a read may have shown that base (a letter) there as a mismatch. Never wrongly false. */
+bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,
+                       char base);
+
+/* Adds every place that showed one mismatch twice, and a few that did not, to its chromosome's
+ * SNVs, in no order and with repeats. Their alternate allele is 0, and so is an unknown reference
+ * one. */
+sl_status sl_mismatches_list(const sl_mismatches *mismatches, sl_findings *findings,
+                             sl_error *error);
+
+#endif

@@ -1,0 +1,63 @@
+#include "engine/strand/output/write.h"
+
+#include <string.h>
+
+#include "engine/formats/vcf_writer.h"
+
+/* Writes a file chromosome by chromosome, and indexes it if it is a VCF. */
+static sl_status write_file(sl_run *run, const sl_strand_sample *sample, const char *file,
+                            sl_strand_put *put, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+    sl_buffer path = {0};
+
+    status = sl_run_open(run, file, &writer, error);
+    for (size_t i = 0; i < sample->genome.chromosomes.count && status == SL_OK; i++) {
+        put(writer, sample, i);
+        status = sl_run_poll(run, error);
+    }
+    SL_TRY(sl_run_close(run, writer, status, error));
+    if (strstr(file, ".vcf.gz")) {
+        SL_TRY(sl_run_path(run, file, &path, error));
+        SL_TRY(sl_vcf_index(path.data, file, error));
+    }
+out:
+    sl_buffer_free(&path);
+    return status;
+}
+
+sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, sl_error *error)
+{
+    static const struct {
+        const char *file;
+        sl_strand_put *put;
+    } files[] = {
+        {"events.tsv", sl_strand_put_events},
+        {"sv_calls.tsv", sl_strand_put_calls},
+        {"sv_calls.vcf.gz", sl_strand_put_vcf},
+        {"filtered_events.tsv", sl_strand_put_filtered},
+        {"segments.tsv", sl_strand_put_segments},
+        {"strand_states.tsv", sl_strand_put_states},
+        {"sces.tsv", sl_strand_put_sces},
+        {"breakpoints.tsv", sl_strand_put_breakpoints},
+        {"ploidy.tsv", sl_strand_put_ploidy},
+        {"translocations.tsv", sl_strand_put_translocations},
+        {"complex_events.tsv", sl_strand_put_complex_events},
+        {"copy_number.tsv", sl_strand_put_copy_numbers},
+    };
+    sl_status status = SL_OK;
+
+    for (size_t i = 0; i < SL_COUNT_OF(files); i++) {
+        SL_TRY(write_file(run, sample, files[i].file, files[i].put, error));
+    }
+    if (sample->has_snvs) {
+        SL_TRY(write_file(run, sample, "phased.vcf.gz", sl_strand_put_snvs, error));
+    }
+    SL_TRY(sl_strand_write_clones(run, sample, error));
+    SL_TRY(sl_strand_write_cells(run, sample, true, error));
+    SL_TRY(sl_strand_write_tracks(run, sample, true, error));
+    SL_TRY(sl_strand_write_counts(run, sample, error));
+out:
+    return status;
+}

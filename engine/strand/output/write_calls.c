@@ -1,0 +1,131 @@
+/* The tables of events and calls. */
+#include "engine/strand/output/write.h"
+
+#include <math.h>
+
+static void put_event_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
+                           const sl_event *event)
+{
+    sl_strand_put_span(writer, sample, chromosome,
+                       sl_strand_span(sample, &sample->findings[chromosome], event->range));
+}
+
+void sl_strand_put_event_id(sl_writer *writer, const sl_event *event)
+{
+    sl_put_text(writer, "sv");
+    sl_write_printf(writer, "%zu", event->number);
+}
+
+static void put_called_share(sl_writer *writer, const sl_strand_sample *sample,
+                             const sl_event *event)
+{
+    sl_put_number(writer, (double)event->calls / (double)sample->used_count, SL_STRAND_DIGITS);
+}
+
+void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *event = &on->events.items[i];
+        if (event->filter) {
+            continue;
+        }
+        put_event_span(writer, sample, chromosome, event);
+        sl_strand_put_event_id(writer, event);
+        sl_put_text(writer, sl_variant_name(event->variant));
+        sl_put_integer(writer, (int64_t)event->calls);
+        put_called_share(writer, sample, event);
+        sl_put_number(writer, sl_strand_cell_fraction(sample, event), SL_STRAND_DIGITS);
+        sl_put_number(writer, round(event->gain * 10) / 10, 12);
+        sl_put_integer(writer, event->phased);
+        sl_strand_put_clone(writer, event->clone);
+        sl_put_integer(writer, sl_variant_is_free_copy(event->variant));
+        sl_end_row(writer);
+    }
+}
+
+void sl_strand_put_filtered(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *event = &on->events.items[i];
+        if (!event->filter) {
+            continue;
+        }
+        put_event_span(writer, sample, chromosome, event);
+        sl_put_text(writer, sl_variant_name(event->variant));
+        sl_put_integer(writer, (int64_t)event->calls);
+        put_called_share(writer, sample, event);
+        sl_put_text(writer, event->filter);
+        sl_end_row(writer);
+    }
+}
+
+/* The table's mean factor where there is one, and else the estimated one. */
+static double scalar_of(const sl_strand_sample *sample, const sl_findings *on, sl_range range)
+{
+    double sum = 0;
+
+    if (!sample->in_table) {
+        return (double)sl_range_length(range) / sl_strand_sum(sample->bias, on, range);
+    }
+    for (size_t at = range.from; at < range.to; at++) {
+        sum += 1 / sample->foreseen[on->bins[at]];
+    }
+    return sum / (double)sl_range_length(range);
+}
+
+static void put_call(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
+                     const sl_call *call, double scalar)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    const sl_event *event = &on->events.items[call->event];
+    size_t middle = (event->range.from + event->range.to) / 2;
+
+    put_event_span(writer, sample, chromosome, event);
+    sl_put_text(writer, sample->used[call->cell]->sample);
+    sl_put_text(writer, sample->used[call->cell]->name);
+    sl_strand_put_state(writer, on->ploidy, sl_ground_at(&on->ground[call->cell], middle)->watson,
+                        call->h1_watson);
+    sl_put_number(writer, scalar, SL_STRAND_DIGITS);
+    sl_put_integer(writer, (int64_t)sl_range_length(event->range));
+    sl_put_text(writer, sl_variant_name(call->variant));
+    sl_put_text(writer, sl_variant_code(call->variant));
+    sl_put_text(writer, sl_variant_name(call->second));
+    sl_put_text(writer, sl_variant_code(call->second));
+    sl_put_number(writer, round(call->odds_to_reference * 100) / 100, 12);
+    sl_put_number(writer, round(call->odds_to_second * 100) / 100, 12);
+    put_called_share(writer, sample, event);
+    sl_put_integer(writer, event->phased);
+    sl_strand_put_event_id(writer, event);
+    sl_end_row(writer);
+}
+
+void sl_strand_put_calls(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    for (size_t i = 0; i < on->events.count; i++) {
+        const sl_event *event = &on->events.items[i];
+        double scalar = scalar_of(sample, on, event->range);
+        for (size_t k = 0; k < event->calls && !event->filter; k++) {
+            put_call(writer, sample, chromosome, &on->calls.items[event->first_call + k], scalar);
+        }
+    }
+}
+
+void sl_strand_put_segments(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    for (size_t i = 0; i < on->segments.count; i++) {
+        const sl_segment *segment = &on->segments.items[i];
+        sl_strand_put_span(writer, sample, chromosome, sl_strand_span(sample, on, segment->range));
+        sl_put_integer(writer, (int64_t)sl_range_length(segment->range));
+        sl_put_number(writer, segment->scrambled ? NAN : segment->mixture.share[0],
+                      SL_STRAND_DIGITS);
+        sl_end_row(writer);
+    }
+}

@@ -1,0 +1,107 @@
+/* sv_calls.vcf.gz: a record for each event, and a column for each used cell. */
+#include "engine/strand/output/write.h"
+
+#include <inttypes.h>
+
+#include "engine/formats/vcf_writer.h"
+#include "engine/strand/variants/classify.h"
+
+static const struct {
+    const char *allele, *type, *description;
+} kinds[SL_KINDS] = {
+    [SL_KIND_DELETION] = {"DEL", "DEL", "Deletion"},
+    [SL_KIND_DUPLICATION] = {"DUP", "DUP", "Duplication"},
+    [SL_KIND_INVERSION] = {"INV", "INV", "Inversion"},
+    [SL_KIND_INVERTED_DUPLICATION] = {"DUP:INV", "DUP", "Inverted duplication"},
+    [SL_KIND_COMPLEX] = {"CNV:COMPLEX", "CNV", "Amplification or other complex change"},
+};
+
+static const char FIELDS[] =
+    "##INFO=<ID=END,Number=1,Type=Integer,Description=\"Last base of the variant\">\n"
+    "##INFO=<ID=SVTYPE,Number=1,Type=String,Description=\"Type of the variant\">\n"
+    "##INFO=<ID=SVLEN,Number=.,Type=Integer,Description=\"Length; negative for a deletion\">\n"
+    "##INFO=<ID=IMPRECISE,Number=0,Type=Flag,Description=\"The ends are those of bins\">\n"
+    "##INFO=<ID=CF,Number=1,Type=Float,Description=\"Estimated share of cells that carry it\">\n"
+    "##INFO=<ID=HAP,Number=1,Type=String,Description=\"Copies of H1 forward, H1 inverted, H2 "
+    "forward and H2 inverted\">\n" SL_VCF_GENOTYPE_LINE
+    "##FORMAT=<ID=LLR,Number=1,Type=Float,Description=\"Log likelihood ratio for carrying it, from "
+    "this cell's reads alone\">\n";
+
+static void write_header(sl_writer *writer, const sl_strand_sample *sample)
+{
+    sl_vcf_write_start(writer, &sample->genome);
+    for (size_t kind = SL_KIND_DELETION; kind < SL_KINDS; kind++) {
+        sl_write_printf(writer, "##ALT=<ID=%s,Description=\"%s\">\n", kinds[kind].allele,
+                        kinds[kind].description);
+    }
+    sl_write_printf(writer, "%s", FIELDS);
+    sl_vcf_put_columns(writer);
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        sl_put_text(writer, sample->used[cell]->name);
+    }
+    sl_end_header(writer);
+}
+
+/* A cell that is not called is reference only if its reads say so; else its genotype is missing. */
+static void put_genotype(sl_writer *writer, const sl_event *event, int ploidy, size_t cell,
+                         bool called)
+{
+    bool known = called || sl_event_probability(event, cell) < 1 - SL_CALL_PROBABILITY;
+    sl_variant_homologs homologs = sl_variant_homologs_of(event->variant);
+    /* An amplification's homolog is not known, and neither is any without phase. */
+    bool phased = event->phased && event->variant != SL_AMPLIFIED;
+    int altered = phased ? (int)homologs : ploidy - 1;
+    bool all = homologs == SL_ON_BOTH && event->variant != SL_AMPLIFIED;
+
+    sl_put_text(writer, "");
+    for (int copy = 0; copy < ploidy; copy++) {
+        sl_write(writer, phased ? "|" : "/", copy > 0);
+        sl_write(writer, !known ? "." : called && (all || copy == altered) ? "1" : "0", 1);
+    }
+    sl_write_printf(writer, ":%.1f", (double)event->log_ratios[cell]);
+}
+
+static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
+                        const sl_event *event)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    sl_span span = sl_strand_span(sample, on, event->range);
+    sl_variant_kind kind = sl_variant_kind_of(event->variant);
+    int64_t length = span.end - span.start;
+
+    sl_vcf_put_contig(writer, sample->genome.chromosomes.items[chromosome].name);
+    sl_put_integer(writer, SL_MAX(span.start, 1)); /* the base before the variant */
+    sl_strand_put_event_id(writer, event);
+    sl_put_text(writer, "N");
+    sl_put_text(writer, "<");
+    sl_write_printf(writer, "%s>", kinds[kind].allele);
+    sl_put_text(writer, ".");
+    sl_put_text(writer, "PASS");
+    sl_put_text(writer, "IMPRECISE");
+    sl_write_printf(writer, ";SVTYPE=%s;END=%" PRId64 ";SVLEN=%" PRId64 ";CF=%.3f",
+                    kinds[kind].type, span.end, kind == SL_KIND_DELETION ? -length : length,
+                    sl_strand_cell_fraction(sample, event));
+    if (sl_variant_code(event->variant)) {
+        sl_write_printf(writer, ";HAP=%s", sl_variant_code(event->variant));
+    }
+    sl_put_text(writer, "GT:LLR");
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        put_genotype(writer, event, on->ploidy, cell, sl_event_call(on, event, cell) != NULL);
+    }
+    sl_end_row(writer);
+}
+
+void sl_strand_put_vcf(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    if (chromosome == 0) {
+        write_header(writer, sample);
+    }
+    for (size_t i = 0; i < on->events.count; i++) {
+        if (!on->events.items[i].filter) {
+            write_event(writer, sample, chromosome, &on->events.items[i]);
+        }
+    }
+}

@@ -1,0 +1,337 @@
+#include "engine/strand/simulate/planted.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* GRCh38, in megabases. */
+static const int HUMAN_LENGTHS[SL_PLANTED_CHROMOSOMES] = {249, 242, 198, 190, 182, 171, 159, 145,
+                                                          138, 134, 135, 133, 114, 107, 102, 90,
+                                                          83,  80,  59,  64,  47,  51,  156};
+/* Clone 0 is the root, 1 and 3 are its children, and 2 is the child of 1. */
+static const size_t PARENTS[SL_PLANTED_CLONES] = {SL_NONE, 0, 1, 0};
+static const double NESTED_SHARE = 0.4;
+static const double SIBLING_SHARE = 0.3;
+
+/* The noise is of the size that real libraries show. */
+static const double MEAN_OVER_VARIANCE = 0.7;
+static const double BIN_BIAS = 0.1;
+static const double GC_BIAS = 0.1;
+static const double CELL_GC_BIAS = 0.04;
+static const double GC_MEMORY = 0.93; /* the correlation of neighbouring bins */
+static const double DEPTH_SPREAD = 0.25;
+static const double BACKGROUND = 0.015;
+static const double SCES_PER_BIN = 5 / 30000.0;
+static const double FAILED_DEPTH = 0.02;
+enum { CELLS_PER_FAILURE = 30, GAP_BINS = 20, MARGIN_BINS = 10, PLACING_TRIES = 200 };
+enum { REARRANGED_CHROMOSOMES = 6, CLUSTERED_EVENTS = 6, BFB_STEPS = 3 };
+
+static const sl_copies SIMPLE_KINDS[] = {
+    {{0, 1}, {0, 0}}, {{2, 1}, {0, 0}}, {{0, 1}, {1, 0}}, {{1, 1}, {1, 0}}, {{0, 0}, {1, 1}},
+};
+
+bool sl_planted_descends(size_t clone, size_t ancestor)
+{
+    while (clone != SL_NONE && clone != ancestor) {
+        clone = PARENTS[clone];
+    }
+    return clone == ancestor;
+}
+
+static size_t bins_of(const sl_planted *self, size_t chromosome)
+{
+    return self->genome.chromosomes.items[chromosome].bin_count;
+}
+
+/* The centromere. */
+static sl_range gap_of(const sl_planted *self, size_t chromosome)
+{
+    size_t bins = bins_of(self, chromosome);
+    return (sl_range){bins * 2 / 5, bins * 2 / 5 + SL_MIN(GAP_BINS, bins / 20)};
+}
+
+static sl_status draw_genome(sl_planted *self, const sl_run *run, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t count = (size_t)sl_run_integer(run, "chromosomes");
+    double gc = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        char name[24];
+        size_t index = 0;
+        int64_t bins =
+            llround(HUMAN_LENGTHS[i] * 1e6 * sl_run_number(run, "scale") / SL_PLANTED_BIN);
+        snprintf(name, sizeof name, "chr%zu", i + 1);
+        SL_TRY(sl_genome_add(&self->genome, i == 22 ? "chrX" : name, 0, &index, error));
+        for (int64_t bin = 0; bin < bins; bin++) {
+            sl_span span = {bin * SL_PLANTED_BIN, (bin + 1) * SL_PLANTED_BIN};
+            SL_TRY(sl_genome_add_bin(&self->genome, span, error));
+        }
+    }
+    SL_ALLOC(self->bias, self->genome.bins.count);
+    SL_ALLOC(self->gc, self->genome.bins.count);
+    /* Bias belongs to the reference, so samples of every seed share it. */
+    sl_random shared = sl_random_stream(0, SL_NONE);
+    for (size_t i = 0, bin = 0; i < count; i++) {
+        sl_range gap = gap_of(self, i);
+        for (size_t at = 0; at < bins_of(self, i); at++, bin++) {
+            gc = GC_MEMORY * gc + sqrt(1 - GC_MEMORY * GC_MEMORY) * sl_random_normal(&shared);
+            double bias = exp(GC_BIAS * gc + BIN_BIAS * sl_random_normal(&shared));
+            self->gc[bin] = (float)gc;
+            self->bias[bin] = at >= gap.from && at < gap.to ? 0 : (float)bias;
+        }
+    }
+out:
+    return status;
+}
+
+static sl_copies on_homolog(sl_copies on_h1, int homolog)
+{
+    sl_copies on_h2 = {{on_h1.forward[1], on_h1.forward[0]},
+                       {on_h1.inverted[1], on_h1.inverted[0]}};
+    return homolog ? on_h2 : on_h1;
+}
+
+static sl_status plant_bridge(sl_planted *self, size_t chromosome, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t step = SL_MAX(bins_of(self, chromosome) / 50, 3);
+    sl_planted_event event = {chromosome, {0, 4 * step}, {{1, 0}, {0, 0}}, 0, "bfb"};
+
+    SL_PUSH(self->events, event);
+    for (int cycles = BFB_STEPS; cycles > 0; cycles--) {
+        event.bins = (sl_range){event.bins.to, event.bins.to + step};
+        event.copies.forward[1] = event.copies.inverted[1] = (uint8_t)(1 << cycles);
+        SL_PUSH(self->events, event);
+    }
+out:
+    return status;
+}
+
+static sl_status plant_cluster(sl_planted *self, size_t chromosome, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t from = gap_of(self, chromosome).to;
+    size_t step = (bins_of(self, chromosome) - from) / (2 * CLUSTERED_EVENTS + 2);
+
+    for (size_t i = 0; i < CLUSTERED_EVENTS; i++) {
+        size_t start = from + (2 * i + 1) * step;
+        SL_PUSH(self->events,
+                (sl_planted_event){
+                    chromosome, {start, start + step}, SIMPLE_KINDS[i % 2 * 2], 1, "clustered"});
+    }
+out:
+    return status;
+}
+
+/* Takes the first chromosomes of `order` for itself. */
+static sl_status plant_rearrangements(sl_planted *self, const size_t *order, sl_random *random,
+                                      sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    self->monosomic = order[0];
+    self->trisomic = order[1];
+    for (size_t k = 0; k < 2; k++) {
+        self->exchanged[k] = order[2 + k];
+        double share = 0.6 + 0.2 * sl_random_uniform(random);
+        self->cut[k] = (size_t)(share * (double)bins_of(self, order[2 + k]));
+    }
+    SL_TRY(plant_bridge(self, order[4], error));
+    SL_TRY(plant_cluster(self, order[5], error));
+out:
+    return status;
+}
+
+static bool is_free(const sl_planted *self, size_t chromosome, sl_range bins)
+{
+    sl_range padded = {bins.from - MARGIN_BINS, bins.to + MARGIN_BINS};
+
+    for (size_t i = 0; i < self->events.count; i++) {
+        const sl_planted_event *other = &self->events.items[i];
+        if (other->chromosome == chromosome &&
+            sl_range_length(sl_range_overlap(other->bins, padded))) {
+            return false;
+        }
+    }
+    return padded.to <= bins_of(self, chromosome) &&
+           sl_range_length(sl_range_overlap(gap_of(self, chromosome), bins)) == 0;
+}
+
+static sl_status plant_event(sl_planted *self, const sl_run *run, size_t number,
+                             const size_t *chromosomes, size_t count, sl_random *random,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    double least = (double)sl_run_integer(run, "min_size");
+    double most = fmax(least, (double)sl_run_integer(run, "max_size"));
+    double size = least * pow(most / least, sl_random_uniform(random));
+    size_t length = (size_t)llround(size / SL_PLANTED_BIN);
+    sl_copies copies =
+        on_homolog(SIMPLE_KINDS[number % SL_COUNT_OF(SIMPLE_KINDS)], sl_random_chance(random, 0.5));
+
+    for (int attempt = 0; attempt < PLACING_TRIES; attempt++) {
+        size_t chromosome = chromosomes[sl_random_below(random, count)];
+        size_t from = MARGIN_BINS + sl_random_below(random, bins_of(self, chromosome));
+        sl_range bins = {from, from + length};
+        if (is_free(self, chromosome, bins)) {
+            SL_PUSH(self->events,
+                    (sl_planted_event){chromosome, bins, copies, number % SL_PLANTED_CLONES, NULL});
+            return SL_OK;
+        }
+    }
+    status = sl_fail(error, SL_USAGE, "the genome has no room for variant %zu\n%s", number + 1,
+                     "Ask for fewer or smaller events, or a larger genome.");
+    sl_error_set_field(error, "params.events");
+out:
+    return status;
+}
+
+static sl_status plant_events(sl_planted *self, const sl_run *run, sl_random *random,
+                              sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t count = self->genome.chromosomes.count;
+    size_t order[SL_PLANTED_CHROMOSOMES];
+    size_t taken = 0;
+
+    sl_random_permutation(random, order, count);
+    if (sl_run_flag(run, "rearrangements") && count >= 2 * REARRANGED_CHROMOSOMES) {
+        SL_TRY(plant_rearrangements(self, order, random, error));
+        taken = REARRANGED_CHROMOSOMES;
+    }
+    for (size_t i = 0; i < (size_t)sl_run_integer(run, "events"); i++) {
+        SL_TRY(plant_event(self, run, i, order + taken, count - taken, random, error));
+    }
+out:
+    return status;
+}
+
+static void draw_templates(const sl_planted *self, sl_planted_cell *cell, sl_random *random)
+{
+    for (size_t i = 0; i < self->genome.chromosomes.count; i++) {
+        size_t bins = bins_of(self, i);
+        for (int copy = 0; copy < 3; copy++) {
+            cell->chromosomes[i].watson[copy] = sl_random_chance(random, 0.5);
+        }
+        bool exchanges = sl_random_chance(random, SCES_PER_BIN * (double)bins);
+        cell->chromosomes[i].sce =
+            exchanges ? MARGIN_BINS + sl_random_below(random, bins - 2 * MARGIN_BINS) : SL_NONE;
+        cell->chromosomes[i].sce_homolog = i != self->monosomic && sl_random_chance(random, 0.5);
+    }
+}
+
+static sl_status draw_cells(sl_planted *self, const sl_run *run, sl_random *random, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t count = (size_t)sl_run_integer(run, "cells");
+    size_t failures = count / CELLS_PER_FAILURE;
+    double subclone = sl_run_number(run, "subclone_fraction");
+    size_t *ranks = NULL;
+
+    SL_ALLOC(ranks, count);
+    sl_random_permutation(random, ranks, count);
+    for (size_t i = 0; i < count; i++) {
+        double place = ((double)ranks[i] + 0.5) / (double)(count - failures);
+        sl_planted_cell cell = {.clone = place < NESTED_SHARE * subclone                     ? 2
+                                         : place < subclone                                  ? 1
+                                         : place < subclone + SIBLING_SHARE * (1 - subclone) ? 3
+                                                                                             : 0};
+        cell.depth = sl_run_number(run, "depth") * exp(DEPTH_SPREAD * sl_random_normal(random));
+        cell.background = BACKGROUND * exp(DEPTH_SPREAD * sl_random_normal(random));
+        cell.gc_slope = CELL_GC_BIAS * sl_random_normal(random);
+        if (place > 1 && ranks[i] % 2) {
+            cell.fault = "too few reads";
+            cell.depth *= FAILED_DEPTH;
+        } else if (place > 1) {
+            cell.fault = "no strand selection";
+            cell.background = 0.5;
+        }
+        snprintf(cell.name, sizeof cell.name, "cell%0*u", count < 1000 ? 3 : 5, (unsigned)i + 1);
+        draw_templates(self, &cell, random);
+        SL_PUSH(self->cells, cell);
+    }
+out:
+    free(ranks);
+    return status;
+}
+
+sl_status sl_planted_init(sl_planted *planted, const sl_run *run, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    *planted = (sl_planted){.seed = (uint64_t)sl_run_integer(run, "seed"),
+                            .monosomic = SL_NONE,
+                            .trisomic = SL_NONE,
+                            .exchanged = {SL_NONE, SL_NONE}};
+    SL_TRY(draw_genome(planted, run, error));
+    sl_random random = sl_random_stream(planted->seed, SL_NONE - 1);
+    SL_TRY(plant_events(planted, run, &random, error));
+    SL_TRY(draw_cells(planted, run, &random, error));
+out:
+    return status;
+}
+
+void sl_planted_free(sl_planted *planted)
+{
+    sl_genome_free(&planted->genome);
+    free(planted->bias);
+    free(planted->gc);
+    free(planted->events.items);
+    free(planted->cells.items);
+    *planted = (sl_planted){0};
+}
+
+static bool template_is_watson(const sl_planted *self, const sl_planted_cell *cell,
+                               size_t chromosome, int homolog, size_t bin)
+{
+    bool exchanged = cell->chromosomes[chromosome].sce_homolog == homolog;
+    size_t sce = exchanged ? cell->chromosomes[chromosome].sce : SL_NONE;
+
+    for (size_t k = 0; k < 2; k++) {
+        if (homolog == 0 && chromosome == self->exchanged[k] && bin >= self->cut[k]) {
+            return template_is_watson(self, cell, self->exchanged[1 - k], 0,
+                                      self->cut[1 - k] - 1) != (sce >= self->cut[k] && bin >= sce);
+        }
+    }
+    return cell->chromosomes[chromosome].watson[homolog] != (bin >= sce);
+}
+
+void sl_planted_draw(const sl_planted *planted, const sl_planted_cell *cell, size_t chromosome,
+                     size_t bin, sl_random *random, sl_strand_reads reads[2])
+{
+    size_t index = planted->genome.chromosomes.items[chromosome].first_bin + bin;
+    double per_copy =
+        cell->depth / 2 * planted->bias[index] * exp(cell->gc_slope * planted->gc[index]);
+    sl_copies copies = {{1, chromosome != planted->monosomic}, {0, 0}};
+
+    double covered = 1;
+
+    for (size_t i = 0; i < planted->events.count; i++) {
+        const sl_planted_event *event = &planted->events.items[i];
+        if (event->chromosome == chromosome && bin >= event->bins.from && bin < event->bins.to &&
+            sl_planted_descends(cell->clone, event->clone)) {
+            copies = event->copies;
+            /* As in life, a simple variant's ends fall inside bins: it covers half of those or
+             * more. */
+            if (!event->part_of && (bin == event->bins.from || bin + 1 == event->bins.to)) {
+                sl_random end = sl_random_stream(planted->seed + 1, index);
+                covered = (1 + sl_random_uniform(&end)) / 2;
+            }
+        }
+    }
+    for (int homolog = 0; homolog < 2; homolog++) {
+        bool is_watson = template_is_watson(planted, cell, chromosome, homolog, bin);
+        double forward = covered * copies.forward[homolog] + 1 - covered;
+        double inverted = covered * copies.inverted[homolog];
+        double watson = is_watson ? forward : inverted;
+        double crick = is_watson ? inverted : forward;
+        if (homolog == 1 && chromosome == planted->trisomic) {
+            *(cell->chromosomes[chromosome].watson[2] ? &watson : &crick) += 1;
+        }
+        double moved = cell->background * (watson - crick);
+        reads[homolog].watson =
+            (float)sl_random_negbin(random, per_copy * (watson - moved), MEAN_OVER_VARIANCE);
+        reads[homolog].crick =
+            (float)sl_random_negbin(random, per_copy * (crick + moved), MEAN_OVER_VARIANCE);
+    }
+}

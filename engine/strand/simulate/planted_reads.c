@@ -1,0 +1,203 @@
+/* A simulated sample as BAM files. Its sequence and SNVs are functions of position, and so take no
+ * memory. */
+#include "engine/strand/simulate/planted.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#include "engine/formats/alignments.h"
+#include "engine/formats/bam_writer.h"
+#include "engine/formats/vcf_writer.h"
+
+/* There is one heterozygous SNV in each SNV_SPACING bases. */
+enum { READ_LENGTH = 100, SNV_SPACING = 1250, BASE_QUALITY = 35, MAPPING_QUALITY = 60 };
+static const double BASE_ERROR = 0.002;
+static const double DUPLICATE_SHARE = 0.05;
+static const char BASES[] = "ACGT";
+
+typedef struct {
+    int64_t position;
+    int alternate; /* an index into BASES */
+    int homolog;   /* that carries it */
+} snv;
+
+typedef struct {
+    int64_t position;
+    int homolog;
+    bool watson;
+} fragment;
+
+typedef struct {
+    sl_run *run;
+    const sl_planted *planted;
+} reads_job;
+
+static int reference_base(size_t chromosome, int64_t position)
+{
+    return (int)(sl_random_mix(((uint64_t)chromosome << 40) + (uint64_t)position + 1) & 3);
+}
+
+static snv snv_near(const sl_planted *planted, size_t chromosome, int64_t position)
+{
+    int64_t block = position / SNV_SPACING;
+    sl_random random =
+        sl_random_stream(~planted->seed, ((uint64_t)chromosome << 40) + (uint64_t)block);
+    snv site = {.position = block * SNV_SPACING + (int64_t)sl_random_below(&random, SNV_SPACING)};
+
+    site.alternate =
+        (reference_base(chromosome, site.position) + 1 + (int)sl_random_below(&random, 3)) & 3;
+    site.homolog = sl_random_chance(&random, 0.5);
+    return site;
+}
+
+/* Fills in the read's bases, and the MD tag that tells them from the reference. */
+static void spell(const sl_planted *planted, size_t chromosome, fragment read, sl_random *random,
+                  char bases[READ_LENGTH + 1], sl_buffer *md_tag)
+{
+    snv sites[] = {snv_near(planted, chromosome, read.position),
+                   snv_near(planted, chromosome, read.position + READ_LENGTH - 1)};
+    int matches = 0;
+
+    sl_buffer_clear(md_tag);
+    for (int i = 0; i < READ_LENGTH; i++) {
+        int reference = reference_base(chromosome, read.position + i);
+        int base = reference;
+        for (size_t k = 0; k < 2; k++) {
+            bool here = sites[k].position == read.position + i && sites[k].homolog == read.homolog;
+            base = here ? sites[k].alternate : base;
+        }
+        if (sl_random_chance(random, BASE_ERROR)) {
+            base = (base + 1 + (int)sl_random_below(random, 3)) & 3;
+        }
+        bases[i] = BASES[base];
+        if (base != reference) {
+            sl_buffer_printf(md_tag, "%d%c", matches, BASES[reference]);
+        }
+        matches = base == reference ? matches + 1 : 0;
+    }
+    bases[READ_LENGTH] = '\0';
+    sl_buffer_printf(md_tag, "%d", matches);
+}
+
+static int by_position(const void *first, const void *second)
+{
+    const fragment *a = first;
+    const fragment *b = second;
+    return SL_COMPARE(4 * a->position + 2 * a->homolog + a->watson,
+                      4 * b->position + 2 * b->homolog + b->watson);
+}
+
+static sl_status write_chromosome(const sl_planted *planted, const sl_planted_cell *cell,
+                                  size_t chromosome, sl_random *random, sl_bam_writer *writer,
+                                  sl_error *error)
+{
+    sl_status status = SL_OK;
+    SL_ARRAY(fragment) fragments = {0};
+    sl_buffer md_tag = {0};
+    char bases[READ_LENGTH + 1];
+    char name[64];
+
+    for (size_t bin = 0; bin < planted->genome.chromosomes.items[chromosome].bin_count; bin++) {
+        sl_strand_reads reads[2];
+        sl_planted_draw(planted, cell, chromosome, bin, random, reads);
+        for (int homolog = 0; homolog < 2; homolog++) {
+            for (int i = 0; i < (int)(reads[homolog].watson + reads[homolog].crick); i++) {
+                size_t start =
+                    bin * SL_PLANTED_BIN + sl_random_below(random, SL_PLANTED_BIN - READ_LENGTH);
+                SL_PUSH(fragments,
+                        (fragment){(int64_t)start, homolog, i < (int)reads[homolog].watson});
+            }
+        }
+    }
+    SL_SORT(fragments, by_position);
+    for (size_t i = 0; i < fragments.count; i++) {
+        fragment drawn = fragments.items[i];
+        spell(planted, chromosome, drawn, random, bases, &md_tag);
+        sl_bam_read read = {.name = name,
+                            .flag = drawn.watson ? SL_FLAG_REVERSE : 0,
+                            .mapq = MAPPING_QUALITY,
+                            .chromosome = chromosome,
+                            .position = drawn.position,
+                            .bases = bases,
+                            .quality = BASE_QUALITY,
+                            .md_tag = sl_buffer_text(&md_tag)};
+        for (int copy = 0; copy == 0 || sl_random_chance(random, DUPLICATE_SHARE); copy++) {
+            snprintf(name, sizeof name, "%zu.%zu.%d", chromosome, i, copy);
+            read.flag |= copy ? SL_FLAG_DUPLICATE : 0;
+            SL_TRY(sl_bam_writer_add(writer, &read, error));
+        }
+    }
+out:
+    sl_buffer_free(&md_tag);
+    free(fragments.items);
+    return status;
+}
+
+static sl_status write_cell(void *context, size_t index, int thread, sl_error *error)
+{
+    const reads_job *job = context;
+    const sl_planted *planted = job->planted;
+    const sl_planted_cell *cell = &planted->cells.items[index];
+    sl_status status = SL_OK;
+    sl_random random = sl_random_stream(planted->seed, index);
+    sl_bam_writer *writer = NULL;
+    sl_buffer path = {0};
+    char file[32];
+
+    (void)thread;
+    snprintf(file, sizeof file, "%s.bam", cell->name);
+    SL_TRY(sl_run_path(job->run, file, &path, error));
+    SL_TRY(sl_bam_writer_open(path.data, file, &planted->genome, cell->name, "simulated", &writer,
+                              error));
+    for (size_t i = 0; i < planted->genome.chromosomes.count; i++) {
+        SL_TRY(sl_run_advance(job->run, 0, error));
+        SL_TRY(write_chromosome(planted, cell, i, &random, writer, error));
+    }
+out:
+    sl_buffer_free(&path);
+    return sl_bam_writer_close(writer, status, error);
+}
+
+/* The genotypes are phased as planted. The caller ignores a VCF's phase, so this is its truth too.
+ */
+static sl_status write_snvs(sl_run *run, const sl_planted *planted, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+    const sl_genome *genome = &planted->genome;
+
+    SL_TRY(sl_run_open(run, "snvs.vcf.gz", &writer, error));
+    sl_vcf_write_start(writer, genome);
+    sl_write_printf(writer, SL_VCF_GENOTYPE_LINE);
+    sl_vcf_put_columns(writer);
+    sl_put_text(writer, "simulated");
+    sl_end_header(writer);
+    for (size_t i = 0; i < genome->chromosomes.count; i++) {
+        const sl_chromosome *chromosome = &genome->chromosomes.items[i];
+        for (int64_t start = 0; start < chromosome->length; start += SNV_SPACING) {
+            snv site = snv_near(planted, i, start);
+            sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT\t%s\n",
+                            chromosome->name, site.position + 1,
+                            BASES[reference_base(i, site.position)], BASES[site.alternate],
+                            site.homolog ? "0|1" : "1|0");
+        }
+    }
+out:
+    return sl_run_close(run, writer, status, error);
+}
+
+sl_status sl_planted_write_reads(sl_run *run, const sl_planted *planted, sl_error *error)
+{
+    sl_status status = SL_OK;
+    reads_job job = {run, planted};
+    char file[32];
+
+    SL_TRY(sl_run_parallel(run, planted->cells.count, write_cell, &job, error));
+    for (size_t i = 0; i < planted->cells.count; i++) {
+        snprintf(file, sizeof file, "%s.bam", planted->cells.items[i].name);
+        SL_TRY(sl_run_add_example(run, "bams", file, error));
+    }
+    SL_TRY(write_snvs(run, planted, error));
+out:
+    return status;
+}

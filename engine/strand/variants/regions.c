@@ -1,0 +1,267 @@
+#include "engine/strand/variants/regions.h"
+
+#include <math.h>
+
+#include "engine/strand/input/load.h"
+#include "engine/strand/output/write.h"
+#include "engine/strand/qc/coverage.h"
+#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/population.h"
+
+/* The user has a reason to ask, so a variant pays little for being here. */
+static const double PENALTY = 2;
+/* The spread of log mappability over much less than a bin, and the share of a bin where it applies.
+ */
+static const double SMALL_SPREAD = 0.5;
+static const double SMALL_BINS = 0.1;
+/* Regions that people genotype lie in repeats, so their mappability is never known better than
+ * this. */
+static const double LEAST_SPREAD = 0.1;
+static const double LEAST_BIAS = 0.001;
+
+typedef struct {
+    const sl_strand_sample *sample;
+    const sl_regions *regions;
+    sl_writer *for_sample, *for_cells;
+    sl_evidence *evidence; /* [cell] */
+    float *logs;           /* [cell][variant id] */
+} genotyper;
+
+/* A region as the bins see it. */
+typedef struct {
+    const sl_interval *interval;
+    const sl_findings *on;
+    sl_strand_reads *counts; /* [cell] */
+    size_t middle;           /* the nearest usable bin */
+    double bins, foreseen;
+} region;
+
+sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_regions *regions,
+                          sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_strand_read_intervals(run, "regions", &sample->genome, &regions->intervals, error));
+    size_t count = regions->intervals.list.count;
+    SL_TRY(sl_run_check_memory(run,
+                               (double)count * (double)sample->used_count * sizeof *regions->counts,
+                               "the regions' counts", "Give fewer regions.", error));
+    SL_ALLOC(regions->counts, count * sample->used_count);
+    if (count && regions->intervals.elsewhere) {
+        sl_run_warn(
+            run,
+            "%zu regions lie on chromosomes that the sample lacks, such as %s, and were left out.",
+            regions->intervals.elsewhere, regions->intervals.first_absent);
+    }
+    if (count && !sample->from_reads) {
+        sl_run_warn(
+            run, "A count table knows only bins, so each region was genotyped by the usable "
+                 "bins that lie mostly in it. Give the reads for regions smaller than a few bins.");
+    }
+out:
+    return status;
+}
+
+void sl_regions_free(sl_regions *regions)
+{
+    sl_intervals_free(&regions->intervals);
+    free(regions->counts);
+    regions->counts = NULL;
+}
+
+/* From a count table this also sums the region's counts. */
+static region measure(const genotyper *self, size_t index)
+{
+    const sl_strand_sample *sample = self->sample;
+    const sl_interval *interval = &self->regions->intervals.list.items[index];
+    const sl_chromosome *chromosome = &sample->genome.chromosomes.items[interval->chromosome];
+    sl_span span = interval->span;
+    region found = {interval,
+                    &sample->findings[interval->chromosome],
+                    self->regions->counts + index * sample->used_count,
+                    0,
+                    0,
+                    0};
+
+    for (size_t bin = sl_genome_bin_from(&sample->genome, interval->chromosome, span.start);
+         bin < chromosome->first_bin + chromosome->bin_count &&
+         sample->genome.bins.items[bin].start < span.end;
+         bin++) {
+        sl_span whole = sample->genome.bins.items[bin];
+        double share = (double)(SL_MIN(whole.end, span.end) - SL_MAX(whole.start, span.start)) /
+                       (double)(whole.end - whole.start);
+        share = sample->from_reads ? share : share > 0.5 && !sample->mask[bin];
+        found.bins += share;
+        found.foreseen += share * sample->foreseen[bin];
+        for (size_t cell = 0; cell < sample->used_count && !sample->from_reads && share > 0;
+             cell++) {
+            found.counts[cell].watson += sample->used[cell]->counts[bin].watson;
+            found.counts[cell].crick += sample->used[cell]->counts[bin].crick;
+        }
+    }
+    while (found.middle + 1 < found.on->bin_count &&
+           sample->genome.bins.items[found.on->bins[found.middle]].end <=
+               (span.start + span.end) / 2) {
+        found.middle++;
+    }
+    return found;
+}
+
+static sl_piece piece_of(const genotyper *self, const region *at, size_t cell)
+{
+    return sl_strand_piece(self->sample, at->on, cell,
+                           sl_ground_at(&at->on->ground[cell], at->middle), at->counts[cell],
+                           at->interval->span, at->foreseen);
+}
+
+static sl_status fit(const genotyper *self, const region *at, const sl_variant_model *model,
+                     sl_segment *segment, sl_error *error)
+{
+    double spread = fmax(sl_strand_bias_spread(self->sample, at->bins), LEAST_SPREAD);
+    double smallness = fmin(fmax(log(at->bins) / log(SMALL_BINS), 0), 1);
+    sl_population population = {model,
+                                self->evidence,
+                                self->sample->used_count,
+                                fmax(at->bins - 1, 0) * (double)self->sample->bin_size,
+                                at->foreseen,
+                                spread + smallness * fmax(SMALL_SPREAD - spread, 0),
+                                LEAST_BIAS,
+                                PENALTY};
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        sl_piece piece = piece_of(self, at, cell);
+        self->evidence[cell] = sl_evidence_empty(self->sample, cell);
+        sl_evidence_add(&self->evidence[cell], model, &piece);
+    }
+    return sl_population_fit(&population, segment, self->logs, error);
+}
+
+static void put_region(sl_writer *writer, const sl_strand_sample *sample, const region *at)
+{
+    sl_strand_put_span(writer, sample, at->interval->chromosome, at->interval->span);
+    sl_put_text(writer, at->interval->name);
+}
+
+/* The call is missing unless it is sure, and so are all the fields if there is no `call`. */
+static void put_call(sl_writer *writer, const sl_call *call, double probability)
+{
+    bool sure = call && probability >= SL_CALL_PROBABILITY;
+
+    sl_put_text(writer, sure ? sl_variant_name(call->variant) : NULL);
+    sl_put_text(writer, sure ? sl_variant_code(call->variant) : NULL);
+    sl_put_number(writer, call ? probability : NAN, SL_STRAND_DIGITS);
+    sl_put_number(writer, call ? round(call->odds_to_reference * 100) / 100 : NAN, 12);
+}
+
+static void put_cells(const genotyper *self, const region *at, const sl_variant_model *model,
+                      const sl_segment *segment)
+{
+    const sl_strand_sample *sample = self->sample;
+    double priors[SL_VARIANTS];
+
+    for (int variant = 0; variant < SL_VARIANTS; variant++) {
+        priors[variant] = fmax(log(sl_mixture_share_of(&segment->mixture, variant)),
+                               sl_unseen_log_prior(variant, sample->used_count));
+    }
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        sl_piece piece = piece_of(self, at, cell);
+        double weights[SL_VARIANTS];
+        sl_call call;
+        for (int variant = 0; variant < SL_VARIANTS; variant++) {
+            weights[variant] = priors[variant] + self->logs[cell * SL_VARIANTS + variant];
+        }
+        double probability = sl_call_from_weights(weights, &call);
+        put_region(self->for_cells, sample, at);
+        sl_put_text(self->for_cells, sample->used[cell]->name);
+        sl_strand_put_state(self->for_cells, model->ploidy, piece.watson,
+                            sl_piece_is_h1_watson(model, &piece, call.variant));
+        sl_put_number(self->for_cells, piece.reads.crick, 7);
+        sl_put_number(self->for_cells, piece.reads.watson, 7);
+        put_call(self->for_cells, segment->scrambled ? NULL : &call, probability);
+        sl_end_row(self->for_cells);
+    }
+}
+
+/* The sample's genotype is the one variant that all its cells fit best. */
+static void put_sample(const genotyper *self, const region *at, const sl_segment *segment)
+{
+    double weights[SL_VARIANTS];
+    sl_call call;
+
+    for (int variant = 0; variant < SL_VARIANTS; variant++) {
+        weights[variant] = sl_variant_log_prior(variant) - (variant == SL_REFERENCE ? 0 : PENALTY);
+        for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+            weights[variant] += self->logs[cell * SL_VARIANTS + variant];
+        }
+    }
+    double probability = sl_call_from_weights(weights, &call);
+    sl_variant_id mirror = sl_variant_mirror(call.variant);
+    double changed = segment->mixture.count > 1 ? 1 - segment->mixture.share[0] : 0;
+    /* A mosaic has no one genotype. */
+    double commonest = sl_mixture_share_of(&segment->mixture, call.variant);
+    bool mosaic = (1 - commonest) * (double)self->sample->used_count > 1.5 &&
+                  commonest < SL_CALL_PROBABILITY && segment->mixture.count > 1;
+    put_call(self->for_sample, segment->scrambled || mosaic ? NULL : &call, probability);
+    sl_put_number(self->for_sample, segment->scrambled ? NAN : changed, SL_STRAND_DIGITS);
+    sl_put_integer(self->for_sample,
+                   at->on->phased && (mirror == call.variant ||
+                                      weights[call.variant] - weights[mirror] > SL_PHASED_ODDS));
+    sl_put_text(self->for_sample, segment->scrambled                  ? "mixed strands in all cells"
+                                  : mosaic                            ? "mosaic"
+                                  : probability < SL_CALL_PROBABILITY ? "too few reads"
+                                                                      : NULL);
+}
+
+static sl_status genotype_region(const genotyper *self, size_t index, sl_error *error)
+{
+    sl_status status = SL_OK;
+    region at = measure(self, index);
+    sl_variant_model model;
+    sl_segment segment = {0};
+    double reads = 0;
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        reads += at.counts[cell].watson + at.counts[cell].crick;
+    }
+    put_region(self->for_sample, self->sample, &at);
+    sl_put_number(self->for_sample, round(reads), 0);
+    if (reads > 0 && at.foreseen > 0 && at.on->bin_count > 0) {
+        sl_variant_model_init(&model, at.on->ploidy, at.on->phased, self->sample->strand_wave);
+        SL_TRY(fit(self, &at, &model, &segment, error));
+        put_cells(self, &at, &model, &segment);
+        put_sample(self, &at, &segment);
+    } else {
+        put_call(self->for_sample, NULL, 0);
+        sl_put_text(self->for_sample, NULL);
+        sl_put_integer(self->for_sample, 0);
+        sl_put_text(self->for_sample, "no usable reads");
+    }
+    sl_end_row(self->for_sample);
+out:
+    return status;
+}
+
+sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
+                              const sl_regions *regions, sl_error *error)
+{
+    sl_status status = SL_OK;
+    genotyper self = {.sample = sample, .regions = regions};
+    size_t count = regions->intervals.list.count;
+
+    if (!sl_run_file(run, "regions")) {
+        return SL_OK;
+    }
+    SL_ALLOC(self.evidence, sample->used_count);
+    SL_ALLOC(self.logs, sample->used_count * SL_VARIANTS);
+    SL_TRY(sl_run_open(run, "regions.tsv", &self.for_sample, error));
+    SL_TRY(sl_run_open(run, "region_calls.tsv.gz", &self.for_cells, error));
+    for (size_t i = 0; i < count; i++) {
+        SL_TRY(sl_run_advance(run, (double)i / (double)count, error));
+        SL_TRY(genotype_region(&self, i, error));
+    }
+out:
+    free(self.logs);
+    free(self.evidence);
+    return sl_run_close(run, self.for_cells, sl_run_close(run, self.for_sample, status, error),
+                        error);
+}
