@@ -5,6 +5,7 @@
 
 #include "engine/base/vectorised.h"
 
+static const double LOG_RATIO_BOUND = 300;
 static const double USUAL_CREDIT = 0.5;
 static const double WEIGHT_TOLERANCE = 1e-5;
 enum { MOST_ROUNDS = 200, BISECTIONS = 14, LANES = 4 };
@@ -28,6 +29,11 @@ static inline void add_log(log_sum *self, double value)
     } else if (!is_safe(self->product *= value)) {
         *self = (log_sum){self->sum + log(self->product), 1};
     }
+}
+
+double sl_bounded_ratio(double log_ratio)
+{
+    return exp(fmax(-LOG_RATIO_BOUND, fmin(log_ratio, LOG_RATIO_BOUND)));
 }
 
 /* The slope of the log-likelihood in the share. */

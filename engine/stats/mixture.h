@@ -30,4 +30,7 @@ sl_mixture_fit sl_mixture_choose(const sl_mixture_problem *problem);
  * Returns the log-likelihood gained at the best weight, and sets `share` to that weight. */
 double sl_mixture_share(const double *ratios, size_t items, double *share);
 
+/* exp(log_ratio), kept within what sums and quotients of doubles can bear. */
+double sl_bounded_ratio(double log_ratio);
+
 #endif

@@ -14,6 +14,9 @@ enum { SL_MAX_PLOIDY = 6, SL_MIXTURE_SIZE = 6 };
 /* An event in more than this share of the cells leaves too few to compare with. */
 #define SL_CLONAL_SHARE 0.8
 
+/* The probability that a call is made at. */
+#define SL_CALL_PROBABILITY 0.8
+
 /* A run counts as phased from this probability on. */
 #define SL_PHASED_PROBABILITY 0.9
 

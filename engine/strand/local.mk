@@ -10,12 +10,14 @@ libengine_a_SOURCES += \
 	engine/strand/copies/ground_hmm.c engine/strand/copies/ground_hmm.h \
 	engine/strand/copies/switches.c \
 	engine/strand/input/bam_scan.c engine/strand/input/bam_scan.h \
-	engine/strand/input/count_reads.c \
+	engine/strand/input/count_reads.c engine/strand/input/count_reads.h \
 	engine/strand/input/load.c engine/strand/input/load.h \
 	engine/strand/input/mismatches.c engine/strand/input/mismatches.h \
 	engine/strand/input/normalization.c engine/strand/input/normalization.h \
-	engine/strand/input/read_counts.c \
+	engine/strand/input/read_counts.c engine/strand/input/read_counts.h \
+	engine/strand/input/read_intervals.c engine/strand/input/read_intervals.h \
 	engine/strand/input/reference_bins.c engine/strand/input/reference_bins.h \
+	engine/strand/input/size_limits.c engine/strand/input/size_limits.h \
 	engine/strand/input/snv_source.c engine/strand/input/snv_source.h \
 	engine/strand/karyotype/clone_tree.c engine/strand/karyotype/clone_tree.h \
 	engine/strand/karyotype/clones.c engine/strand/karyotype/clones.h \
@@ -45,16 +47,17 @@ libengine_a_SOURCES += \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_reads.c \
 	engine/strand/simulate/simulate.c \
-	engine/strand/variants/calls.c \
+	engine/strand/variants/calls.c engine/strand/variants/calls.h \
 	engine/strand/variants/changes.c engine/strand/variants/changes.h \
+	engine/strand/variants/classifier.h \
 	engine/strand/variants/classify.c engine/strand/variants/classify.h \
-	engine/strand/variants/edges.c \
-	engine/strand/variants/events.c \
+	engine/strand/variants/edges.c engine/strand/variants/edges.h \
+	engine/strand/variants/events.c engine/strand/variants/events.h \
 	engine/strand/variants/filter.c engine/strand/variants/filter.h \
 	engine/strand/variants/likelihood.c engine/strand/variants/likelihood.h \
 	engine/strand/variants/population.c engine/strand/variants/population.h \
 	engine/strand/variants/regions.c engine/strand/variants/regions.h \
-	engine/strand/variants/sce_placement.c \
+	engine/strand/variants/sce_placement.c engine/strand/variants/sce_placement.h \
 	engine/strand/variants/segment.c engine/strand/variants/segment.h
 analysis_schemas += \
 	schema/analyses/strand-count.json \

@@ -2,6 +2,7 @@
 
 #include "engine/strand/call.h"
 #include "engine/strand/input/load.h"
+#include "engine/strand/input/read_intervals.h"
 #include "engine/strand/karyotype/clones.h"
 #include "engine/strand/karyotype/complex.h"
 #include "engine/strand/karyotype/translocations.h"

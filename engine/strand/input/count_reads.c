@@ -1,11 +1,12 @@
-/* Counting Watson and Crick reads in bins, and naming the cells that they belong to. */
-#include "engine/strand/input/load.h"
+#include "engine/strand/input/count_reads.h"
 
 #include <inttypes.h>
 #include <stdatomic.h>
 #include <string.h>
 
+#include "engine/strand/input/read_intervals.h"
 #include "engine/strand/input/reference_bins.h"
+#include "engine/strand/input/size_limits.h"
 
 enum { TAG_PREFIX = 3 /* "CB:" or "RG:" */ };
 

@@ -2,52 +2,15 @@
 
 #include <string.h>
 
+#include "engine/strand/input/count_reads.h"
 #include "engine/strand/input/normalization.h"
+#include "engine/strand/input/read_counts.h"
+#include "engine/strand/input/read_intervals.h"
 
-/* Counts, and as much again for the stages that work on them. */
-static const double BYTES_PER_COUNT = 2 * sizeof(sl_strand_reads);
 /* With fewer bins of the usual width, widths are taken to even out mappability. */
 static const double FIXED_WIDTH_SHARE = 0.5;
 /* A bin that is left with less than this share of the usual width is masked. */
 static const double LEAST_WIDTH = 0.5;
-
-sl_status sl_strand_check_size(const sl_run *run, const char *source, size_t cells, double bins,
-                               sl_error *error)
-{
-    if (cells > SL_MAX_CELLS) {
-        return sl_fail(error, SL_TOO_LARGE, "%s holds more than the limit of %d cells\n%s", source,
-                       SL_MAX_CELLS, "Keep only real cells, and give each sample its own job.");
-    }
-    if (bins > SL_MAX_BINS) {
-        return sl_fail(error, SL_TOO_LARGE, "%s gives more than the limit of %d bins\n%s", source,
-                       SL_MAX_BINS, "Use larger bins.");
-    }
-    return sl_run_check_memory(run, BYTES_PER_COUNT * (double)cells * bins, "the counts",
-                               "Use larger bins or fewer cells.", error);
-}
-
-sl_status sl_strand_read_intervals(sl_run *run, const char *role, const sl_genome *genome,
-                                   sl_intervals *intervals, sl_error *error)
-{
-    const sl_file *file = sl_run_file(run, role);
-    sl_status status = file ? sl_intervals_read(file, genome, intervals, error) : SL_OK;
-
-    if (!file || status != SL_OK || intervals->elsewhere == 0) {
-        return status;
-    }
-    if (intervals->list.count > 0) {
-        sl_run_log(run, "%s: %zu intervals lie on other chromosomes, such as %s.", file->name,
-                   intervals->elsewhere, intervals->first_absent);
-        return SL_OK;
-    }
-    sl_buffer names = {0};
-    sl_run_warn(run,
-                "%s had no effect: its chromosomes (such as %s) are not the sample's (%s). Check "
-                "that it is for the same assembly.",
-                file->name, intervals->first_absent, sl_genome_list(genome, &names));
-    sl_buffer_free(&names);
-    return SL_OK;
-}
 
 static void foresee_by_width(sl_strand_sample *sample)
 {

@@ -1,10 +1,11 @@
-/* Reading a count table, whose rows may stand in any order. */
-#include "engine/strand/input/load.h"
+#include "engine/strand/input/read_counts.h"
 
 #include <inttypes.h>
 #include <string.h>
 
+#include "engine/formats/intervals.h"
 #include "engine/stats/order.h"
+#include "engine/strand/input/size_limits.h"
 
 enum { CHROM, START, END, SAMPLE, CELL, CRICK, WATSON, CLASS };
 static const sl_column columns[] = {

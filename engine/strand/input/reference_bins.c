@@ -2,7 +2,7 @@
 
 #include <inttypes.h>
 
-#include "engine/strand/input/load.h"
+#include "engine/strand/input/size_limits.h"
 
 enum { LISTED_CONTIGS = 3 };
 

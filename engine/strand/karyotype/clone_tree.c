@@ -4,7 +4,6 @@
 
 #include "engine/base/names.h"
 #include "engine/stats/mixture.h"
-#include "engine/strand/variants/population.h"
 
 /* The chance that a cell differs from its clone at an event, however sure its reads are. */
 static const double EXCEPTION = 0.005;

@@ -4,7 +4,6 @@
 #include <inttypes.h>
 
 #include "engine/formats/vcf_writer.h"
-#include "engine/strand/variants/classify.h"
 
 static const struct {
     const char *allele, *type, *description;

@@ -1,5 +1,4 @@
-/* Deciding which cells carry each event. */
-#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/calls.h"
 
 #include <math.h>
 #include <string.h>

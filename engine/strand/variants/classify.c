@@ -4,7 +4,11 @@
 
 #include "engine/strand/qc/coverage.h"
 #include "engine/strand/qc/mask.h"
+#include "engine/strand/variants/calls.h"
+#include "engine/strand/variants/edges.h"
+#include "engine/strand/variants/events.h"
 #include "engine/strand/variants/population.h"
+#include "engine/strand/variants/sce_placement.h"
 #include "engine/strand/variants/segment.h"
 
 /* Beyond the penalty for its place, a variant pays for its kind and its frequency. */

@@ -1,7 +1,4 @@
-/* A breakpoint falls inside a bin, and often inside a repeat. The bins there show a blend of both
- * sides, which can fit a third variant well: half of an inversion looks like an inverted
- * duplication. */
-#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/edges.h"
 
 enum { EDGE_BASES = 250000, LONGER_BY = 3 };
 

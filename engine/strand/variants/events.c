@@ -1,12 +1,10 @@
-/* Joining the variants of neighbouring segments into events. */
-#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/events.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "engine/stats/distributions.h"
 #include "engine/stats/mixture.h"
-#include "engine/strand/variants/population.h"
 
 /* An event may be carried over this many segments that say little. */
 enum { LOOK_AHEAD = 3 };

@@ -6,7 +6,6 @@
 #include "engine/stats/mixture.h"
 #include "engine/stats/order.h"
 
-static const double LOG_RATIO_BOUND = 300;
 static const double BIAS_DEGREES = 4;
 /* Collapsed repeats raise a short stretch by any amount; over SUSTAINED_BASES, depth rises little
  * past MOST_LOG_BIAS without more copies. */
@@ -57,11 +56,6 @@ typedef struct {
     sl_mixture_fit mixture;
     double score;
 } solution;
-
-double sl_bounded_ratio(double log_ratio)
-{
-    return exp(fmax(-LOG_RATIO_BOUND, fmin(log_ratio, LOG_RATIO_BOUND)));
-}
 
 static double prior_weight(const sl_population *population)
 {

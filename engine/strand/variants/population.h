@@ -27,7 +27,4 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
 double sl_population_borrowed_score(const sl_population *population, const sl_mixture *mixture,
                                     const float *logs);
 
-/* exp(log_ratio), kept within what sums and quotients of doubles can bear. */
-double sl_bounded_ratio(double log_ratio);
-
 #endif

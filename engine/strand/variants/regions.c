@@ -2,10 +2,10 @@
 
 #include <math.h>
 
-#include "engine/strand/input/load.h"
+#include "engine/strand/input/read_intervals.h"
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/coverage.h"
-#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/calls.h"
 #include "engine/strand/variants/population.h"
 
 /* The user has a reason to ask, so a variant pays little for being here. */

@@ -1,6 +1,4 @@
-/* An SCE inside a common variant is easily put at the variant's edge, where it would make the cell
- * seem to carry something else. Once the variants are known, such SCEs are placed again. */
-#include "engine/strand/variants/classify.h"
+#include "engine/strand/variants/sce_placement.h"
 
 #include <math.h>
 

@@ -1,0 +1,13 @@
+/* Counting the reads of the role `bams` into bins. */
+#ifndef SL_STRAND_COUNT_READS_H
+#define SL_STRAND_COUNT_READS_H
+
+#include "engine/formats/intervals.h"
+#include "engine/run.h"
+#include "engine/strand/input/snv_source.h"
+
+/* `exclude` receives the merged regions of that role. `snvs` may be NULL. */
+sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                                sl_intervals *exclude, sl_error *error);
+
+#endif
