@@ -180,8 +180,7 @@ static sl_status run_phaser(phaser *self, sl_error *error)
         }
     }
     sl_phase_problem problem = {self->members.count, self->cells, self->votes.items,
-                                self->votes.count,
-                                (uint64_t)sl_run_integer(self->all->run, "seed")};
+                                self->votes.count, sl_run_effort(self->all->run)};
     sl_phasing_free(&self->phasing);
     SL_TRY(sl_phase(&problem, &self->phasing, error));
 out:

@@ -81,3 +81,55 @@ double sl_hmm_posteriors(const double *likelihoods, const double *changes, size_
     }
     return changed;
 }
+
+static size_t list_possible(const double *likelihoods, size_t states, uint8_t *possible)
+{
+    size_t count = 0;
+
+    for (size_t state = 0; state < states; state++) {
+        if (likelihoods[state] > 0) {
+            possible[count++] = (uint8_t)state;
+        }
+    }
+    return count;
+}
+
+void sl_hmm_smooth(const double *likelihoods, size_t steps, size_t states,
+                   sl_hmm_transition *transition, const void *context, double *posteriors)
+{
+    uint8_t possible[SL_HMM_MAX_STATES];
+    double later[SL_HMM_MAX_STATES]; /* the likelihood of this step and all after it */
+
+    for (size_t step = 0; step < steps; step++) {
+        const double *own = likelihoods + step * states;
+        double *now = posteriors + step * states;
+        size_t count = step ? list_possible(own - states, states, possible) : 0;
+        for (size_t to = 0; to < states; to++) {
+            double reached = step == 0;
+            for (size_t k = 0; k < count && own[to] > 0; k++) {
+                reached += (now - states)[possible[k]] * transition(context, step, possible[k], to);
+            }
+            later[to] = own[to];
+            now[to] = reached * own[to];
+        }
+        normalise(now, states);
+    }
+    for (size_t step = steps; step-- > 1;) {
+        const double *own = likelihoods + (step - 1) * states;
+        double *before = posteriors + (step - 1) * states;
+        double onward[SL_HMM_MAX_STATES];
+        size_t count = list_possible(own + states, states, possible);
+        for (size_t from = 0; from < states; from++) {
+            onward[from] = 0;
+            for (size_t k = 0; k < count && own[from] > 0; k++) {
+                onward[from] += transition(context, step, from, possible[k]) * later[possible[k]];
+            }
+        }
+        for (size_t state = 0; state < states; state++) {
+            before[state] *= onward[state];
+            later[state] = onward[state] * own[state];
+        }
+        normalise(before, states);
+        normalise(later, states);
+    }
+}

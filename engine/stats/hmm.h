@@ -18,4 +18,13 @@ void sl_hmm_best_path(double *scores, size_t steps, size_t states, double penalt
 double sl_hmm_posteriors(const double *likelihoods, const double *changes, size_t steps,
                          size_t states, size_t usual, double *posteriors);
 
+/* The probability of going from one state to another just before `step`. */
+typedef double sl_hmm_transition(const void *context, size_t step, size_t from, size_t to);
+
+/* The forward-backward algorithm with any transitions. The first step's likelihoods include its
+ * prior. States of likelihood 0 cost no time; each step needs one that can be reached.
+ * `likelihoods` and `posteriors` are [step][state]. */
+void sl_hmm_smooth(const double *likelihoods, size_t steps, size_t states,
+                   sl_hmm_transition *transition, const void *context, double *posteriors);
+
 #endif

@@ -4,6 +4,7 @@
 
 #include "engine/base/array.h"
 #include "engine/base/random.h"
+#include "engine/stats/distributions.h"
 
 static void swap(double *a, double *b)
 {
@@ -96,6 +97,44 @@ static int smaller_first(const void *a, const void *b)
 void sl_sort_numbers(double *values, size_t count)
 {
     sl_sort(values, count, sizeof *values, smaller_first);
+}
+
+double sl_densest(double *values, size_t count, double reach)
+{
+    size_t best_from = 0;
+    size_t best_count = 0;
+
+    sl_sort_numbers(values, count);
+    for (size_t from = 0, to = 0; from < count; from++) {
+        while (to < count && values[to] <= values[from] + 2 * reach) {
+            to++;
+        }
+        if (to - from > best_count) {
+            best_from = from;
+            best_count = to - from;
+        }
+    }
+    return count
+               ? (values[best_from + (best_count - 1) / 2] + values[best_from + best_count / 2]) / 2
+               : NAN;
+}
+
+double sl_excess_variance(const sl_residual *residuals, size_t count)
+{
+    enum { BISECTIONS = 16 };
+    double low = 0;
+    double high = 1; /* standard deviations */
+
+    for (int i = 0; i < BISECTIONS; i++) {
+        double middle = (low + high) / 2;
+        size_t beyond = 0;
+        for (size_t k = 0; k < count; k++) {
+            beyond += residuals[k].square >
+                      SL_MEDIAN_CHI_SQUARE * (residuals[k].variance + middle * middle);
+        }
+        *(2 * beyond > count ? &low : &high) = middle;
+    }
+    return low * low;
 }
 
 double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count)

@@ -14,6 +14,19 @@ void sl_sort_numbers(double *values, size_t count);
 double sl_quantile(double *values, size_t count, double share);
 double sl_median(double *values, size_t count);
 
+/* The mode of a sample: the median of the most values that lie within `reach` of one point. The
+ * values get sorted. NAN for no values. */
+double sl_densest(double *values, size_t count, double reach);
+
+/* A squared deviation, with the variance that sampling alone would give it. */
+typedef struct {
+    double square, variance;
+} sl_residual;
+
+/* The variance, up to 1, to add to each residual's for half of them to lie within the normal
+ * quartiles. */
+double sl_excess_variance(const sl_residual *residuals, size_t count);
+
 /* The two-sample Kolmogorov-Smirnov statistic. Both samples get sorted. */
 double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count);
 

@@ -1,33 +1,31 @@
 #include "engine/strand/call.h"
 
+#include "engine/strand/copies/copies.h"
 #include "engine/strand/copies/ground.h"
 #include "engine/strand/phasing/genotype.h"
 #include "engine/strand/phasing/phase.h"
 #include "engine/strand/phasing/revisit.h"
 #include "engine/strand/phasing/unselected.h"
+#include "engine/strand/qc/coverage.h"
 #include "engine/strand/qc/noise.h"
 #include "engine/strand/variants/classify.h"
 #include "engine/strand/variants/segment.h"
-
-/* Ground states need the bias and the common variants, which need the ground states: the second
- * round has the first's. */
-enum { ROUNDS = 2 };
 
 sl_status sl_strand_call_variants(sl_run *run, sl_strand_sample *sample, double from, double to,
                                   sl_error *error)
 {
     sl_status status = SL_OK;
-    double step = (to - from) / (3 * ROUNDS);
 
+    SL_TRY(sl_run_stage(run, "Finding copy numbers", from + 0.5 * (to - from), error));
+    SL_TRY(sl_strand_find_karyotypes(run, sample, &sample->karyotypes, error));
+    SL_TRY(sl_run_stage(run, "Finding ground states", from + 0.6 * (to - from), error));
+    SL_TRY(sl_strand_find_states(run, sample, sample->findings, error));
+    SL_TRY(sl_strand_calibrate_depth(sample, error));
     SL_TRY(sl_strand_measure_waves(sample, error));
-    for (int round = 0; round < ROUNDS; round++) {
-        SL_TRY(sl_run_stage(run, "Finding ground states", from += step, error));
-        SL_TRY(sl_strand_find_states(run, sample, error));
-        SL_TRY(sl_run_stage(run, "Segmenting", from += step, error));
-        SL_TRY(sl_strand_segment(run, sample, error));
-        SL_TRY(sl_run_stage(run, "Classifying", from += step, error));
-        SL_TRY(sl_strand_classify(run, sample, error));
-    }
+    SL_TRY(sl_run_stage(run, "Segmenting", from + 0.8 * (to - from), error));
+    SL_TRY(sl_strand_segment(run, sample, error));
+    SL_TRY(sl_run_stage(run, "Classifying", to, error));
+    SL_TRY(sl_strand_classify(run, sample, error));
 out:
     return status;
 }

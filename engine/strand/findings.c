@@ -28,7 +28,7 @@ double sl_event_probability(const sl_event *event, size_t cell)
     return 1 / (1 + exp(-(double)event->log_ratios[cell]) * (1 - event->share) / event->share);
 }
 
-const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at)
+sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at)
 {
     size_t run = 0;
 
@@ -36,6 +36,98 @@ const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at)
         run++;
     }
     return &ground->items[run];
+}
+
+int sl_event_copy_change(const sl_findings *on, const sl_event *event)
+{
+    const sl_call *calls = on->calls.items + event->first_call;
+    int low = -SL_MAX_PLOIDY;
+    int high = INT32_MAX / 2;
+
+    while (low < high) {
+        int middle = low + (high - low) / 2;
+        size_t up_to = 0;
+        for (size_t i = 0; i < event->calls; i++) {
+            up_to += calls[i].copies - calls[i].baseline <= middle;
+        }
+        *(2 * up_to >= event->calls ? &high : &low) = middle + (2 * up_to < event->calls);
+    }
+    return low;
+}
+
+static int events_by_position(const void *first, const void *second)
+{
+    const sl_event *a = first;
+    const sl_event *b = second;
+
+    if (!a->calls != !b->calls) {
+        return a->calls ? -1 : 1;
+    }
+    if (a->range.from != b->range.from) {
+        return SL_COMPARE(a->range.from, b->range.from);
+    }
+    return a->range.to != b->range.to ? SL_COMPARE(a->range.to, b->range.to)
+           : a->variant != b->variant ? SL_COMPARE(a->variant, b->variant)
+                                      : SL_COMPARE(a->first_call, b->first_call);
+}
+
+static int calls_by_event(const void *first, const void *second)
+{
+    const sl_call *a = first;
+    const sl_call *b = second;
+    if (a->event != b->event) {
+        return SL_COMPARE(a->event, b->event);
+    }
+    return a->cell != b->cell ? SL_COMPARE(a->cell, b->cell)
+                              : SL_COMPARE(b->odds_to_reference, a->odds_to_reference);
+}
+
+static void count_calls(sl_findings *on)
+{
+    size_t kept = 0;
+
+    SL_SORT(on->calls, calls_by_event);
+    for (size_t i = 0; i < on->events.count; i++) {
+        on->events.items[i].calls = 0;
+    }
+    for (size_t i = 0; i < on->calls.count; i++) {
+        sl_call call = on->calls.items[i];
+        const sl_call *last = kept ? &on->calls.items[kept - 1] : NULL;
+        if (!last || last->event != call.event || last->cell != call.cell) {
+            sl_event *event = &on->events.items[call.event];
+            event->first_call = event->calls++ ? event->first_call : kept;
+            call.variant = event->variant;
+            on->calls.items[kept++] = call;
+        }
+    }
+    on->calls.count = kept;
+}
+
+sl_status sl_findings_sort_events(sl_findings *findings, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_event *events = findings->events.items;
+    size_t *moved_to = NULL;
+
+    SL_ALLOC(moved_to, findings->events.count);
+    count_calls(findings);
+    for (size_t i = 0; i < findings->events.count; i++) {
+        events[i].first_call = i; /* for now, where it stood */
+    }
+    SL_SORT(findings->events, events_by_position);
+    for (size_t i = 0; i < findings->events.count; i++) {
+        moved_to[events[i].first_call] = i;
+    }
+    for (size_t i = 0; i < findings->calls.count; i++) {
+        findings->calls.items[i].event = moved_to[findings->calls.items[i].event];
+    }
+    count_calls(findings);
+    while (findings->events.count && events[findings->events.count - 1].calls == 0) {
+        free(events[--findings->events.count].log_ratios);
+    }
+out:
+    free(moved_to);
+    return status;
 }
 
 void sl_findings_clear_events(sl_findings *findings)

@@ -9,7 +9,7 @@
 #include "engine/base/array.h"
 #include "engine/strand/variant.h"
 
-enum { SL_MAX_PLOIDY = 6, SL_MIXTURE_SIZE = 6 };
+enum { SL_MAX_PLOIDY = 8, SL_MIXTURE_SIZE = 6 };
 
 /* An event in more than this share of the cells leaves too few to compare with. */
 #define SL_CLONAL_SHARE 0.8
@@ -25,13 +25,20 @@ typedef struct {
     size_t from, to;
 } sl_range;
 
+/* Neighbouring usable bins that together hold enough reads to show a cell's Watson fraction. */
+typedef struct {
+    size_t chromosome;
+    sl_range range;
+} sl_window;
+
 /* A stretch of one cell's chromosome with the same template strands. */
 typedef struct {
     sl_range range;
-    int watson;       /* how many of the templates are Watson */
-    double h1_watson; /* the probability that H1's is; `watson / ploidy` without phase */
-    sl_range doubt;   /* the places, `to` included, among which it begins with 95% probability */
-    bool recurrent;   /* it begins at a breakpoint of the sample, and not at an SCE */
+    int templates;
+    int watson;        /* how many of them are Watson */
+    double h1_watson;  /* the probability that H1's is; `watson / templates` without phase */
+    sl_range interval; /* the places, `to` included, among which it begins with 95% probability */
+    bool after_sce;    /* it begins at an SCE, and not at a breakpoint or the chromosome's start */
 } sl_ground_run;
 
 /* A cell's runs along a chromosome, from end to end. */
@@ -61,24 +68,25 @@ typedef struct {
 
 /* One variant over neighbouring segments, with the same carriers throughout. */
 typedef struct {
-    sl_range segments;
+    sl_range segments; /* empty if the event comes from the karyotypes, and not the classifier */
     sl_range range;
     sl_variant_id variant;
     double share; /* of cells, estimated */
     double gain;  /* log likelihood ratio against its absence */
     bool phased;
-    float *log_ratios; /* [cell]: the log likelihood ratio for carrying it */
+    /* [cell]: the log likelihood ratio for carrying it. NULL if it is too rare to be reported. */
+    float *log_ratios;
     size_t first_call, calls;
     const char *filter; /* why it is dropped, or NULL */
     size_t number;      /* from 1 across the genome; 0 if it is dropped */
-    size_t clone;       /* in which it arose, or SL_NONE */
 } sl_event;
 
 typedef struct {
     size_t event;
     size_t cell;
     sl_variant_id variant, second;
-    bool h1_watson;                           /* the strand of the homolog that is called H1 */
+    int copies, baseline; /* the cell has the first where it would have had the second */
+    bool h1_watson;       /* the strand of the homolog that is called H1 */
     double odds_to_reference, odds_to_second; /* natural logarithms */
 } sl_call;
 
@@ -114,7 +122,12 @@ typedef struct {
 typedef struct {
     size_t *bins; /* the usable bins, as the genome numbers them */
     size_t bin_count;
-    int ploidy; /* against which variants are called; 0 if no bin is usable */
+    /* [ploidy]: the copies against which cells of that ploidy are called here. They are the ploidy,
+     * unless the whole sample has lost or gained the chromosome. 0 if no bin is usable. */
+    int baselines[SL_MAX_PLOIDY + 1];
+    /* scTRIP's classifier takes the first so many of the used cells here: the diploid ones, unless
+     * their baseline is above two. The others' variants come from their karyotypes. */
+    size_t classified;
 
     sl_ground *ground; /* [cell] */
     SL_ARRAY(sl_breakpoint) breakpoints;
@@ -127,26 +140,6 @@ typedef struct {
     sl_alleles *alleles;   /* [cell], by site */
     bool phased;
 } sl_findings;
-
-typedef struct {
-    size_t parent; /* SL_NONE for the root */
-    double share;  /* of cells, without its descendants' */
-} sl_clone;
-
-/* One side of a junction between chromosomes. */
-typedef struct {
-    size_t chromosome;
-    int64_t position;
-    bool left;   /* the sequence left of the position is the part that is joined */
-    int homolog; /* 0 or 1, or -1 without phase */
-} sl_junction_side;
-
-typedef struct {
-    sl_junction_side sides[2];
-    bool inverted;
-    size_t informative, concordant; /* cells */
-    double p_value, adjusted_p;
-} sl_translocation;
 
 static inline size_t sl_range_length(sl_range range)
 {
@@ -175,7 +168,19 @@ double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant);
 double sl_event_probability(const sl_event *event, size_t cell);
 
 /* The run that holds usable bin `at`. */
-const sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
+sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
+
+static inline bool sl_event_is_classified(const sl_event *event)
+{
+    return sl_range_length(event->segments) > 0;
+}
+
+/* The copies that the event's median carrier has gained, or lost if negative. */
+int sl_event_copy_change(const sl_findings *on, const sl_event *event);
+
+/* Counts each event's calls, drops the events without any, and puts both in their order. A cell
+ * keeps one call of an event. */
+sl_status sl_findings_sort_events(sl_findings *findings, sl_error *error);
 
 /* Forgets the events and their calls. */
 void sl_findings_clear_events(sl_findings *findings);

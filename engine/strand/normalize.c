@@ -12,8 +12,8 @@
 
 /* A bin is masked if it is this far from the usual depth, or if the samples disagree by this much
  * in the median, as they do over copy number polymorphisms. */
-static const double MOST_FACTOR = 4;
-static const double MOST_DISAGREEMENT = 0.35; /* in log bias */
+static const double MAX_FACTOR = 4;
+static const double MAX_DISAGREEMENT = 0.35; /* in log bias */
 enum { SCALAR_DIGITS = 5 };
 
 typedef struct {
@@ -55,7 +55,11 @@ static sl_status record(learner *self, size_t file, const sl_strand_sample *samp
             self->first.genome.chromosomes.items[sl_genome_find(&self->first.genome, own->name)]
                 .first_bin;
         for (size_t k = 0; k < own->bin_count && on->bin_count; k++) {
-            self->biases[(first_bin + k) * self->files.count + file] = 0;
+            /* Where the classifier took no cell, it has no segments to say which bins are repeats.
+             */
+            bool known = on->classified == 0 && sl_strand_shows_copies(sample, own->first_bin + k);
+            self->biases[(first_bin + k) * self->files.count + file] =
+                known ? sample->bias[own->first_bin + k] : 0;
         }
         for (size_t k = 0; k < on->segments.count; k++) {
             const sl_segment *segment = &on->segments.items[k];
@@ -116,8 +120,8 @@ static double combine(const float *biases, size_t count, double *logs)
     for (size_t i = 0; i < usable; i++) {
         logs[i] = fabs(logs[i] - middle);
     }
-    bool good = usable > masked && fabs(middle) <= log(MOST_FACTOR) &&
-                sl_median(logs, usable) <= MOST_DISAGREEMENT;
+    bool good = usable > masked && fabs(middle) <= log(MAX_FACTOR) &&
+                sl_median(logs, usable) <= MAX_DISAGREEMENT;
     return good ? exp(middle) : NAN;
 }
 

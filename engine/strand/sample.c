@@ -8,10 +8,8 @@ sl_status sl_strand_add_cell(sl_strand_sample *sample, const char *name, const c
 {
     sl_status status = SL_OK;
 
-    SL_PUSH(
-        sample->cells,
-        (sl_cell){
-            .depth = NAN, .background = NAN, .noise = NAN, .wc_fraction = NAN, .clone = SL_NONE});
+    SL_PUSH(sample->cells,
+            (sl_cell){.depth = NAN, .background = NAN, .noise = NAN, .wc_fraction = NAN});
     *cell = &sample->cells.items[sample->cells.count - 1];
     (*cell)->name = strdup(name);
     (*cell)->sample = strdup(sample_name);
@@ -26,7 +24,7 @@ sl_status sl_strand_allocate_bins(sl_strand_sample *sample, sl_error *error)
     size_t bins = sample->genome.bins.count;
 
     SL_ALLOC(sample->mask, bins);
-    SL_ALLOC(sample->foreseen, bins);
+    SL_ALLOC(sample->expected, bins);
     SL_ALLOC(sample->pooled, bins);
     SL_ALLOC(sample->bias, bins);
     SL_ALLOC(sample->findings, sample->genome.chromosomes.count);
@@ -76,6 +74,26 @@ double sl_strand_sum(const float *by_bin, const sl_findings *on, sl_range range)
     return sum;
 }
 
+size_t sl_strand_usable_bins(const sl_strand_sample *sample)
+{
+    size_t bins = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        bins += sample->findings[i].bin_count;
+    }
+    return bins;
+}
+
+double sl_strand_typical_bins(const sl_strand_sample *sample)
+{
+    double squares = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        squares += pow((double)sample->findings[i].bin_count, 2);
+    }
+    return squares / fmax((double)sl_strand_usable_bins(sample), 1);
+}
+
 sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range)
 {
     const sl_span *bins = sample->genome.bins.items;
@@ -99,6 +117,38 @@ double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *e
     return fmax(event->share, (double)event->calls / (double)sample->used_count);
 }
 
+size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_event *event, size_t at)
+{
+    const sl_breaks *breaks = &sample->karyotypes.breaks[on - sample->findings];
+
+    for (size_t i = event->segments.from; i < event->segments.to; i++) {
+        if (on->segments.items[i].range.to > at) {
+            return on->segments.items[i].range.to;
+        }
+    }
+    for (size_t i = 0; i < breaks->count && event->variant == SL_AMPLIFIED; i++) {
+        if (breaks->items[i].at > at && breaks->items[i].at < event->range.to) {
+            return breaks->items[i].at;
+        }
+    }
+    return event->range.to;
+}
+
+bool sl_strand_is_too_rare(const sl_strand_sample *sample, const sl_event *event)
+{
+    double cells = (double)sample->used_count;
+
+    /* The estimate is rounded to whole cells, so that 5 of 100 are 5%. */
+    return fmax((double)event->calls, round(event->share * cells)) <
+           sample->model.filters.min_cell_fraction * cells - 1e-9;
+}
+
+bool sl_strand_has_two_homologs(const sl_strand_sample *sample, const sl_findings *on)
+{
+    return on->baselines[on->classified ? 2 : sample->karyotypes.main_ploidy] == 2;
+}
+
 void sl_cell_free(sl_cell *cell)
 {
     free(cell->name);
@@ -116,17 +166,19 @@ void sl_strand_sample_free(sl_strand_sample *sample)
     for (size_t i = 0; sample->findings && i < sample->genome.chromosomes.count; i++) {
         sl_findings_free(&sample->findings[i], sample->used_count);
     }
+    sl_karyotypes_free(&sample->karyotypes);
     sl_genome_free(&sample->genome);
     free(sample->cells.items);
     free(sample->used);
     free(sample->mask);
-    free(sample->foreseen);
+    free(sample->marked_none);
+    free(sample->expected);
     free(sample->in_table);
     free(sample->pooled);
     free(sample->bias);
     free(sample->windows.items);
     free(sample->findings);
-    free(sample->clones.items);
-    free(sample->translocations.items);
+    sl_phylogeny_free(&sample->phylogeny);
+    sl_rearrangements_free(&sample->rearrangements);
     *sample = (sl_strand_sample){0};
 }

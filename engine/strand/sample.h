@@ -6,7 +6,11 @@
 #include <stdint.h>
 
 #include "engine/formats/genome.h"
-#include "engine/strand/findings.h"
+#include "engine/run.h"
+#include "engine/strand/karyotypes.h"
+#include "engine/strand/model.h"
+#include "engine/strand/phylogeny.h"
+#include "engine/strand/rearrangements.h"
 
 enum { SL_MAX_CELLS = 20000, SL_MAX_BINS = 10000000, SL_BIAS_SCALES = 12 };
 
@@ -23,6 +27,15 @@ typedef enum {
     SL_SKIPPED_KINDS,
 } sl_skipped;
 
+/* A warning about a cell that is used. Such a cell founds no clone. */
+typedef enum {
+    SL_CELL_SOUND,
+    SL_CELL_DOUBLET,
+    SL_CELL_MANY_CHANGES,
+    SL_CELL_UNEVEN,
+    SL_CELL_FLAGS,
+} sl_cell_flag;
+
 typedef struct {
     char *name;
     char *sample;
@@ -34,60 +47,64 @@ typedef struct {
     const char *fault; /* why it is unfit, or NULL */
     bool forced;       /* the user wants it used all the same */
     double reads;
-    double depth;       /* reads expected in a bin of bias 1 at the sample's ploidy */
-    double background;  /* share of reads on the wrong strand; NAN if it cannot be seen */
-    double noise;       /* variance over mean of a bin's count */
-    double wave;        /* standard deviation of log depth over long stretches, beyond that */
-    double wc_fraction; /* share of windows with reads on both strands */
-
-    size_t clone;
-    double clone_probability;
+    double depth;          /* reads expected in an ordinary bin that has the cell's ploidy */
+    double background;     /* share of reads on the wrong strand; NAN if it cannot be seen */
+    double noise;          /* variance over mean of a bin's count */
+    double wave;           /* standard deviation of log depth over long stretches, beyond that */
+    double wc_fraction;    /* share of windows with reads on both strands */
+    int ploidy;            /* the whole number that it shares with similar cells */
+    double reads_per_copy; /* a first estimate, from Watson fractions alone */
+    size_t index;          /* among the used cells, if it is one */
+    sl_cell_flag flag;
 } sl_cell;
 
 /* Why a bin is not used. */
 typedef enum {
     SL_MASK_NONE,
     SL_MASK_GIVEN, /* by an input */
+    SL_MASK_CLASS, /* by the class None in a count table */
     SL_MASK_EMPTY,
     SL_MASK_PILEUP,
     SL_MASK_KINDS,
 } sl_mask;
 
-/* Neighbouring usable bins that together hold enough reads to show a cell's strand ratio. */
-typedef struct {
-    size_t chromosome;
-    sl_range range;
-    int ploidy;
-} sl_window;
-
 /* All zero is empty. */
 typedef struct {
+    sl_strand_model model;
     sl_genome genome;
     int64_t bin_size;
     bool from_reads;
     bool has_snvs;           /* the reads were searched for heterozygous SNVs */
     SL_ARRAY(sl_cell) cells; /* by name */
-    sl_cell **used;          /* those fit for calling; "cell" in the findings indexes these */
-    size_t used_count;
+    /* Those fit for calling, the diploid ones first. "cell" in the findings indexes these. */
+    sl_cell **used;
+    size_t used_count, diploid_count;
 
-    uint8_t *mask; /* [bin]: an sl_mask */
+    uint8_t *mask;     /* [bin]: an sl_mask */
+    bool *marked_none; /* [bin]: a count table gives it the class None; NULL for reads */
     /* Three relative depths, [bin], each about 1 in an ordinary bin. */
-    float *foreseen; /* what the bin's width and any normalisation table predict */
+    float *expected; /* what the bin's width and any normalisation table predict */
     float *pooled;   /* what all cells show together, copy number included */
     float *bias;     /* that, with copy number taken out as far as it is known */
     bool *in_table;  /* [bin]: the normalisation table speaks of it; NULL without one */
-    /* Standard deviation of log(bias / foreseen) over 1, 2, 4 ... bins. */
+    /* Standard deviation of log(bias / expected) over 1, 2, 4 ... bins. */
     double bias_spread[SL_BIAS_SCALES];
 
     SL_ARRAY(sl_window) windows;
-    int ploidy;         /* of most of the genome */
     double background;  /* of the median cell */
     double strand_wave; /* 1 / concentration of the Watson share over long stretches */
 
+    sl_karyotypes karyotypes;
     sl_findings *findings; /* [chromosome] */
-    SL_ARRAY(sl_clone) clones;
-    SL_ARRAY(sl_translocation) translocations;
+    sl_phylogeny phylogeny;
+    sl_rearrangements rearrangements;
 } sl_strand_sample;
+
+/* What a parallel loop over a sample's cells or chromosomes is given. */
+typedef struct {
+    sl_run *run;
+    sl_strand_sample *sample;
+} sl_strand_job;
 
 /* Adds a cell without counts, and points `cell` at it until the next is added. */
 sl_status sl_strand_add_cell(sl_strand_sample *sample, const char *name, const char *sample_name,
@@ -108,6 +125,26 @@ double sl_cell_background(const sl_strand_sample *sample, const sl_cell *cell);
 sl_strand_reads sl_strand_sum_reads(const sl_cell *cell, const sl_findings *on, sl_range range);
 double sl_strand_sum(const float *by_bin, const sl_findings *on, sl_range range);
 
+/* The usable bins of the whole genome; and of the chromosome on which the average one lies. */
+size_t sl_strand_usable_bins(const sl_strand_sample *sample);
+double sl_strand_typical_bins(const sl_strand_sample *sample);
+
+/* Whether a bin of the genome is usable, and lies in no collapsed repeat. */
+static inline bool sl_strand_shows_copies(const sl_strand_sample *sample, size_t bin)
+{
+    const sl_karyotypes *karyotypes = &sample->karyotypes;
+
+    return sample->mask[bin] == SL_MASK_NONE &&
+           karyotypes->groups[karyotypes->main_ploidy].factors[bin] > 0;
+}
+
+/* A used cell's segments on a chromosome. */
+static inline sl_copy_segments *sl_strand_segments(const sl_strand_sample *sample, size_t cell,
+                                                   size_t chromosome)
+{
+    return &sample->karyotypes.cells[cell].chromosomes[chromosome];
+}
+
 /* The bases from the first bin of the range to its last. */
 sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range);
 
@@ -115,8 +152,26 @@ sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl
  * chromosome's ends before the first bin and after the last. */
 int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, size_t at);
 
+/* From one such boundary to another. */
+static inline sl_span sl_strand_span_between(const sl_strand_sample *sample, size_t chromosome,
+                                             sl_range range)
+{
+    return (sl_span){sl_strand_boundary(sample, chromosome, range.from),
+                     sl_strand_boundary(sample, chromosome, range.to)};
+}
+
 /* The estimated share of cells that carry the event; never below the share that is called. */
 double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *event);
+
+/* The next place after `at` at which the copy number may change inside the event, or its end. */
+size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_event *event, size_t at);
+
+/* Whether fewer cells carry it than the model's filters allow. */
+bool sl_strand_is_too_rare(const sl_strand_sample *sample, const sl_event *event);
+
+/* Whether cells have two copies of the chromosome as their baseline, so that it can be phased. */
+bool sl_strand_has_two_homologs(const sl_strand_sample *sample, const sl_findings *on);
 
 void sl_cell_free(sl_cell *cell);
 void sl_strand_sample_free(sl_strand_sample *sample);

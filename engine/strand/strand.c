@@ -3,12 +3,14 @@
 #include "engine/strand/call.h"
 #include "engine/strand/input/load.h"
 #include "engine/strand/input/read_intervals.h"
+#include "engine/strand/karyotype/cell_flags.h"
 #include "engine/strand/karyotype/clones.h"
 #include "engine/strand/karyotype/complex.h"
-#include "engine/strand/karyotype/translocations.h"
+#include "engine/strand/karyotype/derivatives.h"
 #include "engine/strand/output/report.h"
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/quality.h"
+#include "engine/strand/variants/copy_events.h"
 #include "engine/strand/variants/filter.h"
 
 sl_status sl_strand_count(sl_run *run, sl_error *error)
@@ -49,11 +51,13 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
 
     SL_TRY(sl_strand_call_variants(run, &sample, 0.4, called, error));
     SL_TRY(sl_strand_call_haplotypes(run, &sample, &snvs, &regions, called, 0.85, error));
+    SL_TRY(sl_strand_add_copy_events(run, &sample, error));
+    SL_TRY(sl_strand_flag_cells(&sample, error));
     sl_strand_filter_events(run, &sample, &segdups);
 
     SL_TRY(sl_run_stage(run, "Finding clones and rearrangements", 0.87, error));
-    SL_TRY(sl_strand_find_clones(run, &sample, error));
-    SL_TRY(sl_strand_find_translocations(run, &sample, error));
+    SL_TRY(sl_strand_find_clones(run, &sample, &sample.phylogeny, error));
+    SL_TRY(sl_strand_find_derivatives(run, &sample, &sample.rearrangements, error));
     SL_TRY(sl_strand_find_complex_events(&sample, error));
     SL_TRY(sl_regions_genotype(run, &sample, &regions, error));
 

@@ -5,14 +5,9 @@
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Sets every used cell's runs, and each chromosome's breakpoints. Each call starts afresh. */
-sl_status sl_strand_find_states(sl_run *run, sl_strand_sample *sample, sl_error *error);
-
-/* Its second step. Switches that recur across cells become breakpoints of the sample, unless they
- * are the ends of an inversion: those are undone, and left to the variant caller. */
-sl_status sl_strand_explain_switches(sl_strand_sample *sample, sl_error *error);
-
-/* The run of the cell that begins at the breakpoint, or NULL. Another always precedes it. */
-sl_ground_run *sl_ground_switch_at(const sl_ground *ground, size_t at);
+/* Needs the karyotypes. Sets each chromosome's baselines, its cells' runs, and the places at which
+ * more cells switch than SCEs explain. `findings` is by chromosome. */
+sl_status sl_strand_find_states(sl_run *run, const sl_strand_sample *sample, sl_findings *findings,
+                                sl_error *error);
 
 #endif

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* Among several files, one with up to this many read groups is taken for one cell's lanes. */
-enum { MOST_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
+enum { MAX_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
                            sl_alignments_options options, sl_error *error)
@@ -23,7 +23,7 @@ sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl
     scan->by_barcode = automatic || strcmp(cells_by, "barcode") == 0;
     scan->doubts_barcodes = automatic;
     scan->by_group = strcmp(cells_by, "read_group") == 0 ||
-                     (automatic && groups > (scan->alone ? 1 : MOST_LANES));
+                     (automatic && groups > (scan->alone ? 1 : MAX_LANES));
 
     size_t contigs = sl_alignments_contig_count(scan->reader);
     SL_ALLOC(scan->chromosome_of, contigs);

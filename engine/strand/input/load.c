@@ -10,9 +10,9 @@
 /* With fewer bins of the usual width, widths are taken to even out mappability. */
 static const double FIXED_WIDTH_SHARE = 0.5;
 /* A bin that is left with less than this share of the usual width is masked. */
-static const double LEAST_WIDTH = 0.5;
+static const double MIN_WIDTH = 0.5;
 
-static void foresee_by_width(sl_strand_sample *sample)
+static void expect_by_width(sl_strand_sample *sample)
 {
     const sl_span *bins = sample->genome.bins.items;
     size_t count = sample->genome.bins.count;
@@ -24,7 +24,7 @@ static void foresee_by_width(sl_strand_sample *sample)
     bool fixed = sample->from_reads || (double)usual >= FIXED_WIDTH_SHARE * (double)count;
     for (size_t bin = 0; bin < count; bin++) {
         double width = (double)(bins[bin].end - bins[bin].start) / (double)sample->bin_size;
-        sample->foreseen[bin] = fixed ? (float)width : 1;
+        sample->expected[bin] = fixed ? (float)width : 1;
     }
 }
 
@@ -37,10 +37,10 @@ static void apply_exclusions(sl_strand_sample *sample, const sl_intervals *exclu
             sl_span span = sample->genome.bins.items[bin];
             double kept = 1 - (double)sl_intervals_covered(exclude, i, span) /
                                   (double)(span.end - span.start);
-            if (kept * sample->foreseen[bin] < LEAST_WIDTH) {
+            if (kept * sample->expected[bin] < MIN_WIDTH) {
                 sample->mask[bin] = SL_MASK_GIVEN;
             } else if (sample->from_reads) {
-                sample->foreseen[bin] *= (float)kept;
+                sample->expected[bin] *= (float)kept;
             }
         }
     }
@@ -66,7 +66,11 @@ static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, const sl_in
 {
     const sl_file *normalization = sl_run_file(run, "normalization");
 
-    foresee_by_width(sample);
+    sample->model = sl_strand_model_preset(sl_run_text(run, "preset"));
+    if (sl_run_has(run, "min_cell_fraction")) {
+        sample->model.filters.min_cell_fraction = sl_run_number(run, "min_cell_fraction");
+    }
+    expect_by_width(sample);
     apply_exclusions(sample, exclude);
     warn_of_several_samples(run, sample);
     return normalization ? sl_strand_read_normalization(run, normalization, sample, error) : SL_OK;

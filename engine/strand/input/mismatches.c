@@ -6,7 +6,7 @@
 
 #include "engine/base/random.h"
 
-enum { MOST_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
+enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
 
 typedef struct {
     uint64_t place : 56; /* along all chromosomes */
@@ -50,7 +50,7 @@ sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatc
         self->offsets[i + 1] =
             self->offsets[i] + ((uint64_t)genome->chromosomes.items[i].length / PAGE + 1) * PAGE;
     }
-    while (bits < MOST_FILTER_BITS && (uint64_t)1 << bits < 2 * self->offsets[count]) {
+    while (bits < MAX_FILTER_BITS && (uint64_t)1 << bits < 2 * self->offsets[count]) {
         bits++;
     }
     self->filter_mask = ((uint64_t)1 << bits) - 1;
@@ -148,7 +148,7 @@ typedef struct {
 
 static inline bool is_believed(const sl_alignment *record, size_t offset)
 {
-    return record->qualities[offset] >= SL_LEAST_BASE_QUALITY &&
+    return record->qualities[offset] >= SL_MIN_BASE_QUALITY &&
            sl_base_is_plain(sl_alignment_base(record, offset));
 }
 

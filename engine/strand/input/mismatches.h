@@ -7,7 +7,7 @@
 #include "engine/strand/input/bam_scan.h"
 
 /* Bases of a lower quality are not believed. */
-enum { SL_LEAST_BASE_QUALITY = 20 };
+enum { SL_MIN_BASE_QUALITY = 20 };
 
 typedef struct sl_mismatches sl_mismatches;
 

@@ -88,7 +88,7 @@ static sl_status read_row(reader *self, sl_error *error)
         /* The factor of a chromosome's short last bin already allows for its width. */
         sl_span span = self->sample->genome.bins.items[bin];
         bool cut = span.end - span.start < self->sample->bin_size;
-        self->sample->foreseen[bin] = (float)((cut ? 1 : self->sample->foreseen[bin]) / scalar);
+        self->sample->expected[bin] = (float)((cut ? 1 : self->sample->expected[bin]) / scalar);
     }
 out:
     return status;

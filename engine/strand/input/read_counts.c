@@ -250,12 +250,13 @@ static sl_status arrange_cells(reader *self, sl_error *error)
     size_t absent = 0;
 
     SL_ALLOC(nones, self->bins.count);
+    SL_ALLOC(self->sample->marked_none, self->bins.count);
     for (size_t i = 0; i < self->cells.count; i++) {
         SL_TRY(arrange_cell(self, i, nones, &absent, error));
         voters += self->cells.items[i].usable_rows > 0;
     }
     for (size_t bin = 0; bin < self->bins.count; bin++) {
-        self->sample->mask[bin] = 2 * nones[bin] > voters ? SL_MASK_GIVEN : SL_MASK_NONE;
+        self->sample->marked_none[bin] = 2 * nones[bin] > voters;
     }
     if (absent) {
         sl_run_warn(self->run,

@@ -219,7 +219,7 @@ sl_status sl_snv_source_list(sl_snv_source *source, sl_run *run, sl_strand_sampl
         sl_findings *on = &sample->findings[i];
         size_t kept = 0;
         SL_SORT(on->snvs, by_position);
-        for (size_t k = 0; k < on->snvs.count && on->ploidy == 2; k++) {
+        for (size_t k = 0; k < on->snvs.count && sl_strand_has_two_homologs(sample, on); k++) {
             if (kept == 0 || on->snvs.items[k].position != on->snvs.items[kept - 1].position) {
                 on->snvs.items[kept++] = on->snvs.items[k];
             }

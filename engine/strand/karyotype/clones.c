@@ -1,104 +1,233 @@
 #include "engine/strand/karyotype/clones.h"
 
-#include "engine/strand/karyotype/clone_tree.h"
-
-typedef SL_ARRAY(sl_event *) event_list;
+#include "engine/strand/karyotype/support.h"
 
 /* An event of one cell says nothing about which cells belong together. */
-enum { LEAST_CALLS = 2 };
+enum { MIN_CALLS = 2 };
+/* An event that may recur is at least this fraction of a typical chromosome long. */
+static const double MIN_ARM = 0.05;
+/* The log likelihood ratio that a cell's ploidy is worth. */
+static const float PLOIDY_EVIDENCE = 10;
 
-static int commonest_first(const void *first, const void *second)
+/* A character, and what it was made of. */
+typedef struct {
+    sl_character character;
+    size_t event; /* its number; 0 for a ploidy */
+    double share;
+} source;
+
+typedef struct {
+    const sl_strand_sample *sample;
+    SL_ARRAY(source) sources;
+    sl_character *characters;
+    float *ploidy_ratios; /* [ploidy][cell] */
+    SL_ARRAY(size_t) cells;
+} builder;
+
+/* Whether chromosomes often break at the place, or end there already: near a telomere, at a gap or
+ * a repeat such as a centromere, or where the commonest copy number steps. */
+static bool is_fragile(const sl_strand_sample *sample, const sl_findings *on, size_t at)
 {
-    const sl_event *a = *(sl_event *const *)first;
-    const sl_event *b = *(sl_event *const *)second;
+    const sl_karyotypes *karyotypes = &sample->karyotypes;
+    const uint8_t *consensus = karyotypes->groups[karyotypes->main_ploidy].consensus;
+    size_t reach = (size_t)SL_MAX(sample->model.copies.site_length / sample->bin_size, 2);
+    size_t hidden = 0;
 
-    return a->share != b->share ? SL_COMPARE(b->share, a->share) : SL_COMPARE(a->number, b->number);
+    if (at <= reach || at + reach >= on->bin_count) {
+        return true;
+    }
+    for (size_t bin = on->bins[at - reach]; bin < on->bins[at + reach]; bin++) {
+        hidden += !sl_strand_shows_copies(sample, bin);
+    }
+    return 3 * hidden >= reach || consensus[on->bins[at - 1]] != consensus[on->bins[at]];
 }
 
-static sl_status list_events(const sl_strand_sample *sample, event_list *events, sl_error *error)
+static sl_character character_of(const sl_strand_sample *sample, const sl_findings *on,
+                                 const sl_event *event)
+{
+    bool changes_copies = sl_event_copy_change(on, event) != 0;
+
+    /* Beyond two copies, an inversion in half of the cells looks the same as a piece that all cells
+     * have on another chromosome. */
+    return (sl_character){.log_ratios = event->log_ratios,
+                          .may_found = changes_copies || sl_event_is_classified(event),
+                          .may_recur = changes_copies &&
+                                       (double)sl_range_length(event->range) >=
+                                           MIN_ARM * sl_strand_typical_bins(sample) &&
+                                       is_fragile(sample, on, event->range.from) &&
+                                       is_fragile(sample, on, event->range.to)};
+}
+
+static sl_status add_events(builder *self, sl_error *error)
 {
     sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
 
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        for (size_t k = 0; k < sample->findings[i].events.count; k++) {
-            sl_event *event = &sample->findings[i].events.items[k];
-            if (!event->filter && event->calls >= SL_MIN(LEAST_CALLS, sample->used_count)) {
-                SL_PUSH(*events, event);
+        const sl_findings *on = &sample->findings[i];
+        for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
+             event++) {
+            if (!event->filter && event->calls >= SL_MIN(MIN_CALLS, sample->used_count)) {
+                SL_PUSH(self->sources,
+                        (source){character_of(sample, on, event), event->number, event->share});
             }
         }
     }
-    SL_SORT(*events, commonest_first);
 out:
     return status;
+}
+
+/* Ploidy grows by doubling, so above two the character is "at least so many". */
+static sl_status add_ploidies(builder *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+
+    SL_ALLOC(self->ploidy_ratios, (SL_MAX_PLOIDY + 1) * sample->used_count);
+    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        float *ratios = self->ploidy_ratios + (size_t)ploidy * sample->used_count;
+        double carriers = 0;
+        if (ploidy == 2 || sample->karyotypes.groups[ploidy].cells == 0) {
+            continue;
+        }
+        for (size_t cell = 0; cell < sample->used_count; cell++) {
+            const sl_cell *own = sample->used[cell];
+            bool has = ploidy == 1 ? own->ploidy == 1 : own->ploidy >= ploidy;
+            ratios[cell] = own->flag == SL_CELL_DOUBLET ? 0
+                           : has                        ? PLOIDY_EVIDENCE
+                                                        : -PLOIDY_EVIDENCE;
+            carriers += ratios[cell] > 0;
+        }
+        if (carriers >= MIN_CALLS) {
+            SL_PUSH(self->sources, (source){{.log_ratios = ratios, .may_found = true},
+                                            0,
+                                            carriers / (double)sample->used_count});
+        }
+    }
+out:
+    return status;
+}
+
+static int commonest_first(const void *first, const void *second)
+{
+    const source *a = first;
+    const source *b = second;
+
+    if (a->share != b->share) {
+        return SL_COMPARE(b->share, a->share);
+    }
+    return a->event != b->event ? SL_COMPARE(a->event, b->event)
+                                : SL_COMPARE(a->character.log_ratios, b->character.log_ratios);
+}
+
+static sl_status prepare(builder *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+
+    SL_TRY(add_events(self, error));
+    SL_TRY(add_ploidies(self, error));
+    SL_SORT(self->sources, commonest_first);
+    SL_ALLOC(self->characters, self->sources.count);
+    for (size_t i = 0; i < self->sources.count; i++) {
+        self->characters[i] = self->sources.items[i].character;
+    }
+    for (int with_flags = 0; with_flags < 2 && self->cells.count == 0; with_flags++) {
+        for (size_t cell = 0; cell < sample->used_count; cell++) {
+            if (with_flags || sample->used[cell]->flag == SL_CELL_SOUND) {
+                SL_PUSH(self->cells, cell);
+            }
+        }
+    }
+out:
+    return status;
+}
+
+/* Bars the characters of the clones with too little support. Returns whether any was. */
+static bool bar_unsupported(const builder *self, const sl_clone_tree *tree)
+{
+    bool barred = false;
+
+    for (sl_character *one = self->characters; one < self->characters + self->sources.count;
+         one++) {
+        if (one->clone != SL_NONE && one->may_found &&
+            tree->clones[one->clone].support < tree->model->clones.min_support) {
+            one->may_found = false;
+            barred = true;
+        }
+    }
+    return barred;
 }
 
 /* Appends the clone and its descendants. Children were made commonest first. */
-static sl_status number_clones(const sl_clone_tree *tree, size_t clone, size_t *numbers,
-                               sl_strand_sample *sample, sl_error *error)
+static void number_clones(const sl_clone_tree *tree, size_t clone, size_t *numbers,
+                          sl_phylogeny *phylogeny)
 {
-    sl_status status = SL_OK;
     size_t parent = tree->clones[clone].parent;
 
-    numbers[clone] = sample->clones.count;
-    SL_PUSH(sample->clones,
-            (sl_clone){parent == SL_NONE ? SL_NONE : numbers[parent], tree->clones[clone].share});
+    numbers[clone] = phylogeny->count++;
+    phylogeny->clones[numbers[clone]] = tree->clones[clone];
+    phylogeny->clones[numbers[clone]].parent = parent == SL_NONE ? SL_NONE : numbers[parent];
     for (size_t child = clone + 1; child < tree->count; child++) {
-        SL_TRY(tree->clones[child].parent == clone
-                   ? number_clones(tree, child, numbers, sample, error)
-                   : SL_OK);
+        if (tree->clones[child].parent == clone) {
+            number_clones(tree, child, numbers, phylogeny);
+        }
+    }
+}
+
+static sl_status record(const builder *self, const sl_clone_tree *tree, sl_phylogeny *phylogeny,
+                        sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+    size_t numbers[SL_MAX_CLONES] = {0};
+    size_t events = 0;
+
+    number_clones(tree, 0, numbers, phylogeny);
+    SL_ALLOC(phylogeny->cells, sample->used_count);
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        phylogeny->cells[cell] =
+            sl_clone_tree_assign(tree, self->characters, self->sources.count, cell);
+        phylogeny->cells[cell].clone = numbers[phylogeny->cells[cell].clone];
+    }
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        events += sample->findings[i].events.count;
+    }
+    SL_ALLOC(phylogeny->origins, events + 1);
+    for (size_t number = 0; number <= events; number++) {
+        phylogeny->origins[number] = SL_NONE;
+    }
+    for (size_t i = 0; i < self->sources.count; i++) {
+        if (self->sources.items[i].event && self->characters[i].clone != SL_NONE) {
+            phylogeny->origins[self->sources.items[i].event] = numbers[self->characters[i].clone];
+        }
     }
 out:
     return status;
 }
 
-static void assign_cells(const sl_clone_tree *tree, const size_t *numbers, sl_strand_sample *sample)
-{
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        const double *posteriors = tree->posteriors + cell * SL_MAX_CLONES;
-        size_t best = 0;
-        for (size_t k = 1; k < tree->count; k++) {
-            best = posteriors[k] > posteriors[best] ? k : best;
-        }
-        sample->used[cell]->clone = numbers[best];
-        sample->used[cell]->clone_probability = posteriors[best];
-    }
-}
-
-sl_status sl_strand_find_clones(sl_run *run, sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_find_clones(sl_run *run, const sl_strand_sample *sample,
+                                sl_phylogeny *phylogeny, sl_error *error)
 {
     sl_status status = SL_OK;
+    sl_effort effort = sl_run_effort(run);
+    builder self = {.sample = sample};
     sl_clone_tree tree = {0};
-    event_list events = {0};
-    size_t numbers[SL_MAX_CLONES] = {0};
-    const float **log_ratios = NULL;
-    size_t *places = NULL;
-    size_t unplaced = 0;
 
-    SL_TRY(sl_clone_tree_init(&tree, sample->used_count, error));
-    SL_TRY(list_events(sample, &events, error));
-    SL_ALLOC(log_ratios, events.count);
-    SL_ALLOC(places, events.count);
-    for (size_t i = 0; i < events.count; i++) {
-        log_ratios[i] = events.items[i]->log_ratios;
-    }
-    SL_TRY(sl_clone_tree_build(&tree, log_ratios, events.count, places, error));
-    SL_TRY(number_clones(&tree, 0, numbers, sample, error));
-    assign_cells(&tree, numbers, sample);
-    for (size_t i = 0; i < events.count; i++) {
-        events.items[i]->clone = places[i] == SL_NONE ? SL_NONE : numbers[places[i]];
-        unplaced += places[i] == SL_NONE;
-    }
-    if (unplaced) {
-        sl_run_warn(
-            run,
-            "%zu of the %zu shared variants follow no clone, and have the clone NA in events.tsv. "
-            "They arose more than once, or are artefacts; if they are many, distrust the tree.",
-            unplaced, events.count);
-    }
+    *phylogeny = (sl_phylogeny){0};
+    SL_TRY(prepare(&self, error));
+    SL_TRY(sl_clone_tree_init(&tree, &sample->model, self.cells.items, self.cells.count, error));
+    do {
+        SL_TRY(sl_clone_tree_build(&tree, self.characters, self.sources.count, &effort, error));
+        SL_TRY(sl_clone_tree_measure_support(&tree, self.characters, self.sources.count, &effort,
+                                             error));
+    } while (bar_unsupported(&self, &tree));
+    SL_TRY(record(&self, &tree, phylogeny, error));
 out:
-    free(places);
-    free(log_ratios);
-    free(events.items);
     sl_clone_tree_free(&tree);
+    free(self.cells.items);
+    free(self.ploidy_ratios);
+    free(self.characters);
+    free(self.sources.items);
     return status;
 }

@@ -3,13 +3,13 @@
 /* Two events are in the same cells if this share of the rarer one's carriers have the other, and it
  * is not rarer than that share of the commoner. */
 static const double SHARED_CARRIERS = 0.7;
-static const double LEAST_RELATIVE_SHARE = 0.6;
+static const double MIN_RELATIVE_SHARE = 0.6;
 /* They are on one homolog if this share of the WC cells that have both say so. */
 static const double SAME_HOMOLOG = 0.8;
 /* Events that nearly all cells have may be inherited, and a chromosome carries several inversions
  * by chance. So a cluster of those must change copy number this many times. */
 static const double GERMLINE_SHARE = 0.9;
-enum { LEAST_CLONAL_COPY_CHANGES = 2, LEAST_CLUSTERED_BREAKPOINTS = 8, ADJACENT_BINS = 5 };
+enum { MIN_CLONAL_COPY_CHANGES = 2, MIN_CLUSTERED_BREAKPOINTS = 8, ADJACENT_BINS = 5 };
 
 typedef struct {
     size_t shared; /* cells with both */
@@ -34,7 +34,8 @@ static overlap overlap_of(const sl_findings *on, const sl_event *a, const sl_eve
         }
         const sl_ground *ground = &on->ground[first[i].cell];
         const sl_ground_run *run = sl_ground_at(ground, (a->range.from + a->range.to) / 2);
-        bool mixed = run->watson > 0 && run->watson < on->ploidy &&
+        bool mixed = run->watson > 0 && run->watson < run->templates &&
+                     first[i].cell < on->classified &&
                      run == sl_ground_at(ground, (b->range.from + b->range.to) / 2);
         found.shared++;
         found.mixed += mixed;
@@ -102,17 +103,20 @@ out:
 }
 
 /* The members' ends and an amplicon's steps, apart from the chromosome's own ends. */
-static size_t count_breakpoints(const sl_findings *on, const sl_complex_event *whole)
+static size_t count_breakpoints(const sl_strand_sample *sample, const sl_findings *on,
+                                const sl_complex_event *whole)
 {
     size_t count = 0;
 
-    for (size_t cut = 1; cut < on->segments.count; cut++) {
+    for (size_t at = SL_MAX(whole->range.from, 1); at <= whole->range.to && at < on->bin_count;
+         at++) {
         bool breaks = false;
         for (size_t i = 0; i < whole->members.count; i++) {
             const sl_event *event = &on->events.items[whole->members.items[i]];
-            bool within = cut > event->segments.from && cut < event->segments.to;
-            breaks |= cut == event->segments.from || cut == event->segments.to ||
-                      (within && event->variant == SL_AMPLIFIED);
+            bool within =
+                at > event->range.from && at < event->range.to && event->variant == SL_AMPLIFIED;
+            breaks |= at == event->range.from || at == event->range.to ||
+                      (within && sl_strand_step_after(sample, on, event, at - 1) == at);
         }
         count += breaks;
     }
@@ -164,14 +168,15 @@ static sl_status find_bridge(const sl_strand_sample *sample, sl_findings *on, si
             SL_TRY(add_member(on, &whole, k, error));
         }
     }
-    whole.breakpoints = count_breakpoints(on, &whole);
+    whole.breakpoints = count_breakpoints(sample, on, &whole);
     SL_TRY(finish(on, &whole, whole.members.count > 1, taken, error));
 out:
     free(whole.members.items);
     return status;
 }
 
-static sl_status find_cluster(sl_findings *on, size_t index, bool *taken, sl_error *error)
+static sl_status find_cluster(const sl_strand_sample *sample, sl_findings *on, size_t index,
+                              bool *taken, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_event *first = &on->events.items[index];
@@ -184,15 +189,18 @@ static sl_status find_cluster(sl_findings *on, size_t index, bool *taken, sl_err
         /* A lone WW cell cannot show the homolog, but so many events in one cell are no chance. */
         if (!taken[k] && is_on_one_homolog(other) && in_same_cells(first, other, both) &&
             SL_MIN(first->share, other->share) >=
-                LEAST_RELATIVE_SHARE * SL_MAX(first->share, other->share) &&
-            on_same_homolog(first, other, both, first->share < GERMLINE_SHARE || on->ploidy == 1)) {
+                MIN_RELATIVE_SHARE * SL_MAX(first->share, other->share) &&
+            on_same_homolog(
+                first, other, both,
+                (first->share < GERMLINE_SHARE && on->classified == sample->used_count) ||
+                    first->calls == 1 || on->calls.items[first->first_call].baseline == 1)) {
             SL_TRY(add_member(on, &whole, k, error));
             copy_changes += sl_variant_copy_change(other->variant) != 0;
         }
     }
-    whole.breakpoints = count_breakpoints(on, &whole);
-    bool somatic = first->share < GERMLINE_SHARE || copy_changes >= LEAST_CLONAL_COPY_CHANGES;
-    SL_TRY(finish(on, &whole, somatic && whole.breakpoints >= LEAST_CLUSTERED_BREAKPOINTS, taken,
+    whole.breakpoints = count_breakpoints(sample, on, &whole);
+    bool somatic = first->share < GERMLINE_SHARE || copy_changes >= MIN_CLONAL_COPY_CHANGES;
+    SL_TRY(finish(on, &whole, somatic && whole.breakpoints >= MIN_CLUSTERED_BREAKPOINTS, taken,
                   error));
 out:
     free(whole.members.items);
@@ -212,7 +220,7 @@ static sl_status search_chromosome(const sl_strand_sample *sample, sl_findings *
         SL_TRY(taken[i] ? SL_OK : find_bridge(sample, on, i, taken, error));
     }
     for (size_t i = 0; i < on->events.count; i++) {
-        SL_TRY(taken[i] ? SL_OK : find_cluster(on, i, taken, error));
+        SL_TRY(taken[i] ? SL_OK : find_cluster(sample, on, i, taken, error));
     }
 out:
     free(taken);

@@ -9,7 +9,7 @@
 #include "engine/stats/seriation.h"
 
 /* strand-count writes the channels before STATE, and a sample without phase those before PHASE. */
-enum { WATSON, CRICK, STATE, CALL, PHASE, CHANNELS = PHASE + 4 };
+enum { WATSON, CRICK, STATE, CALL, COPIES, PHASE, CHANNELS = PHASE + 4 };
 
 /* After "none" come the two phased states, H1's strand first, and then those of each ploidy by
  * their number of Watson templates. So "WC" claims no phase. */
@@ -78,11 +78,11 @@ static void paint(const sl_findings *on, sl_range range, size_t code, float *val
 
 static int ground_code(const sl_findings *on, const sl_ground_run *run)
 {
-    if (on->phased && on->ploidy == 2 && run->watson == 1 &&
+    if (on->phased && run->templates == 2 && run->watson == 1 &&
         fmax(run->h1_watson, 1 - run->h1_watson) >= SL_PHASED_PROBABILITY) {
         return run->h1_watson > 0.5 ? H1_WATSON : H2_WATSON;
     }
-    return state_code(on->ploidy, run->watson);
+    return state_code(run->templates, run->watson);
 }
 
 static void fill_states(const sl_findings *on, size_t cell, float *values)
@@ -99,7 +99,8 @@ static void fill_calls(const sl_findings *on, size_t cell, float *values)
         const sl_event *event = &on->events.items[i];
         const sl_call *call = event->number ? sl_event_call(on, event, cell) : NULL;
         if (call) {
-            paint(on, event->range, call_code(call->variant, event->phased), values);
+            paint(on, event->range,
+                  call_code(call->variant, event->phased && cell < on->classified), values);
         }
     }
 }
@@ -122,6 +123,28 @@ static void fill_phase(const sl_strand_sample *sample, size_t chromosome, size_t
     }
 }
 
+static sl_status fill_copies(const rows *self, size_t row, float *values, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+    sl_copy_rows found = {0};
+
+    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
+        values[bin] = NAN;
+    }
+    for (size_t i = 0; row < sample->used_count && i < sample->genome.chromosomes.count; i++) {
+        SL_TRY(sl_strand_copy_rows(sample, self->order[row], i, &found, error));
+        for (const sl_copy_row *one = found.items; one < found.items + found.count; one++) {
+            for (size_t bin = one->bins.from; bin < one->bins.to; bin++) {
+                values[bin] = one->segment ? (float)sl_segment_copies(one->segment) : 0;
+            }
+        }
+    }
+out:
+    free(found.items);
+    return status;
+}
+
 static sl_status fill(void *context, size_t row, size_t channel, float *values, sl_error *error)
 {
     const rows *self = context;
@@ -133,6 +156,9 @@ static sl_status fill(void *context, size_t row, size_t channel, float *values, 
             values[bin] = channel == WATSON ? counts[bin].watson : counts[bin].crick;
         }
         return sl_run_advance(self->run, 0, error);
+    }
+    if (channel == COPIES) {
+        return fill_copies(self, row, values, error);
     }
     for (size_t i = 0; row < sample->used_count && i < sample->genome.chromosomes.count; i++) {
         if (channel == STATE) {
@@ -229,6 +255,7 @@ static sl_status write_rows(rows *self, const char *const *names, const float *s
         {.name = "crick", .kind = SL_CHANNEL_MEAN, .scaled = called},
         {"state", SL_CHANNEL_CATEGORY, false, state_names, STATES},
         {"call", SL_CHANNEL_CATEGORY, false, call_names, SL_COUNT_OF(call_names)},
+        {.name = "copies", .kind = SL_CHANNEL_MEAN},
         {.name = "h1_watson", .kind = SL_CHANNEL_SUM},
         {.name = "h1_crick", .kind = SL_CHANNEL_SUM},
         {.name = "h2_watson", .kind = SL_CHANNEL_SUM},
@@ -268,6 +295,14 @@ sl_status sl_strand_write_tracks(sl_run *run, const sl_strand_sample *sample, bo
     }
     for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
         scalars[bin] = sample->mask[bin] ? 0 : called ? 1 / sample->bias[bin] : 1;
+    }
+    /* A possible homozygous loss is shown as such, and not as masked. */
+    for (size_t i = 0; i < sample->karyotypes.empty_regions.count; i++) {
+        const sl_empty_region *region = &sample->karyotypes.empty_regions.items[i];
+        for (size_t bin = region->bins.from; bin < region->bins.to && region->possible_loss;
+             bin++) {
+            scalars[bin] = 1;
+        }
     }
     SL_TRY(write_rows(&self, names, scalars, called, error));
 out:

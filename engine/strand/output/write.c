@@ -27,6 +27,46 @@ out:
     return status;
 }
 
+void sl_strand_put_id(sl_writer *writer, const char *prefix, size_t index)
+{
+    sl_put_text(writer, index == SL_NONE ? NULL : prefix);
+    if (index != SL_NONE) {
+        sl_write_printf(writer, "%zu", index + 1);
+    }
+}
+
+sl_status sl_strand_write_by_cell(sl_run *run, const sl_strand_sample *sample, const char *file,
+                                  sl_part_task *task, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_writer *writer = NULL;
+
+    SL_TRY(sl_run_open(run, file, &writer, error));
+    SL_TRY(sl_write_parts(writer, sample->cells.count, task, &(sl_strand_writing){run, sample},
+                          error));
+out:
+    return sl_run_close(run, writer, status, error);
+}
+
+static sl_status write_clones_and_karyograms(sl_run *run, const sl_strand_sample *sample,
+                                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_karyogram karyograms[SL_MAX_CLONES] = {{0}};
+
+    for (size_t clone = 0; clone < sample->phylogeny.count; clone++) {
+        SL_TRY(sl_run_poll(run, error));
+        SL_TRY(sl_karyogram_of_clone(&karyograms[clone], sample, clone, error));
+    }
+    SL_TRY(sl_strand_write_clones(run, sample, karyograms, error));
+    SL_TRY(sl_strand_write_karyograms(run, sample, karyograms, error));
+out:
+    for (size_t clone = 0; clone < sample->phylogeny.count; clone++) {
+        sl_karyogram_free(&karyograms[clone]);
+    }
+    return status;
+}
+
 sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, sl_error *error)
 {
     static const struct {
@@ -43,6 +83,9 @@ sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, 
         {"breakpoints.tsv", sl_strand_put_breakpoints},
         {"ploidy.tsv", sl_strand_put_ploidy},
         {"translocations.tsv", sl_strand_put_translocations},
+        {"derivatives.tsv", sl_strand_put_derivatives},
+        {"junction_strands.tsv.gz", sl_strand_put_junction_strands},
+        {"empty_regions.tsv", sl_strand_put_empty_regions},
         {"complex_events.tsv", sl_strand_put_complex_events},
         {"copy_number.tsv", sl_strand_put_copy_numbers},
     };
@@ -54,7 +97,8 @@ sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, 
     if (sample->has_snvs) {
         SL_TRY(write_file(run, sample, "phased.vcf.gz", sl_strand_put_snvs, error));
     }
-    SL_TRY(sl_strand_write_clones(run, sample, error));
+    SL_TRY(sl_strand_write_karyotypes(run, sample, error));
+    SL_TRY(write_clones_and_karyograms(run, sample, error));
     SL_TRY(sl_strand_write_cells(run, sample, true, error));
     SL_TRY(sl_strand_write_tracks(run, sample, true, error));
     SL_TRY(sl_strand_write_counts(run, sample, error));

@@ -3,10 +3,24 @@
 #define SL_STRAND_WRITE_H
 
 #include "engine/run.h"
-#include "engine/strand/sample.h"
+#include "engine/strand/karyotype/karyogram.h"
+#include "engine/strand/output/copy_rows.h"
 
 /* Significant digits of a statistic. */
 enum { SL_STRAND_DIGITS = 4 };
+
+/* What a task that writes one cell's rows is given. */
+typedef struct {
+    sl_run *run;
+    const sl_strand_sample *sample;
+} sl_strand_writing;
+
+/* Writes a file on all threads, with `task` called for each of the sample's cells, used or not. */
+sl_status sl_strand_write_by_cell(sl_run *run, const sl_strand_sample *sample, const char *file,
+                                  sl_part_task *task, sl_error *error);
+
+/* karyotypes.tsv.gz */
+sl_status sl_strand_write_karyotypes(sl_run *run, const sl_strand_sample *sample, sl_error *error);
 
 /* counts.tsv.gz */
 sl_status sl_strand_write_counts(sl_run *run, const sl_strand_sample *sample, sl_error *error);
@@ -23,6 +37,9 @@ sl_status sl_strand_write_tracks(sl_run *run, const sl_strand_sample *sample, bo
 void sl_strand_put_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
                         sl_span span);
 
+/* Such as "clone1" for the index 0, and NA for SL_NONE. */
+void sl_strand_put_id(sl_writer *writer, const char *prefix, size_t index);
+
 void sl_strand_put_event_id(sl_writer *writer, const sl_event *event);
 
 /* A letter for each template, H1's first. */
@@ -36,14 +53,18 @@ typedef void sl_strand_put(sl_writer *writer, const sl_strand_sample *sample, si
 
 sl_strand_put sl_strand_put_events, sl_strand_put_calls, sl_strand_put_vcf, sl_strand_put_filtered;
 sl_strand_put sl_strand_put_segments, sl_strand_put_states, sl_strand_put_sces;
-sl_strand_put sl_strand_put_breakpoints, sl_strand_put_ploidy, sl_strand_put_snvs;
+sl_strand_put sl_strand_put_breakpoints, sl_strand_put_ploidy, sl_strand_put_empty_regions,
+    sl_strand_put_snvs;
+sl_strand_put sl_strand_put_junction_strands, sl_strand_put_derivatives;
 sl_strand_put sl_strand_put_translocations, sl_strand_put_complex_events,
     sl_strand_put_copy_numbers;
 
 /* clones.tsv and clones.nwk */
-sl_status sl_strand_write_clones(sl_run *run, const sl_strand_sample *sample, sl_error *error);
+sl_status sl_strand_write_clones(sl_run *run, const sl_strand_sample *sample,
+                                 const sl_karyogram *of_clones, sl_error *error);
 
-/* NA for SL_NONE. */
-void sl_strand_put_clone(sl_writer *writer, size_t clone);
+/* clone_chromosomes.tsv and cell_chromosomes.tsv.gz */
+sl_status sl_strand_write_karyograms(sl_run *run, const sl_strand_sample *sample,
+                                     const sl_karyogram *of_clones, sl_error *error);
 
 #endif

@@ -22,6 +22,28 @@ static void put_called_share(sl_writer *writer, const sl_strand_sample *sample,
     sl_put_number(writer, (double)event->calls / (double)sample->used_count, SL_STRAND_DIGITS);
 }
 
+/* The cells of an event that is not on the tree may be a clone too small to tell, unless they lie
+ * in several clones. */
+static const char *origin_of(const sl_strand_sample *sample, const sl_findings *on,
+                             const sl_event *event)
+{
+    const sl_call *calls = on->calls.items + event->first_call;
+    const sl_membership *cells = sample->phylogeny.cells;
+
+    if (sample->phylogeny.origins[event->number] != SL_NONE) {
+        return "once";
+    }
+    if (event->calls == 1) {
+        return "private";
+    }
+    for (size_t i = 1; i < event->calls; i++) {
+        if (cells[calls[i].cell].clone != cells[calls[0].cell].clone) {
+            return event->filter && !sl_strand_is_too_rare(sample, event) ? NULL : "recurrent";
+        }
+    }
+    return "unresolved";
+}
+
 void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
 {
     const sl_findings *on = &sample->findings[chromosome];
@@ -39,8 +61,10 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
         sl_put_number(writer, sl_strand_cell_fraction(sample, event), SL_STRAND_DIGITS);
         sl_put_number(writer, round(event->gain * 10) / 10, 12);
         sl_put_integer(writer, event->phased);
-        sl_strand_put_clone(writer, event->clone);
+        sl_strand_put_id(writer, "clone", sample->phylogeny.origins[event->number]);
         sl_put_integer(writer, sl_variant_is_free_copy(event->variant));
+        sl_put_integer(writer, sl_event_copy_change(on, event));
+        sl_put_text(writer, origin_of(sample, on, event));
         sl_end_row(writer);
     }
 }
@@ -59,6 +83,7 @@ void sl_strand_put_filtered(sl_writer *writer, const sl_strand_sample *sample, s
         sl_put_integer(writer, (int64_t)event->calls);
         put_called_share(writer, sample, event);
         sl_put_text(writer, event->filter);
+        sl_put_text(writer, origin_of(sample, on, event));
         sl_end_row(writer);
     }
 }
@@ -72,7 +97,7 @@ static double scalar_of(const sl_strand_sample *sample, const sl_findings *on, s
         return (double)sl_range_length(range) / sl_strand_sum(sample->bias, on, range);
     }
     for (size_t at = range.from; at < range.to; at++) {
-        sum += 1 / sample->foreseen[on->bins[at]];
+        sum += 1 / sample->expected[on->bins[at]];
     }
     return sum / (double)sl_range_length(range);
 }
@@ -82,24 +107,28 @@ static void put_call(sl_writer *writer, const sl_strand_sample *sample, size_t c
 {
     const sl_findings *on = &sample->findings[chromosome];
     const sl_event *event = &on->events.items[call->event];
-    size_t middle = (event->range.from + event->range.to) / 2;
+    const sl_ground_run *run =
+        sl_ground_at(&on->ground[call->cell], (event->range.from + event->range.to) / 2);
+    bool classified = call->cell < on->classified;
 
     put_event_span(writer, sample, chromosome, event);
     sl_put_text(writer, sample->used[call->cell]->sample);
     sl_put_text(writer, sample->used[call->cell]->name);
-    sl_strand_put_state(writer, on->ploidy, sl_ground_at(&on->ground[call->cell], middle)->watson,
-                        call->h1_watson);
+    sl_strand_put_state(writer, run->templates, run->watson,
+                        classified ? call->h1_watson : run->watson > 0);
     sl_put_number(writer, scalar, SL_STRAND_DIGITS);
     sl_put_integer(writer, (int64_t)sl_range_length(event->range));
     sl_put_text(writer, sl_variant_name(call->variant));
-    sl_put_text(writer, sl_variant_code(call->variant));
+    sl_put_text(writer, classified ? sl_variant_code(call->variant) : NULL);
     sl_put_text(writer, sl_variant_name(call->second));
-    sl_put_text(writer, sl_variant_code(call->second));
+    sl_put_text(writer, classified ? sl_variant_code(call->second) : NULL);
     sl_put_number(writer, round(call->odds_to_reference * 100) / 100, 12);
     sl_put_number(writer, round(call->odds_to_second * 100) / 100, 12);
     put_called_share(writer, sample, event);
-    sl_put_integer(writer, event->phased);
+    sl_put_integer(writer, event->phased && classified);
     sl_strand_put_event_id(writer, event);
+    sl_put_integer(writer, call->copies);
+    sl_put_integer(writer, call->baseline);
     sl_end_row(writer);
 }
 
@@ -116,10 +145,37 @@ void sl_strand_put_calls(sl_writer *writer, const sl_strand_sample *sample, size
     }
 }
 
+/* Where the classifier takes no cell, the segments are those between the breakpoints. */
+static void put_segments_of_karyotypes(sl_writer *writer, const sl_strand_sample *sample,
+                                       size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    const sl_breaks *breaks = &sample->karyotypes.breaks[chromosome];
+
+    for (size_t i = 0; i <= breaks->count; i++) {
+        sl_range range = {i ? breaks->items[i - 1].at : 0,
+                          i < breaks->count ? breaks->items[i].at : on->bin_count};
+        double unchanged = 0;
+        for (size_t cell = 0; cell < sample->used_count; cell++) {
+            const sl_copy_segment *own = sl_segment_at(sl_strand_segments(sample, cell, chromosome),
+                                                       (range.from + range.to) / 2);
+            unchanged += sl_segment_copies(own) == on->baselines[sample->used[cell]->ploidy] &&
+                         own->watson == sl_ground_at(&on->ground[cell], own->range.from)->watson;
+        }
+        sl_strand_put_span(writer, sample, chromosome, sl_strand_span(sample, on, range));
+        sl_put_integer(writer, (int64_t)sl_range_length(range));
+        sl_put_number(writer, unchanged / (double)sample->used_count, SL_STRAND_DIGITS);
+        sl_end_row(writer);
+    }
+}
+
 void sl_strand_put_segments(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
 {
     const sl_findings *on = &sample->findings[chromosome];
 
+    if (on->bin_count && on->classified == 0) {
+        put_segments_of_karyotypes(writer, sample, chromosome);
+    }
     for (size_t i = 0; i < on->segments.count; i++) {
         const sl_segment *segment = &on->segments.items[i];
         sl_strand_put_span(writer, sample, chromosome, sl_strand_span(sample, on, segment->range));

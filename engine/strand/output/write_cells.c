@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/strand/karyotype/cell_flags.h"
+
 static void put_quality(sl_writer *writer, const sl_strand_sample *sample, const sl_cell *cell)
 {
     sl_put_text(writer, cell->name);
@@ -30,7 +32,7 @@ static void put_findings(sl_writer *writer, const sl_strand_sample *sample, size
     for (size_t i = 0; i < sample->genome.chromosomes.count && used != SL_NONE; i++) {
         const sl_findings *on = &sample->findings[i];
         for (size_t k = 1; on->ground && k < on->ground[used].count; k++) {
-            sces += !on->ground[used].items[k].recurrent;
+            sces += on->ground[used].items[k].after_sce;
         }
         for (size_t k = 0; k < on->events.count; k++) {
             const sl_event *event = &on->events.items[k];
@@ -41,6 +43,19 @@ static void put_findings(sl_writer *writer, const sl_strand_sample *sample, size
     sl_put_number(writer, calls, 0);
 }
 
+static void put_karyotype(sl_writer *writer, const sl_strand_sample *sample, const sl_cell *cell)
+{
+    bool used = sl_cell_is_used(cell);
+    sl_membership place =
+        used ? sample->phylogeny.cells[cell->index] : (sl_membership){SL_NONE, NAN};
+
+    sl_strand_put_id(writer, "clone", place.clone);
+    sl_put_number(writer, place.probability, SL_STRAND_DIGITS);
+    sl_put_number(writer, used ? sample->karyotypes.cells[cell->index].ploidy : NAN, 3);
+    sl_put_text(writer, sl_cell_flag_name(cell->flag));
+    sl_put_number(writer, used ? (double)cell->ploidy : NAN, 0);
+}
+
 sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, bool called,
                                 sl_error *error)
 {
@@ -48,14 +63,12 @@ sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, boo
     sl_writer *writer = NULL;
 
     SL_TRY(sl_run_open(run, "cells.tsv", &writer, error));
-    for (size_t i = 0, used = 0; i < sample->cells.count; i++) {
+    for (size_t i = 0; i < sample->cells.count; i++) {
         const sl_cell *cell = &sample->cells.items[i];
         put_quality(writer, sample, cell);
         if (called) {
-            put_findings(writer, sample, sl_cell_is_used(cell) ? used++ : SL_NONE);
-            sl_strand_put_clone(writer, cell->clone);
-            sl_put_number(writer, cell->clone == SL_NONE ? NAN : cell->clone_probability,
-                          SL_STRAND_DIGITS);
+            put_findings(writer, sample, sl_cell_is_used(cell) ? cell->index : SL_NONE);
+            put_karyotype(writer, sample, cell);
         }
         sl_end_row(writer);
     }

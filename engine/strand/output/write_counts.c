@@ -10,7 +10,7 @@ static const char *const class_names[] = {"CC", "WC", "WW"};
 /* The log odds against a change of class from one bin to the next. */
 static const double CHANGE_PENALTY = 9;
 /* Classes follow a stretch of wrong-strand reads only if it is plain. */
-static const double LEAST_BACKGROUND = 0.02;
+static const double MIN_BACKGROUND = 0.02;
 
 typedef struct {
     double *scores;
@@ -29,7 +29,7 @@ void sl_strand_put_span(sl_writer *writer, const sl_strand_sample *sample, size_
 static void classify_bins(const sl_strand_sample *sample, const sl_cell *cell,
                           const sl_findings *on, classifier *self)
 {
-    double background = fmax(sl_cell_background(sample, cell), LEAST_BACKGROUND);
+    double background = fmax(sl_cell_background(sample, cell), MIN_BACKGROUND);
     double right = log1p(-background) / cell->noise;
     double wrong = log(background) / cell->noise;
     double even = log(0.5) / cell->noise;
@@ -66,14 +66,9 @@ static void write_chromosome(sl_writer *writer, const sl_strand_sample *sample, 
     }
 }
 
-typedef struct {
-    sl_run *run;
-    const sl_strand_sample *sample;
-} job;
-
 static sl_status write_cell(void *context, size_t cell, sl_writer *writer, sl_error *error)
 {
-    const job *self = context;
+    const sl_strand_writing *self = context;
     const sl_strand_sample *sample = self->sample;
     sl_status status = SL_OK;
     classifier bins = {0};
@@ -96,11 +91,5 @@ out:
 
 sl_status sl_strand_write_counts(sl_run *run, const sl_strand_sample *sample, sl_error *error)
 {
-    sl_status status = SL_OK;
-    sl_writer *writer = NULL;
-
-    SL_TRY(sl_run_open(run, "counts.tsv.gz", &writer, error));
-    SL_TRY(sl_write_parts(writer, sample->cells.count, write_cell, &(job){run, sample}, error));
-out:
-    return sl_run_close(run, writer, status, error);
+    return sl_strand_write_by_cell(run, sample, "counts.tsv.gz", write_cell, error);
 }

@@ -7,7 +7,7 @@
 #include "engine/formats/vcf_writer.h"
 #include "engine/strand/phasing/phase.h"
 
-static const double MOST_QUALITY = 60;
+static const double MAX_QUALITY = 60;
 static const char FIELDS[] =
     "##INFO=<ID=NOREF,Number=0,Type=Flag,Description=\"The reference base is not known: REF is the "
     "commoner allele\">\n" SL_VCF_GENOTYPE_LINE
@@ -17,7 +17,7 @@ static const char FIELDS[] =
 
 static int64_t quality_of(double wrong)
 {
-    return llround(fmin(-10 * log10(wrong), MOST_QUALITY));
+    return llround(fmin(-10 * log10(wrong), MAX_QUALITY));
 }
 
 void sl_strand_put_snvs(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)

@@ -14,17 +14,17 @@ void sl_strand_put_state(sl_writer *writer, int ploidy, int watson, bool h1_wats
     sl_put_text(writer, letters);
 }
 
+static bool is_phased(const sl_findings *on, const sl_ground_run *run)
+{
+    return on->phased && run->templates == 2 && run->watson == 1;
+}
+
 /* A mixed state is written with its Ws first, unless phase says otherwise. */
 static void put_run_state(sl_writer *writer, const sl_findings *on, const sl_ground_run *run)
 {
-    bool h1_crick = run->watson == 0 || (on->phased && run->h1_watson <= 1 - SL_PHASED_PROBABILITY);
-    sl_strand_put_state(writer, on->ploidy, run->watson, !h1_crick);
-}
-
-static sl_span span_between(const sl_strand_sample *sample, size_t chromosome, sl_range range)
-{
-    return (sl_span){sl_strand_boundary(sample, chromosome, range.from),
-                     sl_strand_boundary(sample, chromosome, range.to)};
+    bool h1_crick =
+        run->watson == 0 || (is_phased(on, run) && run->h1_watson <= 1 - SL_PHASED_PROBABILITY);
+    sl_strand_put_state(writer, run->templates, run->watson, !h1_crick);
 }
 
 void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
@@ -35,13 +35,12 @@ void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, siz
         for (size_t k = 0; k < on->ground[cell].count; k++) {
             const sl_ground_run *run = &on->ground[cell].items[k];
             sl_strand_put_span(writer, sample, chromosome,
-                               span_between(sample, chromosome, run->range));
+                               sl_strand_span_between(sample, chromosome, run->range));
             sl_put_text(writer, sample->used[cell]->sample);
             sl_put_text(writer, sample->used[cell]->name);
             put_run_state(writer, on, run);
             double certainty = SL_MAX(run->h1_watson, 1 - run->h1_watson);
-            sl_put_number(writer, on->phased && run->watson == 1 ? certainty : NAN,
-                          SL_STRAND_DIGITS);
+            sl_put_number(writer, is_phased(on, run) ? certainty : NAN, SL_STRAND_DIGITS);
             sl_end_row(writer);
         }
     }
@@ -54,18 +53,18 @@ void sl_strand_put_sces(sl_writer *writer, const sl_strand_sample *sample, size_
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         for (size_t k = 1; k < on->ground[cell].count; k++) {
             const sl_ground_run *run = &on->ground[cell].items[k];
-            if (run->recurrent) {
+            if (!run->after_sce) {
                 continue;
             }
             /* A switch at a boundary may lie in the bin on either side. */
-            sl_range bins = {SL_MIN(run->doubt.from, run->range.from) - 1,
-                             SL_MAX(run->doubt.to, run->range.from) + 1};
-            sl_span doubt = sl_strand_span(sample, on, bins);
+            sl_range bins = {SL_MIN(run->interval.from, run->range.from) - 1,
+                             SL_MAX(run->interval.to, run->range.from) + 1};
+            sl_span interval = sl_strand_span(sample, on, bins);
             sl_put_text(writer, sample->used[cell]->name);
             sl_put_text(writer, sample->genome.chromosomes.items[chromosome].name);
             sl_put_integer(writer, sl_strand_boundary(sample, chromosome, run->range.from));
-            sl_put_integer(writer, doubt.start);
-            sl_put_integer(writer, doubt.end);
+            sl_put_integer(writer, interval.start);
+            sl_put_integer(writer, interval.end);
             put_run_state(writer, on, run - 1);
             put_run_state(writer, on, run);
             sl_end_row(writer);
@@ -85,24 +84,5 @@ void sl_strand_put_breakpoints(sl_writer *writer, const sl_strand_sample *sample
         sl_put_integer(writer, (int64_t)point->cells);
         sl_put_number(writer, point->p_value, 2);
         sl_end_row(writer);
-    }
-}
-
-void sl_strand_put_ploidy(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
-{
-    const sl_window *windows = sample->windows.items;
-    size_t from = 0;
-
-    for (size_t k = 0; k < sample->windows.count; k++) {
-        bool goes_on = k + 1 < sample->windows.count && windows[k + 1].chromosome == chromosome &&
-                       windows[k + 1].ploidy == windows[k].ploidy;
-        if (windows[k].chromosome == chromosome && !goes_on) {
-            sl_range range = {from, windows[k].range.to};
-            sl_strand_put_span(writer, sample, chromosome, span_between(sample, chromosome, range));
-            sl_put_integer(writer, windows[k].ploidy);
-            sl_put_integer(writer, sample->findings[chromosome].ploidy);
-            sl_end_row(writer);
-            from = range.to;
-        }
     }
 }

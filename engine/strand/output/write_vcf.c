@@ -35,29 +35,39 @@ static void write_header(sl_writer *writer, const sl_strand_sample *sample)
     }
     sl_write_printf(writer, "%s", FIELDS);
     sl_vcf_put_columns(writer);
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        sl_put_text(writer, sample->used[cell]->name);
+    for (const sl_cell *cell = sample->cells.items;
+         cell < sample->cells.items + sample->cells.count; cell++) {
+        if (sl_cell_is_used(cell)) {
+            sl_put_text(writer, cell->name);
+        }
     }
     sl_end_header(writer);
 }
 
 /* A cell that is not called is reference only if its reads say so; else its genotype is missing. */
-static void put_genotype(sl_writer *writer, const sl_event *event, int ploidy, size_t cell,
-                         bool called)
+static void put_genotype(sl_writer *writer, const sl_findings *on, const sl_event *event,
+                         const sl_cell *cell)
 {
-    bool known = called || sl_event_probability(event, cell) < 1 - SL_CALL_PROBABILITY;
+    const sl_call *call = sl_event_call(on, event, cell->index);
+    bool classified = cell->index < on->classified;
+    bool known = call || sl_event_probability(event, cell->index) < 1 - SL_CALL_PROBABILITY;
+    int ploidy = on->baselines[cell->ploidy];
     sl_variant_homologs homologs = sl_variant_homologs_of(event->variant);
     /* An amplification's homolog is not known, and neither is any without phase. */
-    bool phased = event->phased && event->variant != SL_AMPLIFIED;
-    int altered = phased ? (int)homologs : ploidy - 1;
+    bool phased = event->phased && classified && event->variant != SL_AMPLIFIED;
     bool all = homologs == SL_ON_BOTH && event->variant != SL_AMPLIFIED;
+    int altered = !call        ? 0
+                  : all        ? ploidy
+                  : classified ? 1
+                               : SL_MAX(call->baseline - call->copies, 1);
 
     sl_put_text(writer, "");
     for (int copy = 0; copy < ploidy; copy++) {
+        bool is_altered = phased && altered == 1 ? copy == (int)homologs : copy >= ploidy - altered;
         sl_write(writer, phased ? "|" : "/", copy > 0);
-        sl_write(writer, !known ? "." : called && (all || copy == altered) ? "1" : "0", 1);
+        sl_write(writer, !known ? "." : is_altered ? "1" : "0", 1);
     }
-    sl_write_printf(writer, ":%.1f", (double)event->log_ratios[cell]);
+    sl_write_printf(writer, ":%.1f", (double)event->log_ratios[cell->index]);
 }
 
 static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
@@ -81,12 +91,15 @@ static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_
     sl_write_printf(writer, ";SVTYPE=%s;END=%" PRId64 ";SVLEN=%" PRId64 ";CF=%.3f",
                     kinds[kind].type, span.end, kind == SL_KIND_DELETION ? -length : length,
                     sl_strand_cell_fraction(sample, event));
-    if (sl_variant_code(event->variant)) {
+    if (sl_event_is_classified(event) && sl_variant_code(event->variant)) {
         sl_write_printf(writer, ";HAP=%s", sl_variant_code(event->variant));
     }
     sl_put_text(writer, "GT:LLR");
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        put_genotype(writer, event, on->ploidy, cell, sl_event_call(on, event, cell) != NULL);
+    for (const sl_cell *cell = sample->cells.items;
+         cell < sample->cells.items + sample->cells.count; cell++) {
+        if (sl_cell_is_used(cell)) {
+            put_genotype(writer, on, event, cell);
+        }
     }
     sl_end_row(writer);
 }

@@ -13,12 +13,12 @@ static const double PRIORS[][3] = {
 };
 /* The chance that a good base is read as one particular other. */
 static const double MISREAD = 0.002;
-static const double LEAST_PROBABILITY = 0.5;
+static const double MIN_PROBABILITY = 0.5;
 /* Given sites at which more bases than this are of neither allele are on another assembly. */
-static const double MOST_FOREIGN = 0.2;
+static const double MAX_FOREIGN = 0.2;
 static const double BASES_TO_JUDGE = 100;
 /* An allele that one cell alone shows is mostly an error. */
-enum { LEAST_CELLS = 2, BASES = 4 };
+enum { MIN_CELLS = 2, BASES = 4 };
 
 typedef struct {
     uint32_t fragments[BASES], cells[BASES];
@@ -62,8 +62,8 @@ static char commonest(const pile *self, char other)
 static bool judge_site(sl_snv *snv, const pile *seen, sl_snv_origin origin)
 {
     /* Without a reference, both alleles must be seen in several cells. */
-    uint32_t least_reference = origin == SL_SNVS_GENOTYPED ? 0 : snv->reference ? 1 : LEAST_CELLS;
-    uint32_t least_alternate = origin == SL_SNVS_GENOTYPED ? 0 : snv->alternate ? 1 : LEAST_CELLS;
+    uint32_t least_reference = origin == SL_SNVS_GENOTYPED ? 0 : snv->reference ? 1 : MIN_CELLS;
+    uint32_t least_alternate = origin == SL_SNVS_GENOTYPED ? 0 : snv->alternate ? 1 : MIN_CELLS;
 
     snv->reference_known = snv->reference != 0;
     snv->reference = snv->reference ? snv->reference : commonest(seen, 0);
@@ -79,7 +79,7 @@ static bool judge_site(sl_snv *snv, const pile *seen, sl_snv_origin origin)
     sl_log_normalize(logs, 3);
     snv->heterozygous = (float)logs[1];
     snv->alternate_on_h1 = 0.5F;
-    return logs[1] >= LEAST_PROBABILITY && snv->depth[0] + snv->depth[1] > 0 &&
+    return logs[1] >= MIN_PROBABILITY && snv->depth[0] + snv->depth[1] > 0 &&
            seen->cells[reference] >= least_reference && seen->cells[alternate] >= least_alternate;
 }
 
@@ -147,7 +147,7 @@ sl_status sl_strand_genotype_snvs(sl_run *run, sl_strand_sample *sample, sl_snv_
                                    error));
     }
     if (origin != SL_SNVS_FROM_READS && bases >= BASES_TO_JUDGE &&
-        bases - known > MOST_FOREIGN * bases) {
+        bases - known > MAX_FOREIGN * bases) {
         SL_FAIL(SL_BAD_INPUT, "at the sites of %s, %.0f%% of the reads show neither allele\n%s",
                 sl_run_file(run, "snvs")->name, 100 * (bases - known) / bases,
                 "Use variants on the assembly that the reads were aligned to.");

@@ -9,14 +9,14 @@
 static const double ALLELE_ERROR = 0.015;
 /* Heterozygous sites give a few percent of conflicts; wrong ones, such as another donor's, a half.
  */
-static const double MOST_CONFLICT = 0.25;
+static const double MAX_CONFLICT = 0.25;
 /* Of the sites that look heterozygous, this share are two copies of a repeat, and follow no strand.
  */
 static const double PARALOG_SHARE = 0.05;
 /* A cell is trusted to have its strands swapped, or not, from this probability on. */
 static const double SURE = 0.95;
 /* However sure the phaser is, a cell's own reads of a variant may overrule it. */
-static const double LEAST_DOUBT = 1e-6;
+static const double MIN_DOUBT = 1e-6;
 /* SNVs this near may lie on one fragment, which is to be tagged once. */
 enum { FRAGMENT_BASES = 500 };
 enum { LISTED_CHROMOSOMES = 8, NO_VOTE = 0 };
@@ -54,6 +54,13 @@ static void place_sites(chromosome_phaser *self)
     }
 }
 
+/* Where there are diploid cells, they alone vote: a tumour's two copies may be of one homolog. */
+static bool shows_homologs(const sl_findings *on, size_t cell, const sl_ground_run *run)
+{
+    return run->watson == 1 && run->templates == 2 &&
+           (cell < on->classified || on->classified == 0);
+}
+
 static void set_sense(chromosome_phaser *self, size_t from, size_t to, int sense)
 {
     for (size_t at = from; at < SL_MIN(to, self->on->bin_count); at++) {
@@ -70,13 +77,13 @@ static void find_sense(chromosome_phaser *self, size_t cell)
     for (size_t k = 0; k < on->ground[cell].count; k++) {
         const sl_ground_run *run = &on->ground[cell].items[k];
         for (size_t at = run->range.from; at < run->range.to; at++) {
-            self->sense[at] = (int8_t)(run->watson == 1);
+            self->sense[at] = (int8_t)shows_homologs(on, cell, run);
         }
     }
     for (size_t k = 1; k < on->ground[cell].count; k++) {
         const sl_ground_run *run = &on->ground[cell].items[k];
-        set_sense(self, SL_MIN(run->doubt.from, run->range.from) - 1,
-                  SL_MAX(run->doubt.to, run->range.from) + 1, NO_VOTE);
+        set_sense(self, SL_MIN(run->interval.from, run->range.from) - 1,
+                  SL_MAX(run->interval.to, run->range.from) + 1, NO_VOTE);
     }
     for (size_t i = 0; i < on->segments.count; i++) {
         const sl_segment *segment = &on->segments.items[i];
@@ -190,9 +197,9 @@ static sl_status apply_phase(const chromosome_phaser *self, sl_error *error)
 {
     for (size_t unit = 0; unit < self->units.count; unit++) {
         sl_ground_run *run = self->units.items[unit];
-        if (run->watson == 1) {
+        if (run->watson == 1 && run->templates == 2) {
             double chance = sl_logistic(self->phasing.unit_odds[unit]);
-            run->h1_watson = fmax(LEAST_DOUBT, fmin(chance, 1 - LEAST_DOUBT));
+            run->h1_watson = fmax(MIN_DOUBT, fmin(chance, 1 - MIN_DOUBT));
         }
     }
     sl_status status = update_sites(self, error);
@@ -203,14 +210,9 @@ static sl_status apply_phase(const chromosome_phaser *self, sl_error *error)
     return status;
 }
 
-typedef struct {
-    sl_run *run;
-    sl_strand_sample *sample;
-} phase_job;
-
 static sl_status phase_chromosome(void *context, size_t index, int thread, sl_error *error)
 {
-    const phase_job *job = context;
+    const sl_strand_job *job = context;
     sl_findings *on = &job->sample->findings[index];
     sl_status status = SL_OK;
     chromosome_phaser self = {.sample = job->sample, .on = on};
@@ -224,7 +226,7 @@ static sl_status phase_chromosome(void *context, size_t index, int thread, sl_er
         SL_TRY(add_votes(&self, cell, error));
     }
     sl_phase_problem problem = {on->snvs.count, self.units.count, self.votes.items,
-                                self.votes.count, (uint64_t)sl_run_integer(job->run, "seed")};
+                                self.votes.count, sl_run_effort(job->run)};
     SL_TRY(sl_phase(&problem, &self.phasing, error));
     if (on->snvs.count) {
         sl_run_log(job->run,
@@ -232,7 +234,7 @@ static sl_status phase_chromosome(void *context, size_t index, int thread, sl_er
                    job->sample->genome.chromosomes.items[index].name, on->snvs.count,
                    self.phasing.core_size, 100 * self.phasing.conflict);
     }
-    if (self.phasing.core_size > 0 && self.phasing.conflict <= MOST_CONFLICT) {
+    if (self.phasing.core_size > 0 && self.phasing.conflict <= MAX_CONFLICT) {
         SL_TRY(apply_phase(&self, error));
     }
 out:
@@ -252,7 +254,7 @@ static void warn_of_unphased(sl_run *run, const sl_strand_sample *sample, bool d
 
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];
-        if (on->ploidy && !on->phased && (on->ploidy == 2) == diploid) {
+        if (on->bin_count && !on->phased && sl_strand_has_two_homologs(sample, on) == diploid) {
             sl_buffer_add_item(&list, count++, LISTED_CHROMOSOMES,
                                sample->genome.chromosomes.items[i].name);
         }
@@ -269,7 +271,7 @@ static void warn_of_unphased(sl_run *run, const sl_strand_sample *sample, bool d
 
 sl_status sl_strand_phase(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
-    phase_job job = {run, sample};
+    sl_strand_job job = {run, sample};
     sl_status status =
         sl_run_parallel(run, sample->genome.chromosomes.count, phase_chromosome, &job, error);
 

@@ -10,9 +10,9 @@
 static const double JOINING_ODDS = 4.6;
 /* Noise, summed over many sites, also gives large odds. So a unit's comparisons must lean one way
  * by this share of their weight, as they do unless a third or more conflict. */
-static const double LEAST_LEAN = 0.3;
+static const double MIN_LEAN = 0.3;
 static const double CERTAIN = 1 - 1e-12;
-enum { RESTARTS = 5, MOST_SWEEPS = 50 };
+enum { RESTARTS = 5, MAX_SWEEPS = 50 };
 
 /* The votes of each site, or of each unit. */
 typedef struct {
@@ -69,7 +69,7 @@ static double compare_with_others(const phaser *self, const sl_phase_vote *vote)
 
 static double trusted(double odds, double weight)
 {
-    return fabs(odds) >= LEAST_LEAN * weight ? odds : 0;
+    return fabs(odds) >= MIN_LEAN * weight ? odds : 0;
 }
 
 static double odds_of(const phaser *self, size_t unit)
@@ -123,14 +123,15 @@ static void clear(phaser *self)
     memset(self->weights, 0, self->problem->units * sizeof *self->weights);
 }
 
-/* Grows a core from one unit, the surest next unit first. Returns its size. */
-static size_t grow(phaser *self, size_t start)
+/* Grows a core from one unit, the surest next unit first, and counts its units in `size`. */
+static sl_status grow(phaser *self, size_t start, size_t *size, sl_error *error)
 {
-    size_t size = 0;
+    sl_status status = SL_OK;
     double odds = JOINING_ODDS;
 
     clear(self);
-    for (size_t next = start; fabs(odds) >= JOINING_ODDS; size++) {
+    for (size_t next = start; fabs(odds) >= JOINING_ODDS; ++*size) {
+        SL_TRY(sl_effort_poll(&self->problem->effort, error));
         join(self, next, odds > 0 ? 1 : -1);
         odds = 0;
         for (size_t unit = 0; unit < self->problem->units; unit++) {
@@ -140,7 +141,8 @@ static size_t grow(phaser *self, size_t start)
             odds = fabs(candidate) > fabs(odds) ? candidate : odds;
         }
     }
-    return size;
+out:
+    return status;
 }
 
 /* Swaps the strands of units that conflict with the rest, until none does. */
@@ -148,7 +150,7 @@ static void converge(phaser *self)
 {
     bool changed = true;
 
-    for (int sweep = 0; sweep < MOST_SWEEPS && changed; sweep++) {
+    for (int sweep = 0; sweep < MAX_SWEEPS && changed; sweep++) {
         changed = false;
         for (size_t unit = 0; unit < self->problem->units; unit++) {
             if (self->signs[unit] && self->signs[unit] * odds_of(self, unit) < 0) {
@@ -180,7 +182,7 @@ static sl_status search(phaser *self, int8_t *best, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t units = self->problem->units;
-    sl_random random = sl_random_stream(self->problem->seed, 0);
+    sl_random random = sl_random_stream(self->problem->effort.seed, 0);
     size_t *order = NULL;
     bool *reached = NULL;
     size_t best_size = 2;
@@ -190,7 +192,8 @@ static sl_status search(phaser *self, int8_t *best, sl_error *error)
     SL_ALLOC(reached, units);
     sl_random_permutation(&random, order, units);
     for (size_t i = 0; i < units; i++) {
-        size_t size = i < RESTARTS || !reached[order[i]] ? grow(self, order[i]) : 0;
+        size_t size = 0;
+        SL_TRY(i < RESTARTS || !reached[order[i]] ? grow(self, order[i], &size, error) : SL_OK);
         for (size_t unit = 0; unit < units && size; unit++) {
             reached[unit] |= self->signs[unit] != 0;
         }

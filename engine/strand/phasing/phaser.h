@@ -11,7 +11,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/base/error.h"
+#include "engine/stats/points.h"
 
 /* What one unit shows at one site. There is at most one for each pair. */
 typedef struct {
@@ -26,7 +26,7 @@ typedef struct {
     size_t sites, units;
     const sl_phase_vote *votes; /* in any order */
     size_t vote_count;
-    uint64_t seed;
+    sl_effort effort; /* its seed and its poll are used */
 } sl_phase_problem;
 
 /* Log odds that a sign is +1. Which haplotype is H1 is arbitrary. The core is the largest set of

@@ -43,7 +43,7 @@ static sl_status add_alleles(const sl_findings *on, const sl_bam_scan *scan, siz
             size_t offset = block.offset + (size_t)SL_MAX(within, 0);
             int code = sl_alignment_base(scan->record, offset);
             if (within >= 0 && sl_base_is_plain(code) &&
-                scan->record->qualities[offset] >= SL_LEAST_BASE_QUALITY) {
+                scan->record->qualities[offset] >= SL_MIN_BASE_QUALITY) {
                 SL_PUSH(*alleles, (sl_allele){(uint32_t)site, (uint8_t)code, scan->watson, -1});
             }
         }

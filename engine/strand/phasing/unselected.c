@@ -1,16 +1,16 @@
 #include "engine/strand/phasing/unselected.h"
 
-#include "engine/strand/copies/ground.h"
+#include <string.h>
 
 /* Alleles are judged in blocks, since an SCE or an inversion swaps the strands' haplotypes. A good
  * cell has under a tenth of a strand's alleles from the other haplotype. Over a quarter, on both
  * strands, is rare in its blocks, and usual in those of an unselected cell. */
-enum { BLOCK_ALLELES = 40, LEAST_ON_STRAND = 10, LEAST_MIXED_BLOCKS = 3, LISTED_CELLS = 5 };
+enum { BLOCK_ALLELES = 40, MIN_ON_STRAND = 10, MIN_MIXED_BLOCKS = 3, LISTED_CELLS = 5 };
 
 static bool is_mixed(const int haplotypes[2])
 {
     int all = haplotypes[0] + haplotypes[1];
-    return all >= LEAST_ON_STRAND && 4 * SL_MIN(haplotypes[0], haplotypes[1]) > all;
+    return all >= MIN_ON_STRAND && 4 * SL_MIN(haplotypes[0], haplotypes[1]) > all;
 }
 
 static bool is_unselected(const sl_strand_sample *sample, size_t cell)
@@ -34,10 +34,10 @@ static bool is_unselected(const sl_strand_sample *sample, size_t cell)
             }
         }
     }
-    return mixed >= LEAST_MIXED_BLOCKS && 2 * mixed > blocks;
+    return mixed >= MIN_MIXED_BLOCKS && 2 * mixed > blocks;
 }
 
-/* These two keep, of what is held for each of the used cells, that of those which still are. */
+/* These three keep, of what is held for each of the used cells, that of those which still are. */
 static void compact_findings(const sl_strand_sample *sample, sl_findings *on)
 {
     size_t kept = 0;
@@ -50,7 +50,7 @@ static void compact_findings(const sl_strand_sample *sample, sl_findings *on)
         }
         for (size_t i = 0; i < on->breakpoints.count; i++) {
             sl_breakpoint *point = &on->breakpoints.items[i];
-            point->cells -= sl_ground_switch_at(&on->ground[cell], point->at) != NULL;
+            point->cells -= sl_ground_at(&on->ground[cell], point->at)->range.from == point->at;
         }
         free(on->ground[cell].items);
         free(on->alleles[cell].items);
@@ -66,16 +66,40 @@ static void compact_counts(const sl_strand_sample *sample, const sl_regions *reg
     }
 }
 
+static void compact_cells(sl_strand_sample *sample)
+{
+    sl_karyotypes *karyotypes = &sample->karyotypes;
+    size_t kept = 0;
+
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        if (sl_cell_is_used(sample->used[cell])) {
+            karyotypes->cells[kept] = karyotypes->cells[cell];
+            sample->used[kept] = sample->used[cell];
+            sample->used[kept]->index = kept;
+            kept++;
+        } else {
+            sl_cell_karyotype_free(&karyotypes->cells[cell], karyotypes->chromosome_count);
+            sample->diploid_count--;
+        }
+    }
+    sample->used_count = karyotypes->cell_count = kept;
+    karyotypes->groups[2].cells = sample->diploid_count;
+    for (sl_findings *on = sample->findings; on < sample->findings + karyotypes->chromosome_count;
+         on++) {
+        on->classified = SL_MIN(on->classified, sample->diploid_count);
+    }
+}
+
 sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
                                     const sl_regions *regions, sl_error *error)
 {
     sl_buffer names = {0};
     size_t dropped = 0;
-    size_t kept = 0;
 
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         sl_cell *own = sample->used[cell];
-        if (!own->fault && dropped + 1 < sample->used_count && is_unselected(sample, cell)) {
+        if (!own->fault && own->ploidy == 2 && dropped + 1 < sample->diploid_count &&
+            is_unselected(sample, cell)) {
             own->fault = "no strand selection";
         }
         if (!sl_cell_is_used(own)) {
@@ -89,12 +113,8 @@ sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
         compact_findings(sample, &sample->findings[i]);
     }
     compact_counts(sample, regions);
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        sample->used[kept] = sample->used[cell];
-        kept += sl_cell_is_used(sample->used[cell]);
-    }
-    sample->used_count = kept;
-    sl_run_summary_integer(run, "cells_passed", (int64_t)kept);
+    compact_cells(sample);
+    sl_run_summary_integer(run, "cells_passed", (int64_t)sample->used_count);
     sl_run_warn(
         run,
         "Cells that have both haplotypes on both strands had no strand selection, or are two "

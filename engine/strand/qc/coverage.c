@@ -8,23 +8,21 @@
 
 /* The median cell's reads in a window: enough to tell a third from a half. */
 static const double WINDOW_READS = 300;
-/* What is foreseen weighs as much as this many pooled reads, which matters when cells are few. */
+/* What is expected weighs as much as this many pooled reads, which matters when cells are few. */
 static const double PRIOR_READS = 20;
-/* The first guess at bias stays within this factor of what is foreseen, so that a clonal deletion
- * or duplication still shows in the depth. */
-static const double FIRST_GUESS_LIMIT = 1.15;
-static const double LEAST_SPREAD = 0.03;
+static const double MIN_SPREAD = 0.03;
 static const double SPREAD_OF_TINY_GENOME = 0.2;
-enum { LEAST_WINDOWS = 4, LEAST_STRETCHES = 8 };
+enum { MIN_WINDOWS = 4, MIN_STRETCHES = 8 };
 
-static sl_status pool_reads(sl_strand_sample *sample, sl_error *error)
+/* Of the first so many used cells. */
+static sl_status pool_reads(sl_strand_sample *sample, size_t cells, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t bins = sample->genome.bins.count;
     double *sums = NULL;
 
     SL_ALLOC(sums, bins);
-    for (size_t i = 0; i < sample->used_count; i++) {
+    for (size_t i = 0; i < cells; i++) {
         const sl_strand_reads *counts = sample->used[i]->counts;
         for (size_t bin = 0; bin < bins; bin++) {
             sums[bin] += counts[bin].watson + counts[bin].crick;
@@ -50,7 +48,7 @@ static sl_status find_usual_reads(const sl_strand_sample *sample, double *usual,
     SL_ALLOC(values, sample->genome.bins.count);
     for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
         if (sample->mask[bin] != SL_MASK_GIVEN && sample->pooled[bin] > 0) {
-            total += values[count++] = sample->pooled[bin] / sample->foreseen[bin];
+            total += values[count++] = sample->pooled[bin] / sample->expected[bin];
         }
     }
     sl_sort_numbers(values, count);
@@ -93,7 +91,7 @@ static sl_status add_windows(sl_strand_sample *sample, size_t chromosome, double
     sl_status status = SL_OK;
     size_t bins = sample->findings[chromosome].bin_count;
     size_t wanted = (size_t)fmin((double)bins, (double)bins * reads_per_bin / WINDOW_READS);
-    size_t count = SL_MIN(bins, SL_MAX(wanted, LEAST_WINDOWS));
+    size_t count = SL_MIN(bins, SL_MAX(wanted, MIN_WINDOWS));
 
     for (size_t i = 0; i < count; i++) {
         SL_PUSH(sample->windows, (sl_window){.chromosome = chromosome,
@@ -137,18 +135,24 @@ out:
     return status;
 }
 
+/* Turns pooled reads into a depth relative to that of a bin with `usual` reads. */
+static void scale_pooled(sl_strand_sample *sample, double usual)
+{
+    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
+        sample->pooled[bin] = (float)((sample->pooled[bin] + PRIOR_READS * sample->expected[bin]) /
+                                      (usual + PRIOR_READS));
+    }
+}
+
 sl_status sl_strand_measure_coverage(sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     double usual = 0;
 
-    SL_TRY(pool_reads(sample, error));
+    SL_TRY(pool_reads(sample, sample->used_count, error));
     SL_TRY(find_usual_reads(sample, &usual, error));
     SL_TRY(sl_strand_mask_bins(sample, usual, error));
-    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
-        sample->pooled[bin] = (float)((sample->pooled[bin] + PRIOR_READS * sample->foreseen[bin]) /
-                                      (usual + PRIOR_READS));
-    }
+    scale_pooled(sample, usual);
     sample->windows.count = 0;
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         SL_TRY(list_usable_bins(sample, i, error));
@@ -159,28 +163,11 @@ out:
     return status;
 }
 
-/* log(pooled / foreseen) over a range, beyond what its chromosome's ploidy explains. */
+/* log(pooled / expected) over a range, beyond what its chromosome's baseline explains. */
 static double log_excess(const sl_strand_sample *sample, const sl_findings *on, sl_range range)
 {
     return log(sl_strand_sum(sample->pooled, on, range) /
-               sl_strand_sum(sample->foreseen, on, range) * sample->ploidy / on->ploidy);
-}
-
-static void scale_to_ploidy(sl_strand_sample *sample, double *scratch)
-{
-    for (size_t k = 0; k < sample->windows.count; k++) {
-        const sl_window *window = &sample->windows.items[k];
-        const sl_findings *on = &sample->findings[window->chromosome];
-        scratch[k] =
-            log_excess(sample, on, window->range) + log((double)on->ploidy / window->ploidy);
-    }
-    double excess = exp(sl_median(scratch, sample->windows.count));
-    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
-        sample->pooled[bin] /= (float)excess;
-    }
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        sample->cells.items[i].depth *= excess;
-    }
+               sl_strand_sum(sample->expected, on, range) * 2 / on->baselines[2]);
 }
 
 static void measure_spreads(sl_strand_sample *sample, double *scratch)
@@ -196,29 +183,39 @@ static void measure_spreads(sl_strand_sample *sample, double *scratch)
                 scratch[count++] = fabs(log_excess(sample, on, (sl_range){from, from + length}));
             }
         }
-        if (count >= LEAST_STRETCHES) {
+        if (count >= MIN_STRETCHES) {
             double measured = SL_DEVIATIONS_IN_MAD * sl_median(scratch, count);
-            spread = fmax(LEAST_SPREAD, scale ? fmin(spread, measured) : measured);
+            spread = fmax(MIN_SPREAD, scale ? fmin(spread, measured) : measured);
         }
         sample->bias_spread[scale] = spread;
     }
 }
 
-sl_status sl_strand_calibrate_bias(sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_calibrate_depth(sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
+    const sl_karyotypes *karyotypes = &sample->karyotypes;
+    const float *factors = karyotypes->groups[karyotypes->main_ploidy].factors;
     double *scratch = NULL;
+    double usual = 0;
 
     SL_ALLOC(scratch, sample->genome.bins.count);
-    scale_to_ploidy(sample, scratch);
-    measure_spreads(sample, scratch);
-    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        const sl_findings *on = &sample->findings[i];
-        for (size_t at = 0; at < on->bin_count; at++) {
-            double excess = exp(log_excess(sample, on, (sl_range){at, at + 1}));
-            excess = fmax(1 / FIRST_GUESS_LIMIT, fmin(excess, FIRST_GUESS_LIMIT));
-            sample->bias[on->bins[at]] = (float)(excess * sample->foreseen[on->bins[at]]);
-        }
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        sl_cell *own = sample->used[cell];
+        own->depth = karyotypes->cells[cell].reads_per_copy * own->ploidy;
+        own->wave = karyotypes->cells[cell].wave;
+        usual += cell < sample->diploid_count ? own->depth : 0;
+    }
+    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
+        sample->bias[bin] = factors[bin] > 0 ? factors[bin] : sample->pooled[bin];
+    }
+    for (size_t scale = 0; scale < SL_BIAS_SCALES; scale++) {
+        sample->bias_spread[scale] = sl_strand_factor_spread(&sample->model, (size_t)1 << scale);
+    }
+    if (sample->diploid_count > 0) {
+        SL_TRY(pool_reads(sample, sample->diploid_count, error));
+        scale_pooled(sample, usual);
+        measure_spreads(sample, scratch);
     }
 out:
     free(scratch);

@@ -9,11 +9,12 @@
  * them into windows, and gives every cell its depth. Each call starts afresh. */
 sl_status sl_strand_measure_coverage(sl_strand_sample *sample, sl_error *error);
 
-/* Once ploidy is known: scales the depths to it, makes a first guess at each bin's bias, and
- * measures how far bias strays from what is foreseen. */
-sl_status sl_strand_calibrate_bias(sl_strand_sample *sample, sl_error *error);
+/* Once the karyotypes are known: gives each used cell its depth and each bin its bias. For scTRIP's
+ * classifier, it pools the diploid cells alone, and measures how far their depth strays from what
+ * is expected. */
+sl_status sl_strand_calibrate_depth(sl_strand_sample *sample, sl_error *error);
 
-/* The standard deviation of log(bias / foreseen) over that many bins. */
+/* The standard deviation of log(bias / expected) over that many bins. */
 double sl_strand_bias_spread(const sl_strand_sample *sample, double bins);
 
 #endif

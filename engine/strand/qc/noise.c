@@ -2,23 +2,22 @@
 
 #include <math.h>
 
-#include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 
 /* The negative binomial needs more variance than Poisson's. */
-static const double LEAST_NOISE = 1.05;
+static const double MIN_NOISE = 1.05;
 /* A difference counts for at most this many times its variance, so that few outliers weigh little.
  */
 static const double OUTLIER_VARIANCES = 25;
 static const double OUTLIER_DEVIATIONS = 3.5;
-static const double LEAST_BACKGROUND = 0.001;
+static const double MIN_BACKGROUND = 0.001;
 /* Reads that must lie in pure windows for the background to be known. */
 static const double BACKGROUND_READS = 100;
-static const double LEAST_WAVE = 0.02;
-static const double LEAST_STRAND_WAVE = 0.0005;
+static const double MIN_WAVE = 0.02;
+static const double MIN_STRAND_WAVE = 0.0005;
 /* The sample's median wave weighs as much as this many of a cell's own windows. */
 static const double WAVE_PRIOR_WINDOWS = 40;
-enum { TRIMMING_ROUNDS = 3, BISECTIONS = 16 };
+enum { TRIMMING_ROUNDS = 3 };
 
 static double dispersion(const sl_strand_sample *sample, const sl_cell *cell, double cap)
 {
@@ -51,8 +50,8 @@ double sl_strand_measure_noise(const sl_strand_sample *sample, const sl_cell *ce
     }
     /* A cell that is part of the pool lies closer to it. */
     double own_share = sl_cell_is_used(cell) ? fmin(cell->reads / pooled_reads, 0.5) : 0;
-    double rough = fmax(dispersion(sample, cell, INFINITY), LEAST_NOISE);
-    return fmax(dispersion(sample, cell, OUTLIER_VARIANCES * rough) / (1 - own_share), LEAST_NOISE);
+    double rough = fmax(dispersion(sample, cell, INFINITY), MIN_NOISE);
+    return fmax(dispersion(sample, cell, OUTLIER_VARIANCES * rough) / (1 - own_share), MIN_NOISE);
 }
 
 static sl_strand_reads reads_in(const sl_strand_sample *sample, const sl_cell *cell, size_t window)
@@ -61,11 +60,17 @@ static sl_strand_reads reads_in(const sl_strand_sample *sample, const sl_cell *c
     return sl_strand_sum_reads(cell, &sample->findings[at->chromosome], at->range);
 }
 
-/* Nearer to no copy on the minor strand than to one. */
-static bool is_pure(sl_strand_reads reads, int ploidy)
+/* Nearer to no copy on the minor strand than to one, of as many as the depth suggests. */
+static bool is_pure(const sl_strand_sample *sample, const sl_cell *cell, size_t window,
+                    sl_strand_reads reads)
 {
-    return 2.0F * (float)SL_MAX(ploidy, 2) * fminf(reads.watson, reads.crick) <
-           reads.watson + reads.crick;
+    const sl_window *at = &sample->windows.items[window];
+    double total = reads.watson + reads.crick;
+    double copies = total / cell->reads_per_copy /
+                    sl_strand_sum(sample->expected, &sample->findings[at->chromosome], at->range);
+
+    return 2 * fmax(floor(copies), SL_MAX(cell->ploidy, 2)) * fminf(reads.watson, reads.crick) <
+           total;
 }
 
 /* Over the pure windows that lie between pure ones, since any other may hold part of a variant or
@@ -83,14 +88,14 @@ static double estimate_background(const sl_strand_sample *sample, const sl_cell 
         double minor = fminf(reads.watson, reads.crick);
         reads = reads_in(sample, cell, k);
         pure_run = k > 0 && windows[k - 1].chromosome == windows[k].chromosome ? pure_run : 0;
-        pure_run = is_pure(reads, windows[k].ploidy) ? pure_run + 1 : 0;
+        pure_run = is_pure(sample, cell, k, reads) ? pure_run + 1 : 0;
         if (pure_run >= 3 &&
             !(minor > last * total + OUTLIER_DEVIATIONS * sqrt(cell->noise * (last * total + 1)))) {
             wrong += minor;
             all += total;
         }
     }
-    return all < BACKGROUND_READS ? last : fmax(wrong / all, LEAST_BACKGROUND);
+    return all < BACKGROUND_READS ? last : fmax(wrong / all, MIN_BACKGROUND);
 }
 
 void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
@@ -101,7 +106,7 @@ void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
     for (size_t k = 0; k < sample->windows.count; k++) {
         sl_strand_reads reads = reads_in(sample, cell, k);
         covered += reads.watson + reads.crick > 0;
-        mixed += reads.watson + reads.crick > 0 && !is_pure(reads, sample->windows.items[k].ploidy);
+        mixed += reads.watson + reads.crick > 0 && !is_pure(sample, cell, k, reads);
     }
     cell->wc_fraction = mixed / covered;
     cell->background = NAN;
@@ -110,32 +115,9 @@ void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
     }
 }
 
-/* A deviation, with the variance that sampling alone would give it. */
-typedef struct {
-    double square, variance;
-} residual;
-
-/* The variance to add to each residual's for half of them to lie within the normal quartiles. */
-static double excess_variance(const residual *residuals, size_t count)
-{
-    double low = 0;
-    double high = 1; /* standard deviations */
-
-    for (int i = 0; i < BISECTIONS; i++) {
-        double middle = (low + high) / 2;
-        size_t beyond = 0;
-        for (size_t k = 0; k < count; k++) {
-            beyond += residuals[k].square >
-                      SL_MEDIAN_CHI_SQUARE * (residuals[k].variance + middle * middle);
-        }
-        *(2 * beyond > count ? &low : &high) = middle;
-    }
-    return low * low;
-}
-
 /* Fills in the cell's residuals of depth, and of the Watson share where it should be a half. */
 static size_t collect_residuals(const sl_strand_sample *sample, const sl_cell *cell,
-                                residual *depth, residual *strand)
+                                sl_residual *depth, sl_residual *strand)
 {
     size_t balanced = 0;
 
@@ -144,11 +126,13 @@ static size_t collect_residuals(const sl_strand_sample *sample, const sl_cell *c
         const sl_findings *on = &sample->findings[window->chromosome];
         sl_strand_reads reads = reads_in(sample, cell, k);
         double expected = cell->depth * sl_strand_sum(sample->pooled, on, window->range);
+        const sl_copy_segment *state = sl_segment_at(
+            sl_strand_segments(sample, cell->index, window->chromosome), window->range.from);
         double total = reads.watson + reads.crick;
         double lean = (reads.watson - reads.crick) / total;
-        depth[k] = (residual){pow(total / expected - 1, 2), cell->noise / expected};
-        if (window->ploidy == 2 && fabs(lean) < 0.5) {
-            strand[balanced++] = (residual){lean * lean, cell->noise / total};
+        depth[k] = (sl_residual){pow(total / expected - 1, 2), cell->noise / expected};
+        if (sl_segment_copies(state) == 2 && state->watson == 1 && fabs(lean) < 0.5) {
+            strand[balanced++] = (sl_residual){lean * lean, cell->noise / total};
         }
     }
     return balanced;
@@ -158,30 +142,30 @@ sl_status sl_strand_measure_waves(sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t windows = sample->windows.count;
-    residual *depth = NULL;
-    residual *strand = NULL;
+    sl_residual *depth = NULL;
+    sl_residual *strand = NULL;
     double *depth_waves = NULL;
     double *strand_waves = NULL;
     size_t strand_count = 0;
 
     SL_ALLOC(depth, windows);
     SL_ALLOC(strand, windows);
-    SL_ALLOC(depth_waves, sample->used_count);
-    SL_ALLOC(strand_waves, sample->used_count);
-    for (size_t i = 0; i < sample->used_count; i++) {
+    SL_ALLOC(depth_waves, sample->diploid_count);
+    SL_ALLOC(strand_waves, sample->diploid_count);
+    for (size_t i = 0; i < sample->diploid_count; i++) {
         size_t balanced = collect_residuals(sample, sample->used[i], depth, strand);
-        sample->used[i]->wave = depth_waves[i] = excess_variance(depth, windows);
+        sample->used[i]->wave = depth_waves[i] = sl_excess_variance(depth, windows);
         if (balanced) {
-            strand_waves[strand_count++] = excess_variance(strand, balanced);
+            strand_waves[strand_count++] = sl_excess_variance(strand, balanced);
         }
     }
-    double usual = sl_median(depth_waves, sample->used_count);
+    double usual = sl_median(depth_waves, sample->diploid_count);
     double own = (double)windows / ((double)windows + WAVE_PRIOR_WINDOWS);
-    for (size_t i = 0; i < sample->used_count; i++) {
+    for (size_t i = 0; i < sample->diploid_count; i++) {
         sl_cell *cell = sample->used[i];
-        cell->wave = fmax(sqrt(own * cell->wave + (1 - own) * usual), LEAST_WAVE);
+        cell->wave = fmax(sqrt(own * cell->wave + (1 - own) * usual), MIN_WAVE);
     }
-    sample->strand_wave = fmax(sl_median(strand_waves, strand_count), LEAST_STRAND_WAVE);
+    sample->strand_wave = fmax(sl_median(strand_waves, strand_count), MIN_STRAND_WAVE);
 out:
     free(strand_waves);
     free(depth_waves);

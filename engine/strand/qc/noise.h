@@ -11,8 +11,8 @@ double sl_strand_measure_noise(const sl_strand_sample *sample, const sl_cell *ce
 /* Sets the cell's background and wc_fraction from the windows. */
 void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell);
 
-/* Sets each used cell's wave, and the sample's strand_wave: the variance that does not average out
- * over many bins, such as a library's own GC bias. */
+/* Sets each diploid cell's wave, and the sample's strand_wave: the variance that does not average
+ * out over many bins, such as a library's own GC bias. */
 sl_status sl_strand_measure_waves(sl_strand_sample *sample, sl_error *error);
 
 #endif

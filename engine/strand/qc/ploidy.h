@@ -1,20 +1,26 @@
-/* Ploidy, from the spread of Watson shares across cells: each copy inherits its strand on its own,
- * so that k of n are Watson as often as k of n coins show heads. */
+/* Each cell's ploidy and background, from the Watson fractions of its long stretches. A diploid
+ * cell shows only 0, 1/2 and 1, and waves of depth do not move a fraction. Depth only says which
+ * stretches of a cell have more copies than others. */
 #ifndef SL_STRAND_PLOIDY_H
 #define SL_STRAND_PLOIDY_H
 
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Sets the ploidy of the sample, of each window, and of each chromosome. */
-sl_status sl_strand_find_ploidy(sl_run *run, sl_strand_sample *sample, sl_error *error);
+typedef struct {
+    double ploidy; /* the mean copy number of cells like it; NAN in a cell without usable reads */
+    double reads_per_copy; /* in an ordinary bin */
+    double background;     /* roughly; 0.5 if there was no strand selection */
+    double misfit;         /* the fraction of the genome whose strands fit no whole copies */
+} sl_ploidy_fit;
 
-/* The likelihood of one cell's reads in a window under each ploidy, in `likelihoods[ploidy - 1]`.
- * It is 1 where a certain strand state fits them exactly. */
-void sl_ploidy_likelihoods(sl_strand_reads reads, double noise, double background,
-                           double likelihoods[SL_MAX_PLOIDY]);
+/* Fits every cell, in `fits[cell]`. The used cells decide which ploidies the sample has. */
+sl_status sl_strand_fit_ploidies(sl_run *run, const sl_strand_sample *sample, sl_ploidy_fit *fits,
+                                 sl_error *error);
 
-/* The chance that `watson` of `ploidy` templates are Watson. */
-double sl_ploidy_state_chance(int watson, int ploidy);
+/* Gives each of `count` ploidies a whole number: that of the densest cluster within `width` of it.
+ */
+sl_status sl_group_ploidies(const double *ploidies, size_t count, double width, int *whole,
+                            sl_error *error);
 
 #endif

@@ -9,29 +9,22 @@
 #include "engine/strand/qc/noise.h"
 #include "engine/strand/qc/ploidy.h"
 
-static const double LEAST_READS_PER_BASE = 1e-5;
-static const double LEAST_SHARE_OF_MEDIAN_DEPTH = 0.1;
-static const double MOST_BACKGROUND = 0.1;
+static const double MIN_READS_PER_BASE = 1e-5;
+static const double MIN_SHARE_OF_MEDIAN_DEPTH = 0.1;
 static const double USUAL_BACKGROUND = 0.02;
 /* A noisy cell passes both: this many times the median cell's noise, and in spread beyond
  * Poisson's.
  */
 static const double NOISE_FACTOR = 3;
-/* A cell that is mixed in this share of the genome had no strand selection, provided that a good
- * cell would be so with less than that chance. So one that is WC on a few chromosomes is good. */
-static const double UNSELECTED_SHARE = 0.95;
-static const double UNSELECTED_CHANCE = 0.002;
-/* The log likelihood ratio, summed over chromosomes, by which a well of two cells gives itself
- * away.
- */
-static const double DOUBLET_EVIDENCE = 15;
+/* Two cells of unequal depth fit no whole copies in more than this fraction of the genome. */
+static const double MAX_MISFIT = 0.25;
 enum { LISTED_CHROMOSOMES = 5 };
 
 static const char FEW_READS[] = "too few reads";
 
-static void blame(sl_cell *cell, bool guilty, const char *fault)
+static void fail_if(sl_cell *cell, bool fails, const char *fault)
 {
-    cell->fault = guilty && !cell->fault ? fault : cell->fault;
+    cell->fault = fails && !cell->fault ? fault : cell->fault;
 }
 
 /* Includes or excludes the cells that the parameter names. */
@@ -77,19 +70,21 @@ static sl_status measure_noise(void *context, size_t index, int thread, sl_error
     return SL_OK;
 }
 
-/* Lists the used cells and, if they have changed, measures coverage and noise with them. */
+/* Lists the used cells and, if they or their ploidies have changed, measures coverage and noise. */
 static sl_status remeasure(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t before = sample->used_count;
+    bool polyploid = false;
 
     sample->used_count = 0;
     for (size_t i = 0; i < sample->cells.count; i++) {
         if (sl_cell_is_used(&sample->cells.items[i])) {
             sample->used[sample->used_count++] = &sample->cells.items[i];
+            polyploid |= sample->cells.items[i].ploidy > 2;
         }
     }
-    if (sample->used_count == before || sample->used_count == 0) {
+    if ((sample->used_count == before && !polyploid) || sample->used_count == 0) {
         return SL_OK;
     }
     SL_TRY(sl_strand_measure_coverage(sample, error));
@@ -138,72 +133,102 @@ static double background_of(const sl_cell *cell)
 
 static void judge_depth(sl_strand_sample *sample, double *scratch)
 {
-    double least = fmax(LEAST_READS_PER_BASE * (double)sample->bin_size,
-                        LEAST_SHARE_OF_MEDIAN_DEPTH * median_of(sample, depth_of, scratch));
+    double least = fmax(MIN_READS_PER_BASE * (double)sample->bin_size,
+                        MIN_SHARE_OF_MEDIAN_DEPTH * median_of(sample, depth_of, scratch));
 
     for (size_t i = 0; i < sample->cells.count; i++) {
         sl_cell *cell = &sample->cells.items[i];
-        blame(cell, !(cell->depth >= least), FEW_READS);
+        fail_if(cell, !(cell->depth >= least), FEW_READS);
         cell->forced &= cell->depth > 0;
     }
-}
-
-/* Whether the cell's Watson shares are those of twice the ploidy. A chromosome's windows share one
- * strand state, so they count as one. */
-static bool is_doublet(const sl_strand_sample *sample, const sl_cell *cell)
-{
-    double evidence = 0;
-
-    for (size_t k = 0; k < sample->windows.count; k++) {
-        const sl_window *window = &sample->windows.items[k];
-        const sl_findings *on = &sample->findings[window->chromosome];
-        double each[SL_MAX_PLOIDY];
-        if (2 * window->ploidy <= SL_MAX_PLOIDY) {
-            sl_ploidy_likelihoods(sl_strand_sum_reads(cell, on, window->range), cell->noise,
-                                  sample->background, each);
-            evidence += log(each[2 * window->ploidy - 1] / each[window->ploidy - 1]) *
-                        (double)sl_range_length(window->range) / (double)on->bin_count;
-        }
-    }
-    return evidence > DOUBLET_EVIDENCE;
 }
 
 typedef struct {
     const sl_strand_sample *sample;
     double noise, spread; /* of the median cell */
-    double all_mixed;     /* the chance that a good cell is mixed on every chromosome */
+    sl_ploidy_fit *fits;  /* [cell] */
 } standard;
 
 static sl_status judge_cell(void *context, size_t index, int thread, sl_error *error)
 {
     const standard *usual = context;
     sl_cell *cell = &usual->sample->cells.items[index];
+    sl_ploidy_fit fit = usual->fits[index];
+    double max_background = usual->sample->model.ploidy.max_background;
 
     (void)thread, (void)error;
+    cell->ploidy = isnan(fit.ploidy) ? 2 : (int)lround(fit.ploidy);
+    cell->reads_per_copy = isnan(fit.ploidy) ? cell->depth / 2 : fit.reads_per_copy;
     sl_strand_measure_strands(usual->sample, cell);
-    blame(cell, cell->wc_fraction > UNSELECTED_SHARE && usual->all_mixed < UNSELECTED_CHANCE,
-          "no strand selection");
-    blame(cell, !cell->fault && is_doublet(usual->sample, cell), "two cells, or a high background");
-    blame(cell, cell->background > MOST_BACKGROUND, "high background");
-    blame(cell,
-          cell->noise > NOISE_FACTOR * usual->noise &&
-              spread_of(cell) > NOISE_FACTOR * usual->spread,
-          "uneven coverage");
+    /* Far above the limit, no window looks pure enough to measure the background in. */
+    if (fit.background > 1.5 * max_background && fit.background < 0.5) {
+        cell->background = fit.background;
+    }
+    fail_if(cell, fit.background == 0.5, "no strand selection");
+    fail_if(cell, cell->background > max_background, "high background");
+    fail_if(cell, fit.misfit > MAX_MISFIT, "two cells, or a high background");
+    fail_if(cell,
+            cell->noise > NOISE_FACTOR * usual->noise &&
+                spread_of(cell) > NOISE_FACTOR * usual->spread,
+            "uneven coverage");
     return SL_OK;
+}
+
+static int diploid_first(const void *first, const void *second)
+{
+    const sl_cell *a = *(sl_cell *const *)first;
+    const sl_cell *b = *(sl_cell *const *)second;
+
+    return (a->ploidy == 2) != (b->ploidy == 2) ? SL_COMPARE(b->ploidy == 2, a->ploidy == 2)
+                                                : SL_COMPARE(a, b);
+}
+
+/* Gives the used cells their whole-number ploidies, and their final order. */
+static sl_status group_cells(sl_strand_sample *sample, const sl_ploidy_fit *fits, double *ploidies,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    int *whole = NULL;
+
+    SL_ALLOC(whole, sample->used_count);
+    for (size_t i = 0; i < sample->used_count; i++) {
+        double ploidy = fits[sample->used[i] - sample->cells.items].ploidy;
+        ploidies[i] = isnan(ploidy) ? 2 : ploidy;
+    }
+    SL_TRY(sl_group_ploidies(ploidies, sample->used_count, sample->model.ploidy.group_width, whole,
+                             error));
+    for (size_t i = 0; i < sample->used_count; i++) {
+        sample->used[i]->ploidy = whole[i];
+        sample->diploid_count += whole[i] == 2;
+    }
+    sl_sort(sample->used, sample->used_count, sizeof *sample->used, diploid_first);
+    for (size_t i = 0; i < sample->used_count; i++) {
+        sample->used[i]->index = i;
+    }
+out:
+    free(whole);
+    return status;
 }
 
 static sl_status judge_strands(sl_run *run, sl_strand_sample *sample, double *scratch,
                                sl_error *error)
 {
-    standard usual = {.sample = sample, .all_mixed = 1};
+    sl_status status = SL_OK;
+    standard usual = {.sample = sample,
+                      .noise = median_of(sample, noise_of, scratch),
+                      .spread = median_of(sample, spread_of, scratch)};
 
-    usual.noise = median_of(sample, noise_of, scratch);
-    usual.spread = median_of(sample, spread_of, scratch);
-    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        int ploidy = sample->findings[i].ploidy;
-        usual.all_mixed *= ploidy ? 1 - 2 * sl_ploidy_state_chance(0, SL_MAX(ploidy, 2)) : 1;
-    }
-    return sl_run_parallel(run, sample->cells.count, judge_cell, &usual, error);
+    SL_ALLOC(usual.fits, sample->cells.count);
+    SL_TRY(sl_strand_fit_ploidies(run, sample, usual.fits, error));
+    SL_TRY(sl_run_parallel(run, sample->cells.count, judge_cell, &usual, error));
+    SL_TRY(remeasure(run, sample, error));
+    SL_TRY(group_cells(sample, usual.fits, scratch, error));
+
+    double background = median_of(sample, background_of, scratch);
+    sample->background = isnan(background) ? USUAL_BACKGROUND : background;
+out:
+    free(usual.fits);
+    return status;
 }
 
 sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error *error)
@@ -218,27 +243,16 @@ sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error 
         for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
             cell->reads += cell->counts[bin].watson + cell->counts[bin].crick;
         }
-        blame(cell, cell->reads == 0, FEW_READS);
+        fail_if(cell, cell->reads == 0, FEW_READS);
     }
     SL_TRY(choose_by_hand(run, sample, "include_cells", true, error));
     SL_TRY(choose_by_hand(run, sample, "exclude_cells", false, error));
     sample->background = USUAL_BACKGROUND;
-    sample->ploidy = 2;
 
     SL_TRY(remeasure(run, sample, error));
     judge_depth(sample, scratch);
     SL_TRY(remeasure(run, sample, error));
-    if (sample->used_count > 0) {
-        SL_TRY(sl_strand_find_ploidy(run, sample, error));
-        SL_TRY(judge_strands(run, sample, scratch, error));
-        SL_TRY(remeasure(run, sample, error));
-    }
-    if (sample->used_count > 0) {
-        double background = median_of(sample, background_of, scratch);
-        sample->background = isnan(background) ? USUAL_BACKGROUND : background;
-        SL_TRY(sl_strand_find_ploidy(run, sample, error));
-        SL_TRY(sl_strand_calibrate_bias(sample, error));
-    }
+    SL_TRY(sample->used_count > 0 ? judge_strands(run, sample, scratch, error) : SL_OK);
 out:
     free(scratch);
     return status;
@@ -298,7 +312,8 @@ static void report_bins(sl_run *run, const sl_strand_sample *sample)
                     absent_count, sl_buffer_text(&absent));
     }
     sl_run_log(run, "Masked bins: %zu by the inputs, %zu empty in all cells, %zu piled up.",
-               masked[SL_MASK_GIVEN], masked[SL_MASK_EMPTY], masked[SL_MASK_PILEUP]);
+               masked[SL_MASK_GIVEN] + masked[SL_MASK_CLASS], masked[SL_MASK_EMPTY],
+               masked[SL_MASK_PILEUP]);
     sl_run_summary_integer(run, "chromosomes", (int64_t)sample->genome.chromosomes.count);
     sl_run_summary_integer(run, "bins", (int64_t)sample->genome.bins.count);
     sl_run_summary_integer(run, "bins_masked",

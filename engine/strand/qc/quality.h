@@ -5,8 +5,8 @@
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Measures every cell, lists the used ones, and leaves the sample's mask, pooled depth and ploidy
- * as they give them. The list may be empty. */
+/* Measures every cell, lists the used ones, and leaves the sample's mask and pooled depth as
+ * they give them. Each used cell gets its ploidy. The list may be empty. */
 sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error *error);
 
 /* Fails, with the cells' faults, if none is used. `source` names the input. */

@@ -44,7 +44,7 @@ double sl_call_from_weights(const double weights[SL_VARIANTS], sl_call *call)
 /* Another variant has the share that it keeps throughout the event. */
 static void set_priors(const sl_classifier *self, const sl_event *event, double priors[SL_VARIANTS])
 {
-    size_t cells = self->sample->used_count;
+    size_t cells = self->sample->diploid_count;
     double left = 1 - event->share;
 
     for (int variant = 1; variant < SL_VARIANTS; variant++) {
@@ -70,6 +70,18 @@ static bool is_h1_watson(const sl_classifier *self, const sl_event *event, size_
     return sl_piece_is_h1_watson(&self->model, &piece, event->variant);
 }
 
+/* An amplification has no one copy number, so the cell's karyotype gives it. */
+static int copies_of(const sl_classifier *self, const sl_event *event, size_t cell)
+{
+    const sl_copy_segments *segments =
+        sl_strand_segments(self->sample, cell, (size_t)(self->on - self->sample->findings));
+    int copies =
+        sl_segment_copies(sl_segment_at(segments, (event->range.from + event->range.to) / 2));
+
+    return event->variant == SL_AMPLIFIED ? SL_MAX(copies, sl_most_copies(&self->model) + 1)
+                                          : self->model.copy_number[event->variant];
+}
+
 /* `called[cell][segment]` keeps a cell from being given two variants in one place. */
 static sl_status call_event(const sl_classifier *self, size_t index, bool *called, sl_error *error)
 {
@@ -79,7 +91,7 @@ static sl_status call_event(const sl_classifier *self, size_t index, bool *calle
     double priors[SL_VARIANTS];
 
     set_priors(self, event, priors);
-    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+    for (size_t cell = 0; cell < self->sample->diploid_count; cell++) {
         bool *here = called + cell * self->on->segments.count + event->segments.from;
         sl_call call = {.event = index, .cell = cell};
         double weights[SL_VARIANTS];
@@ -98,8 +110,9 @@ static sl_status call_event(const sl_classifier *self, size_t index, bool *calle
             call.variant == event->variant) {
             memset(here, true, length);
             call.h1_watson = is_h1_watson(self, event, cell);
+            call.baseline = self->model.ploidy;
+            call.copies = copies_of(self, event, cell);
             SL_PUSH(self->on->calls, call);
-            event->calls++;
         }
     }
 out:
@@ -117,68 +130,17 @@ static void rename_trisomy(const sl_findings *on, sl_event *event)
     }
 }
 
-static int events_by_position(const void *first, const void *second)
-{
-    const sl_event *a = first;
-    const sl_event *b = second;
-
-    if (!a->calls != !b->calls) {
-        return a->calls ? -1 : 1;
-    }
-    if (a->range.from != b->range.from) {
-        return SL_COMPARE(a->range.from, b->range.from);
-    }
-    return a->range.to != b->range.to ? SL_COMPARE(a->range.to, b->range.to)
-                                      : SL_COMPARE(a->variant, b->variant);
-}
-
-static int calls_by_event(const void *first, const void *second)
-{
-    const sl_call *a = first;
-    const sl_call *b = second;
-    return a->event != b->event ? SL_COMPARE(a->event, b->event) : SL_COMPARE(a->cell, b->cell);
-}
-
-static sl_status sort_events(sl_findings *on, sl_error *error)
-{
-    sl_status status = SL_OK;
-    size_t *moved_to = NULL;
-
-    SL_ALLOC(moved_to, on->events.count);
-    for (size_t i = 0; i < on->events.count; i++) {
-        rename_trisomy(on, &on->events.items[i]);
-        on->events.items[i].first_call = i; /* for now, where it stood */
-    }
-    SL_SORT(on->events, events_by_position);
-    for (size_t i = 0, calls = 0; i < on->events.count; i++) {
-        moved_to[on->events.items[i].first_call] = i;
-        on->events.items[i].first_call = calls;
-        calls += on->events.items[i].calls;
-    }
-    for (size_t i = 0; i < on->calls.count; i++) {
-        sl_call *call = &on->calls.items[i];
-        call->event = moved_to[call->event];
-        call->variant = on->events.items[call->event].variant;
-    }
-    SL_SORT(on->calls, calls_by_event);
-    while (on->events.count && on->events.items[on->events.count - 1].calls == 0) {
-        free(on->events.items[--on->events.count].log_ratios);
-    }
-out:
-    free(moved_to);
-    return status;
-}
-
 sl_status sl_strand_call_cells(const sl_classifier *classifier, sl_error *error)
 {
     sl_status status = SL_OK;
     bool *called = NULL;
 
-    SL_ALLOC(called, classifier->sample->used_count * classifier->on->segments.count);
+    SL_ALLOC(called, classifier->sample->diploid_count * classifier->on->segments.count);
     for (size_t i = 0; i < classifier->on->events.count; i++) {
         SL_TRY(call_event(classifier, i, called, error));
+        rename_trisomy(classifier->on, &classifier->on->events.items[i]);
     }
-    SL_TRY(sort_events(classifier->on, error));
+    SL_TRY(sl_findings_sort_events(classifier->on, error));
 out:
     free(called);
     return status;

@@ -15,7 +15,7 @@ typedef struct {
 static inline float *sl_classifier_logs(const sl_classifier *classifier, size_t segment,
                                         size_t cell)
 {
-    return classifier->logs + (segment * classifier->sample->used_count + cell) * SL_VARIANTS;
+    return classifier->logs + (segment * classifier->sample->diploid_count + cell) * SL_VARIANTS;
 }
 
 /* The log odds by which a variant must fit one homolog better than the other to be phased. */

@@ -8,16 +8,10 @@
 #include "engine/strand/variants/edges.h"
 #include "engine/strand/variants/events.h"
 #include "engine/strand/variants/population.h"
-#include "engine/strand/variants/sce_placement.h"
 #include "engine/strand/variants/segment.h"
 
 /* Beyond the penalty for its place, a variant pays for its kind and its frequency. */
 static const double CHOICE_PENALTY = 1;
-
-typedef struct {
-    sl_run *run;
-    sl_strand_sample *sample;
-} classify_job;
 
 /* Fills in `cells`, to which the population points. */
 static sl_population gather(const sl_classifier *self, size_t index, sl_evidence *cells)
@@ -26,14 +20,14 @@ static sl_population gather(const sl_classifier *self, size_t index, sl_evidence
     sl_range range = self->on->segments.items[index].range;
     double bins = (double)sl_range_length(range);
 
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
+    for (size_t cell = 0; cell < sample->diploid_count; cell++) {
         cells[cell] = sl_strand_evidence(sample, self->on, &self->model, cell, range);
     }
     return (sl_population){.model = &self->model,
                            .cells = cells,
-                           .cell_count = sample->used_count,
+                           .cell_count = sample->diploid_count,
                            .length = (bins - 1) * (double)sample->bin_size,
-                           .foreseen = sl_strand_sum(sample->foreseen, self->on, range),
+                           .expected = sl_strand_sum(sample->expected, self->on, range),
                            .spread = sl_strand_bias_spread(sample, bins),
                            .least_bias = SL_EMPTY_DEPTH,
                            .penalty = self->penalty};
@@ -105,13 +99,13 @@ static void spread_bias(sl_strand_sample *sample, const sl_findings *on, const s
 
 static sl_status classify_chromosome(void *context, size_t index, int thread, sl_error *error)
 {
-    const classify_job *job = context;
+    const sl_strand_job *job = context;
     sl_strand_sample *sample = job->sample;
     sl_findings *on = &sample->findings[index];
     sl_status status = SL_OK;
     sl_classifier self = {
         .sample = sample, .on = on, .penalty = sl_strand_search_penalty(sample) + CHOICE_PENALTY};
-    size_t logs = on->segments.count * sample->used_count * SL_VARIANTS;
+    size_t logs = on->segments.count * sample->diploid_count * SL_VARIANTS;
     sl_evidence *cells = NULL;
 
     (void)thread;
@@ -122,13 +116,10 @@ static sl_status classify_chromosome(void *context, size_t index, int thread, sl
     SL_TRY(sl_run_check_memory(job->run, (double)logs * sizeof *self.logs * job->run->host.threads,
                                "the likelihoods", "Use larger bins or fewer cells.", error));
     SL_ALLOC(self.logs, logs);
-    SL_ALLOC(cells, sample->used_count);
-    sl_variant_model_init(&self.model, on->ploidy, on->phased, sample->strand_wave);
+    SL_ALLOC(cells, sample->diploid_count);
+    sl_variant_model_init(&self.model, on->baselines[2], on->phased, sample->strand_wave);
     SL_TRY(fit_segments(job->run, &self, cells, error));
     for (size_t i = 0; i < on->segments.count; i++) {
-        if (!on->phased && sl_strand_place_sces(&self, &on->segments.items[i])) {
-            SL_TRY(fit_segment(&self, i, cells, error));
-        }
         spread_bias(sample, on, &on->segments.items[i]);
     }
     SL_TRY(sl_strand_join_events(&self, error));
@@ -142,6 +133,6 @@ out:
 
 sl_status sl_strand_classify(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
-    classify_job job = {run, sample};
+    sl_strand_job job = {run, sample};
     return sl_run_parallel(run, sample->genome.chromosomes.count, classify_chromosome, &job, error);
 }

@@ -46,10 +46,10 @@ static bool contradicts_depth(const sl_strand_sample *sample, const sl_findings 
                               const sl_event *event)
 {
     int change = sl_variant_copy_change(event->variant);
-    double copies = sample->ploidy * sl_strand_sum(sample->pooled, on, event->range) /
-                    sl_strand_sum(sample->foreseen, on, event->range);
+    double copies = 2 * sl_strand_sum(sample->pooled, on, event->range) /
+                    sl_strand_sum(sample->expected, on, event->range);
 
-    return event->share > SL_CLONAL_SHARE && change * (copies - on->ploidy) < 0;
+    return event->share > SL_CLONAL_SHARE && change * (copies - on->baselines[2]) < 0;
 }
 
 void sl_strand_drop_edges(const sl_strand_sample *sample, sl_findings *on)

@@ -133,8 +133,7 @@ static sl_status grow_event(const joiner *self, seed from, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_findings *on = self->classifier->on;
-    sl_event event = {
-        .segments = {from.segment, from.segment + 1}, .variant = from.variant, .clone = SL_NONE};
+    sl_event event = {.segments = {from.segment, from.segment + 1}, .variant = from.variant};
 
     memset(self->event, 0, self->cells * sizeof *self->event);
     add_ratios(self, from.segment, from.variant, from.variant, self->event);
@@ -151,7 +150,7 @@ static sl_status grow_event(const joiner *self, seed from, sl_error *error)
                              on->segments.items[event.segments.to - 1].range.to};
     event.phased = is_phased(self, &event);
     SL_RESERVE(on->events, on->events.count + 1);
-    SL_ALLOC(event.log_ratios, self->cells);
+    SL_ALLOC(event.log_ratios, self->classifier->sample->used_count);
     for (size_t cell = 0; cell < self->cells; cell++) {
         event.log_ratios[cell] = (float)self->event[cell];
     }
@@ -175,7 +174,7 @@ sl_status sl_strand_join_events(const sl_classifier *classifier, sl_error *error
 {
     sl_status status = SL_OK;
     const sl_findings *on = classifier->on;
-    joiner self = {.classifier = classifier, .cells = classifier->sample->used_count};
+    joiner self = {.classifier = classifier, .cells = classifier->sample->diploid_count};
     SL_ARRAY(seed) seeds = {0};
 
     SL_ALLOC(self.taken, on->segments.count * SL_VARIANTS);

@@ -1,17 +1,14 @@
 #include "engine/strand/variants/filter.h"
 
-#include <string.h>
-
 #include "engine/stats/distributions.h"
 
-static const double STRICT_CELL_FRACTION = 0.05;
 /* The chance below which carriers are taken to avoid WC cells; and that with several WC carriers,
  * whose strands vouch for the variant. */
 static const double BIASED_CHANCE = 0.05, BIASED_CHANCE_IF_VOUCHED = 1e-4;
-static const double MOST_IN_SEGDUPS = 0.5;
+static const double MAX_IN_SEGDUPS = 0.5;
 /* In a small sample one cell is 5%. What only it shows needs this log likelihood ratio. */
 static const double LONE_CELL_GAIN = 20;
-enum { LEAST_INVERTED_CELLS = 3, VOUCHING_CELLS = 3, PILEUP_BASES = 1000000 };
+enum { MIN_INVERTED_CELLS = 3, VOUCHING_CELLS = 3, PILEUP_BASES = 1000000 };
 
 /* The bins at a variant's ends hold a blend. With no whole bin between them, that can pass for a
  * duplication, and with one or two for a complex state. */
@@ -23,10 +20,13 @@ static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
     sl_variant_kind kind = sl_variant_kind_of(event->variant);
     size_t bins = sl_range_length(event->range);
     double depth = sl_strand_sum(sample->pooled, on, event->range) /
-                   sl_strand_sum(sample->foreseen, on, event->range);
+                   sl_strand_sum(sample->expected, on, event->range);
     /* No blend doubles the depth of all cells. */
     bool amplified = event->variant == SL_AMPLIFIED || depth > 2;
 
+    if (!sl_event_is_classified(event)) {
+        return !amplified && bins <= BLENDED_DUPLICATION_BINS;
+    }
     return (kind == SL_KIND_DUPLICATION && bins <= BLENDED_DUPLICATION_BINS) ||
            (kind == SL_KIND_COMPLEX && !amplified && bins <= BLENDED_COMPLEX_BINS);
 }
@@ -41,7 +41,9 @@ static size_t mixed_carriers_of(const sl_findings *on, const sl_event *event)
     size_t count = 0;
 
     for (size_t i = 0; i < event->calls; i++) {
-        count += is_mixed(on, event, on->calls.items[event->first_call + i].cell);
+        size_t cell = on->calls.items[event->first_call + i].cell;
+        /* A carrier that is not diploid has its copies from both strands and depth. */
+        count += cell >= on->classified || is_mixed(on, event, cell);
     }
     return count;
 }
@@ -58,16 +60,28 @@ bool sl_carriers_avoid_mixed_cells(size_t carriers, size_t mixed_carriers, doubl
             sl_binomial_tail(carriers - mixed_carriers, carriers, 1 - mixed_share) < least);
 }
 
-static bool avoids_mixed_cells(const sl_strand_sample *sample, const sl_findings *on,
-                               const sl_event *event)
+static bool avoids_mixed_cells(const sl_findings *on, const sl_event *event)
 {
     size_t mixed_cells = 0;
 
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
+    for (size_t cell = 0; cell < on->classified; cell++) {
         mixed_cells += is_mixed(on, event, cell);
     }
     return sl_carriers_avoid_mixed_cells(event->calls, mixed_carriers_of(on, event),
-                                         (double)mixed_cells / (double)sample->used_count);
+                                         (double)mixed_cells / (double)on->classified);
+}
+
+/* Libraries that drop out do so at the same places, and so seem to share variants. */
+static bool is_in_patchy_cells(const sl_strand_sample *sample, const sl_findings *on,
+                               const sl_event *event)
+{
+    size_t patchy = 0;
+
+    for (size_t i = 0; i < event->calls; i++) {
+        patchy +=
+            sample->used[on->calls.items[event->first_call + i].cell]->flag == SL_CELL_MANY_CHANGES;
+    }
+    return 2 * patchy >= event->calls;
 }
 
 static const char *strict_fault(const sl_strand_sample *sample, size_t chromosome,
@@ -76,22 +90,27 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     const sl_findings *on = &sample->findings[chromosome];
     sl_variant_kind kind = sl_variant_kind_of(event->variant);
     sl_span span = sl_strand_span(sample, on, event->range);
+    bool diploid = sl_event_is_classified(event) && on->baselines[2] == 2;
 
     if (kind == SL_KIND_INVERSION &&
-        event->calls < SL_MIN(LEAST_INVERTED_CELLS, sample->used_count)) {
+        event->calls < SL_MIN(MIN_INVERTED_CELLS, sample->used_count)) {
         return "inversion in fewer than three cells";
     }
-    if ((kind == SL_KIND_DELETION || kind == SL_KIND_DUPLICATION) && on->ploidy == 2 &&
-        event->calls > 1 && avoids_mixed_cells(sample, on, event)) {
+    if ((kind == SL_KIND_DELETION || kind == SL_KIND_DUPLICATION) && diploid && event->calls > 1 &&
+        avoids_mixed_cells(on, event)) {
         return "seen mostly in WW and CC cells";
     }
     if (kind == SL_KIND_INVERSION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
-        on->ploidy == 2 && mixed_carriers_of(on, event) == event->calls) {
+        diploid && on->calls.items[event->first_call + event->calls - 1].cell < on->classified &&
+        mixed_carriers_of(on, event) == event->calls) {
         return "seen in the phase alone";
     }
     if (kind == SL_KIND_DUPLICATION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
         event->share > SL_CLONAL_SHARE && span.end - span.start < PILEUP_BASES) {
         return "short, and seen in the pooled depth alone";
+    }
+    if (is_in_patchy_cells(sample, on, event)) {
+        return "mostly in cells with many short changes";
     }
     if (may_be_blend(sample, on, event)) {
         return "too few bins to tell its kind";
@@ -100,7 +119,7 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
         return "weak, and in one cell";
     }
     if ((double)sl_intervals_covered(segdups, chromosome, span) >
-        MOST_IN_SEGDUPS * (double)(span.end - span.start)) {
+        MAX_IN_SEGDUPS * (double)(span.end - span.start)) {
         return "mostly in segmental duplications";
     }
     return NULL;
@@ -108,12 +127,6 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
 
 void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals *segdups)
 {
-    bool strict = strcmp(sl_run_text(run, "preset"), "strict") == 0;
-    double least_share = sl_run_has(run, "min_cell_fraction")
-                             ? sl_run_number(run, "min_cell_fraction")
-                         : strict ? STRICT_CELL_FRACTION
-                                  : 0;
-    double cells = (double)sample->used_count;
     size_t number = 0;
     size_t blends = 0;
 
@@ -122,13 +135,10 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         for (size_t k = 0; k < sample->findings[i].events.count; k++) {
             sl_event *event = &sample->findings[i].events.items[k];
-            /* The estimate is rounded to whole cells, so that 5 of 100 are 5%. */
-            double carriers =
-                SL_MAX((double)event->calls, (double)(size_t)(event->share * cells + 0.5));
-            event->filter = event->filter                           ? event->filter
-                            : carriers < least_share * cells - 1e-9 ? "in too few cells"
-                            : strict ? strict_fault(sample, i, event, segdups)
-                                     : NULL;
+            event->filter = event->filter                          ? event->filter
+                            : sl_strand_is_too_rare(sample, event) ? "in too few cells"
+                            : sample->model.filters.strict ? strict_fault(sample, i, event, segdups)
+                                                           : NULL;
             event->number = event->filter ? 0 : ++number;
             blends += !event->filter && may_be_blend(sample, &sample->findings[i], event);
         }

@@ -14,14 +14,14 @@ static const double ROUGH_SHARE = 0.05;
 static const double ROUGH_VARIANCE = 6;
 /* Wrong-strand reads come in patches: their share is no surer than a gamma of this shape. */
 static const double BACKGROUND_SHAPE = 2;
-static const double MOST_PURE_CONCENTRATION = 200;
+static const double MAX_PURE_CONCENTRATION = 200;
 static const double TAG_ERROR = 0.05;
 /* An amplification takes whichever copy number fits, and pays for the choice. */
 static const double AMPLIFIED_PENALTY = 2;
 static const double AMPLIFIED_CONCENTRATION = 100;
 static const double SCRAMBLED_SHARES[SL_SCRAMBLES] = {0.1, 0.25, 0.45, 0.08, 0.18, 0.32};
 static const double SCRAMBLED_CONCENTRATION = 40;
-enum { MOST_ON_STRAND = SL_AMPLIFIED_COPIES };
+enum { MAX_ON_STRAND = SL_AMPLIFIED_COPIES };
 
 void sl_variant_model_init(sl_variant_model *model, int ploidy, bool phased, double strand_wave)
 {
@@ -58,8 +58,8 @@ typedef struct {
     const sl_piece *piece;
     double concentration;
     bool tagged;
-    bool known[MOST_ON_STRAND][MOST_ON_STRAND];
-    double logs[MOST_ON_STRAND][MOST_ON_STRAND];
+    bool known[MAX_ON_STRAND][MAX_ON_STRAND];
+    double logs[MAX_ON_STRAND][MAX_ON_STRAND];
 } splitter;
 
 static void start_splitter(splitter *self, const sl_variant_model *model, const sl_piece *piece)
@@ -88,7 +88,7 @@ static double split_log(splitter *self, int watson, int crick)
         double share = watson + crick ? (double)watson / (watson + crick) : 0.5;
         double most = watson && crick ? INFINITY
                       : watson || crick
-                          ? fmin(BACKGROUND_SHAPE / background, MOST_PURE_CONCENTRATION)
+                          ? fmin(BACKGROUND_SHAPE / background, MAX_PURE_CONCENTRATION)
                           : 2; /* any share is as likely as any other */
         self->known[watson][crick] = true;
         self->logs[watson][crick] =
@@ -229,16 +229,17 @@ static size_t first_allele(const sl_findings *on, const sl_alleles *alleles, int
 
 sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
                          const sl_ground_run *run, sl_strand_reads reads, sl_span span,
-                         double foreseen)
+                         double expected)
 {
     sl_piece piece = {.reads = reads,
                       .watson = run->watson,
                       .h1_watson = run->h1_watson,
-                      .usual = sample->used[cell]->depth / sample->ploidy * on->ploidy * foreseen,
+                      .usual = sample->used[cell]->depth / sample->used[cell]->ploidy *
+                               run->templates * expected,
                       .noise = sample->used[cell]->noise,
                       .background = sl_cell_background(sample, sample->used[cell])};
 
-    if (on->phased) {
+    if (on->phased && run->templates == 2) {
         const sl_alleles *alleles = &on->alleles[cell];
         size_t past = first_allele(on, alleles, span.end);
         for (size_t i = first_allele(on, alleles, span.start); i < past; i++) {
@@ -255,14 +256,14 @@ sl_piece sl_strand_piece_of_bins(const sl_strand_sample *sample, const sl_findin
 {
     return sl_strand_piece(
         sample, on, cell, run, sl_strand_sum_reads(sample->used[cell], on, range),
-        sl_strand_span(sample, on, range), sl_strand_sum(sample->foreseen, on, range));
+        sl_strand_span(sample, on, range), sl_strand_sum(sample->expected, on, range));
 }
 
 sl_evidence sl_evidence_empty(const sl_strand_sample *sample, size_t cell)
 {
     const sl_cell *about = sample->used[cell];
     return (sl_evidence){
-        .per_copy = about->depth / sample->ploidy, .noise = about->noise, .wave = about->wave};
+        .per_copy = about->depth / about->ploidy, .noise = about->noise, .wave = about->wave};
 }
 
 void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const sl_piece *piece)

@@ -38,7 +38,7 @@ typedef struct {
     int watson;
     double h1_watson;
     double noise, background;
-    double usual; /* the reads foreseen without a variant */
+    double usual; /* the reads expected without a variant */
 } sl_piece;
 
 /* Whether H1's template is the Watson one, if the cell carries the variant; yes, in a tie. */
@@ -54,7 +54,7 @@ enum { SL_REPEAT_SCRAMBLES = 3, SL_SCRAMBLES = 6 };
 typedef struct {
     double reads;
     double per_copy; /* the reads expected of one copy where the summed bias is 1 */
-    double usual;    /* the reads foreseen without a variant */
+    double usual;    /* the reads expected without a variant */
     double noise, wave;
     double split[SL_VARIANTS]; /* log-likelihoods of how the reads divide among strands and tags */
     double scrambled[SL_SCRAMBLES]; /* as `split`, for each of those */
@@ -65,10 +65,10 @@ void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidenc
                        double logs[SL_COPY_NUMBERS]);
 
 /* The piece of a used cell that lies within one of its runs. Its tags are those within `span`, over
- * which `foreseen` is the summed bias. */
+ * which `expected` is the summed bias. */
 sl_piece sl_strand_piece(const sl_strand_sample *sample, const sl_findings *on, size_t cell,
                          const sl_ground_run *run, sl_strand_reads reads, sl_span span,
-                         double foreseen);
+                         double expected);
 
 /* The same, for a range within the run. */
 sl_piece sl_strand_piece_of_bins(const sl_strand_sample *sample, const sl_findings *on, size_t cell,

@@ -8,13 +8,13 @@
 
 static const double BIAS_DEGREES = 4;
 /* Collapsed repeats raise a short stretch by any amount; over SUSTAINED_BASES, depth rises little
- * past MOST_LOG_BIAS without more copies. */
-static const double MOST_LOG_BIAS = 0.4;
+ * past MAX_LOG_BIAS without more copies. */
+static const double MAX_LOG_BIAS = 0.4;
 static const double BEYOND_DEVIATION = 0.1;
 static const double SUSTAINED_BASES = 1e6;
-/* Nor may the bias there lie below both the depth and what is foreseen by more than this, which
+/* Nor may the bias there lie below both the depth and what is expected by more than this, which
  * leaves room for a third copy. More copies offer more ratios, and would soak up any misfit. */
-static const double MOST_LOG_SHORTFALL = 0.45;
+static const double MAX_LOG_SHORTFALL = 0.45;
 
 /* Whatever the model gets wrong about a cell adds up over cells, and would in the end outweigh any
  * prior. So what concerns all cells at once weighs against them as it would against this many. */
@@ -33,13 +33,13 @@ enum { CELLS_FOR_AN_ODD_ONE = 20 };
 static const double SCRAMBLED_PENALTY = 4;
 static const double SCRAMBLED_SPREAD = 4;
 /* An amplicon of folded copies has both strands in every cell too. It is deeper, or longer. */
-static const double MOST_SCRAMBLED_BIAS = 3.5;
+static const double MAX_SCRAMBLED_BIAS = 3.5;
 static const double PEAK_BASES = 3e5;
 /* The share of cells that may disagree between neighbouring segments of one event, through an SCE
  * inside it or a misfit. A rare event's few carriers must all agree. */
 static const double DISCORDANT_SHARE = 0.02;
 static const double CARRIERS_TO_DISAGREE = 10;
-enum { BORROWING_STEPS = 4, MOST_ROUNDS = 6, SHRINKING_ROUNDS = 5 };
+enum { BORROWING_STEPS = 4, MAX_ROUNDS = 6, SHRINKING_ROUNDS = 5 };
 
 typedef struct {
     const sl_population *population;
@@ -52,7 +52,7 @@ typedef struct {
 } fitter;
 
 typedef struct {
-    double log_bias; /* relative to what is foreseen */
+    double log_bias; /* relative to what is expected */
     sl_mixture_fit mixture;
     double score;
 } solution;
@@ -64,7 +64,7 @@ static double prior_weight(const sl_population *population)
 
 static double bias_log_prior(const sl_population *population, double log_bias, double spread)
 {
-    double beyond = fmax(log_bias - MOST_LOG_BIAS, 0) / BEYOND_DEVIATION;
+    double beyond = fmax(log_bias - MAX_LOG_BIAS, 0) / BEYOND_DEVIATION;
     double sustained = fmin(population->length / SUSTAINED_BASES, 1);
 
     return prior_weight(population) * (sl_student_log(log_bias / spread, BIAS_DEGREES) -
@@ -83,7 +83,7 @@ static double score_cells(const fitter *self, double log_bias)
         double depth[SL_COPY_NUMBERS];
         double logs[SL_VARIANTS];
         double best = -INFINITY;
-        sl_evidence_depth(model, evidence, population->foreseen * exp(log_bias), depth);
+        sl_evidence_depth(model, evidence, population->expected * exp(log_bias), depth);
         for (size_t k = 0; k < model->count; k++) {
             logs[k] =
                 evidence->split[model->variants[k]] + depth[model->copy_number[model->variants[k]]];
@@ -98,7 +98,7 @@ static double score_cells(const fitter *self, double log_bias)
     return scale;
 }
 
-/* The EM step: reads over copies, by each cell's precision, drawn towards what is foreseen. */
+/* The EM step: reads over copies, by each cell's precision, drawn towards what is expected. */
 static double next_log_bias(const fitter *self, const solution *now)
 {
     const sl_population *population = self->population;
@@ -118,7 +118,7 @@ static double next_log_bias(const fitter *self, const solution *now)
         }
         for (size_t k = 0; k < mixture->count; k++) {
             int copies = model->copy_number[model->variants[mixture->component[k]]];
-            double mean = copies * evidence->per_copy * population->foreseen * exp(now->log_bias);
+            double mean = copies * evidence->per_copy * population->expected * exp(now->log_bias);
             double weight =
                 posterior[k] / sum / (evidence->noise + evidence->wave * evidence->wave * mean);
             weight *= copies > 0 && copies != SL_AMPLIFIED_COPIES;
@@ -145,7 +145,7 @@ static solution climb(const fitter *self, double log_bias)
     solution best = {.score = -INFINITY};
 
     log_bias = fmin(fmax(log_bias, self->least_log_bias), self->most_log_bias);
-    for (int round = 0; round < MOST_ROUNDS; round++) {
+    for (int round = 0; round < MAX_ROUNDS; round++) {
         solution now = {.log_bias = log_bias, .score = score_cells(self, log_bias)};
         now.mixture = sl_mixture_choose(&problem);
         now.score += now.mixture.score + bias_log_prior(population, log_bias, population->spread);
@@ -166,7 +166,7 @@ static double plain_log_bias(const sl_population *population)
 
     for (size_t cell = 0; cell < population->cell_count; cell++) {
         reads += population->cells[cell].reads;
-        per_copy += population->cells[cell].per_copy * population->foreseen;
+        per_copy += population->cells[cell].per_copy * population->expected;
     }
     return log(fmax(reads / (per_copy * population->model->ploidy), population->least_bias));
 }
@@ -177,14 +177,14 @@ static double scrambled_score(const sl_population *population, double log_bias)
     double sums[SL_SCRAMBLES] = {0};
     double best = -INFINITY;
 
-    if (log_bias > (population->length > PEAK_BASES ? MOST_LOG_BIAS : log(MOST_SCRAMBLED_BIAS))) {
+    if (log_bias > (population->length > PEAK_BASES ? MAX_LOG_BIAS : log(MAX_SCRAMBLED_BIAS))) {
         return best;
     }
 
     for (size_t cell = 0; cell < population->cell_count; cell++) {
         const sl_evidence *evidence = &population->cells[cell];
         double depth[SL_COPY_NUMBERS];
-        sl_evidence_depth(population->model, evidence, population->foreseen * exp(log_bias), depth);
+        sl_evidence_depth(population->model, evidence, population->expected * exp(log_bias), depth);
         for (size_t k = 0; k < SL_SCRAMBLES; k++) {
             sums[k] += evidence->scrambled[k] + depth[population->model->ploidy];
         }
@@ -238,7 +238,7 @@ static double score_by_cell(const fitter *self, const solution *one, size_t few,
 }
 
 /* Twice the copies at half the bias look alike in every ordinary cell, so a single odd cell would
- * decide between them. A bias further from the foreseen one must win without its few best cells. */
+ * decide between them. A bias further from the expected one must win without its few best cells. */
 static solution better_of(const fitter *self, solution holder, solution other)
 {
     solution winner = other.score > holder.score ? other : holder;
@@ -260,7 +260,7 @@ static solution better_of(const fitter *self, solution holder, solution other)
     return lead > 0 ? winner : loser;
 }
 
-/* Starts from the plain bias, from the foreseen one, and from those that would hold if all cells
+/* Starts from the plain bias, from the expected one, and from those that would hold if all cells
  * had lost a copy or gained one or two. */
 static solution search(const fitter *self, double plain)
 {
@@ -325,7 +325,7 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     /* More copies than the states hold must not be explained away as fewer with more bias. */
     bool amplified =
         population->length > PEAK_BASES && model->ploidy * exp(plain) > sl_most_copies(model) + 0.5;
-    double shortfall = population->length > SUSTAINED_BASES ? MOST_LOG_SHORTFALL : INFINITY;
+    double shortfall = population->length > SUSTAINED_BASES ? MAX_LOG_SHORTFALL : INFINITY;
     self.most_log_bias = amplified ? population->spread : INFINITY;
     self.least_log_bias = fmax(log(population->least_bias), fmin(plain, 0) - shortfall);
     solution best = search(&self, plain);
@@ -338,7 +338,7 @@ sl_status sl_population_fit(const sl_population *population, sl_segment *segment
     for (size_t i = 0; i < population->cell_count * SL_VARIANTS && segment->scrambled; i++) {
         logs[i] = isinf(logs[i]) ? logs[i] : 0;
     }
-    segment->bias = population->foreseen * exp(best.log_bias);
+    segment->bias = population->expected * exp(best.log_bias);
     segment->score = best.score;
     segment->mixture.count = best.mixture.count;
     for (size_t k = 0; k < best.mixture.count; k++) {
@@ -379,7 +379,7 @@ double sl_population_borrowed_score(const sl_population *population, const sl_mi
     for (size_t k = 0; k < mixture->count; k++) {
         copies += mixture->share[k] * model->copy_number[mixture->variant[k]];
     }
-    /* The bias is tried in steps from the foreseen one to the one that fits the reads. */
+    /* The bias is tried in steps from the expected one to the one that fits the reads. */
     double step = (plain_log_bias(population) + log(model->ploidy / copies)) / BORROWING_STEPS;
     for (size_t cell = 0; cell < population->cell_count; cell++) {
         const sl_evidence *evidence = &population->cells[cell];
@@ -388,7 +388,7 @@ double sl_population_borrowed_score(const sl_population *population, const sl_mi
         for (int i = 0; i <= BORROWING_STEPS; i++) {
             double depth[SL_COPY_NUMBERS];
             double sum = -INFINITY;
-            sl_evidence_depth(model, evidence, population->foreseen * exp(i * step), depth);
+            sl_evidence_depth(model, evidence, population->expected * exp(i * step), depth);
             for (size_t k = 0; k < mixture->count; k++) {
                 sl_variant_id variant = mixture->variant[k];
                 sum = sl_log_add(sum, log(prior[k]) + evidence->split[variant] +

@@ -11,9 +11,9 @@ typedef struct {
     const sl_evidence *cells;
     size_t cell_count;
     double length;     /* the bases between its first and last bins' middles */
-    double foreseen;   /* the summed bias that is expected, */
+    double expected;   /* the summed bias that is expected, */
     double spread;     /* and the standard deviation of the log of the true one about that */
-    double least_bias; /* as a share of what is foreseen */
+    double least_bias; /* as a share of what is expected */
     double penalty;    /* the log odds against a simple variant's being here at all */
 } sl_population;
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/strand/copies/ground_path.h"
 #include "engine/strand/input/read_intervals.h"
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/coverage.h"
@@ -16,15 +17,18 @@ static const double SMALL_SPREAD = 0.5;
 static const double SMALL_BINS = 0.1;
 /* Regions that people genotype lie in repeats, so their mappability is never known better than
  * this. */
-static const double LEAST_SPREAD = 0.1;
-static const double LEAST_BIAS = 0.001;
+static const double MIN_SPREAD = 0.1;
+static const double MIN_BIAS = 0.001;
 
 typedef struct {
     const sl_strand_sample *sample;
     const sl_regions *regions;
     sl_writer *for_sample, *for_cells;
-    sl_evidence *evidence; /* [cell] */
-    float *logs;           /* [cell][variant id] */
+    /* The cells of one ploidy are genotyped together. The other arrays are by these. */
+    size_t *cells, cell_count;
+    sl_piece *pieces;
+    sl_evidence *evidence;
+    float *logs; /* [cell][variant id] */
 } genotyper;
 
 /* A region as the bins see it. */
@@ -33,7 +37,7 @@ typedef struct {
     const sl_findings *on;
     sl_strand_reads *counts; /* [cell] */
     size_t middle;           /* the nearest usable bin */
-    double bins, foreseen;
+    double bins, expected;
 } region;
 
 sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_regions *regions,
@@ -92,7 +96,7 @@ static region measure(const genotyper *self, size_t index)
                        (double)(whole.end - whole.start);
         share = sample->from_reads ? share : share > 0.5 && !sample->mask[bin];
         found.bins += share;
-        found.foreseen += share * sample->foreseen[bin];
+        found.expected += share * sample->expected[bin];
         for (size_t cell = 0; cell < sample->used_count && !sample->from_reads && share > 0;
              cell++) {
             found.counts[cell].watson += sample->used[cell]->counts[bin].watson;
@@ -107,30 +111,51 @@ static region measure(const genotyper *self, size_t index)
     return found;
 }
 
-static sl_piece piece_of(const genotyper *self, const region *at, size_t cell)
+/* The classifier needs as many templates as the baseline has, whatever the cell's copies are. */
+static sl_status gather_cells(genotyper *self, const region *at, int ploidy, sl_error *error)
 {
-    return sl_strand_piece(self->sample, at->on, cell,
-                           sl_ground_at(&at->on->ground[cell], at->middle), at->counts[cell],
-                           at->interval->span, at->foreseen);
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+    sl_ground ground = {0};
+
+    self->cell_count = 0;
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        if (sample->used[cell]->ploidy != ploidy) {
+            continue;
+        }
+        const sl_ground_run *run = sl_ground_at(&at->on->ground[cell], at->middle);
+        if (run->templates != at->on->baselines[ploidy]) {
+            sl_ground_problem problem = sl_strand_ground_problem(
+                sample, cell, at->interval->chromosome, at->on->baselines[ploidy]);
+            SL_TRY(sl_ground_decode(&problem, &ground, error));
+            run = sl_ground_at(&ground, at->middle);
+        }
+        self->pieces[self->cell_count] = sl_strand_piece(
+            sample, at->on, cell, run, at->counts[cell], at->interval->span, at->expected);
+        self->cells[self->cell_count++] = cell;
+    }
+out:
+    free(ground.items);
+    return status;
 }
 
 static sl_status fit(const genotyper *self, const region *at, const sl_variant_model *model,
                      sl_segment *segment, sl_error *error)
 {
-    double spread = fmax(sl_strand_bias_spread(self->sample, at->bins), LEAST_SPREAD);
+    double spread = fmax(sl_strand_bias_spread(self->sample, at->bins), MIN_SPREAD);
     double smallness = fmin(fmax(log(at->bins) / log(SMALL_BINS), 0), 1);
     sl_population population = {model,
                                 self->evidence,
-                                self->sample->used_count,
+                                self->cell_count,
                                 fmax(at->bins - 1, 0) * (double)self->sample->bin_size,
-                                at->foreseen,
+                                at->expected,
                                 spread + smallness * fmax(SMALL_SPREAD - spread, 0),
-                                LEAST_BIAS,
+                                MIN_BIAS,
                                 PENALTY};
 
-    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
-        sl_piece piece = piece_of(self, at, cell);
-        self->evidence[cell] = sl_evidence_empty(self->sample, cell);
+    for (size_t cell = 0; cell < self->cell_count; cell++) {
+        sl_piece piece = self->pieces[cell];
+        self->evidence[cell] = sl_evidence_empty(self->sample, self->cells[cell]);
         sl_evidence_add(&self->evidence[cell], model, &piece);
     }
     return sl_population_fit(&population, segment, self->logs, error);
@@ -161,10 +186,10 @@ static void put_cells(const genotyper *self, const region *at, const sl_variant_
 
     for (int variant = 0; variant < SL_VARIANTS; variant++) {
         priors[variant] = fmax(log(sl_mixture_share_of(&segment->mixture, variant)),
-                               sl_unseen_log_prior(variant, sample->used_count));
+                               sl_unseen_log_prior(variant, self->cell_count));
     }
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        sl_piece piece = piece_of(self, at, cell);
+    for (size_t cell = 0; cell < self->cell_count; cell++) {
+        sl_piece piece = self->pieces[cell];
         double weights[SL_VARIANTS];
         sl_call call;
         for (int variant = 0; variant < SL_VARIANTS; variant++) {
@@ -172,7 +197,7 @@ static void put_cells(const genotyper *self, const region *at, const sl_variant_
         }
         double probability = sl_call_from_weights(weights, &call);
         put_region(self->for_cells, sample, at);
-        sl_put_text(self->for_cells, sample->used[cell]->name);
+        sl_put_text(self->for_cells, sample->used[self->cells[cell]]->name);
         sl_strand_put_state(self->for_cells, model->ploidy, piece.watson,
                             sl_piece_is_h1_watson(model, &piece, call.variant));
         sl_put_number(self->for_cells, piece.reads.crick, 7);
@@ -190,7 +215,7 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
 
     for (int variant = 0; variant < SL_VARIANTS; variant++) {
         weights[variant] = sl_variant_log_prior(variant) - (variant == SL_REFERENCE ? 0 : PENALTY);
-        for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        for (size_t cell = 0; cell < self->cell_count; cell++) {
             weights[variant] += self->logs[cell * SL_VARIANTS + variant];
         }
     }
@@ -199,7 +224,7 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
     double changed = segment->mixture.count > 1 ? 1 - segment->mixture.share[0] : 0;
     /* A mosaic has no one genotype. */
     double commonest = sl_mixture_share_of(&segment->mixture, call.variant);
-    bool mosaic = (1 - commonest) * (double)self->sample->used_count > 1.5 &&
+    bool mosaic = (1 - commonest) * (double)self->cell_count > 1.5 &&
                   commonest < SL_CALL_PROBABILITY && segment->mixture.count > 1;
     put_call(self->for_sample, segment->scrambled || mosaic ? NULL : &call, probability);
     sl_put_number(self->for_sample, segment->scrambled ? NAN : changed, SL_STRAND_DIGITS);
@@ -212,12 +237,36 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
                                                                       : NULL);
 }
 
-static sl_status genotype_region(const genotyper *self, size_t index, sl_error *error)
+/* Diploid cells speak for the sample if there are any, since they have the donor's genotype. */
+static sl_status genotype_cells(genotyper *self, const region *at, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+    int speaking = sample->diploid_count ? 2 : sample->karyotypes.main_ploidy;
+
+    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        sl_variant_model model;
+        sl_segment segment = {0};
+        if (sample->karyotypes.groups[ploidy].cells == 0) {
+            continue;
+        }
+        SL_TRY(gather_cells(self, at, ploidy, error));
+        sl_variant_model_init(&model, at->on->baselines[ploidy], at->on->phased,
+                              sample->strand_wave);
+        SL_TRY(fit(self, at, &model, &segment, error));
+        put_cells(self, at, &model, &segment);
+        if (ploidy == speaking) {
+            put_sample(self, at, &segment);
+        }
+    }
+out:
+    return status;
+}
+
+static sl_status genotype_region(genotyper *self, size_t index, sl_error *error)
 {
     sl_status status = SL_OK;
     region at = measure(self, index);
-    sl_variant_model model;
-    sl_segment segment = {0};
     double reads = 0;
 
     for (size_t cell = 0; cell < self->sample->used_count; cell++) {
@@ -225,11 +274,8 @@ static sl_status genotype_region(const genotyper *self, size_t index, sl_error *
     }
     put_region(self->for_sample, self->sample, &at);
     sl_put_number(self->for_sample, round(reads), 0);
-    if (reads > 0 && at.foreseen > 0 && at.on->bin_count > 0) {
-        sl_variant_model_init(&model, at.on->ploidy, at.on->phased, self->sample->strand_wave);
-        SL_TRY(fit(self, &at, &model, &segment, error));
-        put_cells(self, &at, &model, &segment);
-        put_sample(self, &at, &segment);
+    if (reads > 0 && at.expected > 0 && at.on->bin_count > 0) {
+        SL_TRY(genotype_cells(self, &at, error));
     } else {
         put_call(self->for_sample, NULL, 0);
         sl_put_text(self->for_sample, NULL);
@@ -251,6 +297,8 @@ sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
     if (!sl_run_file(run, "regions")) {
         return SL_OK;
     }
+    SL_ALLOC(self.cells, sample->used_count);
+    SL_ALLOC(self.pieces, sample->used_count);
     SL_ALLOC(self.evidence, sample->used_count);
     SL_ALLOC(self.logs, sample->used_count * SL_VARIANTS);
     SL_TRY(sl_run_open(run, "regions.tsv", &self.for_sample, error));
@@ -262,6 +310,8 @@ sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
 out:
     free(self.logs);
     free(self.evidence);
+    free(self.pieces);
+    free(self.cells);
     return sl_run_close(run, self.for_cells, sl_run_close(run, self.for_sample, status, error),
                         error);
 }

@@ -8,21 +8,11 @@
 /* A false cut costs little, since the classifier judges each segment again; a missed one is lost.
  */
 static const double LENIENCY = 1;
-static const double LEAST_BINS = 1000;
-
-typedef struct {
-    sl_run *run;
-    sl_strand_sample *sample;
-} segmenter;
+static const double MIN_BINS = 1000;
 
 double sl_strand_search_penalty(const sl_strand_sample *sample)
 {
-    double bins = 0;
-
-    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        bins += (double)sample->findings[i].bin_count;
-    }
-    return log(fmax(bins, LEAST_BINS));
+    return log(fmax((double)sl_strand_usable_bins(sample), MIN_BINS));
 }
 
 static void add_cell(const sl_strand_sample *sample, const sl_findings *on, size_t index,
@@ -35,7 +25,7 @@ static void add_cell(const sl_strand_sample *sample, const sl_findings *on, size
     changes->wave_variances[index] = (float)(cell->wave * cell->wave);
     for (size_t k = 0; k < on->ground[index].count; k++) {
         const sl_ground_run *run = &on->ground[index].items[k];
-        double watson_share = background + (1 - 2 * background) * run->watson / on->ploidy;
+        double watson_share = background + (1 - 2 * background) * run->watson / on->baselines[2];
         for (size_t at = run->range.from; at < run->range.to; at++) {
             double due = cell->depth * sample->pooled[on->bins[at]];
             sums[SL_WATSON_SEEN] += cell->counts[on->bins[at]].watson;
@@ -52,12 +42,12 @@ static void add_cell(const sl_strand_sample *sample, const sl_findings *on, size
 
 static void describe(const sl_strand_sample *sample, const sl_findings *on, sl_changes *changes)
 {
-    changes->amplified = log((on->ploidy + SL_MAX_COPIES - 1.5) / sample->ploidy);
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
+    changes->amplified = log((on->baselines[2] + SL_MAX_COPIES - 1.5) / 2);
+    for (size_t cell = 0; cell < sample->diploid_count; cell++) {
         add_cell(sample, on, cell, changes);
     }
     for (size_t at = 0; at < on->bin_count; at++) {
-        double depth = sample->pooled[on->bins[at]] / sample->foreseen[on->bins[at]];
+        double depth = sample->pooled[on->bins[at]] / sample->expected[on->bins[at]];
         changes->pooled[at + 1] = changes->pooled[at] + log(depth);
         changes->spreads[at + 1] = sl_strand_bias_spread(sample, (double)at + 1);
     }
@@ -70,7 +60,7 @@ static int ascending(const void *a, const void *b)
 
 static sl_status segment_chromosome(void *context, size_t index, int thread, sl_error *error)
 {
-    const segmenter *self = context;
+    const sl_strand_job *self = context;
     sl_findings *on = &self->sample->findings[index];
     sl_status status = SL_OK;
     sl_changes changes = {0};
@@ -78,10 +68,10 @@ static sl_status segment_chromosome(void *context, size_t index, int thread, sl_
 
     (void)thread;
     on->segments.count = 0;
-    if (on->bin_count == 0) {
+    if (on->classified == 0) {
         return SL_OK;
     }
-    SL_TRY(sl_changes_init(&changes, on->bin_count, self->sample->used_count, error));
+    SL_TRY(sl_changes_init(&changes, on->bin_count, self->sample->diploid_count, error));
     describe(self->sample, on, &changes);
     SL_TRY(sl_changes_find(&changes, sl_strand_search_penalty(self->sample) - LENIENCY, sl_run_poll,
                            self->run, &cuts, error));
@@ -102,6 +92,6 @@ out:
 
 sl_status sl_strand_segment(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
-    segmenter self = {run, sample};
+    sl_strand_job self = {run, sample};
     return sl_run_parallel(run, sample->genome.chromosomes.count, segment_chromosome, &self, error);
 }

@@ -4,7 +4,6 @@ check_PROGRAMS += \
 	tests/unit/strand/test_clone_tree \
 	tests/unit/strand/test_count \
 	tests/unit/strand/test_filter \
-	tests/unit/strand/test_ground_hmm \
 	tests/unit/strand/test_inputs \
 	tests/unit/strand/test_likelihood \
 	tests/unit/strand/test_odd_cells \

@@ -1,0 +1,286 @@
+#include "engine/strand/karyotype/ends.h"
+
+#include <math.h>
+
+/* A size of change counts as the site's own if this fraction of the changing cells have it. */
+static const double COMMON_CHANGE = 0.1;
+/* An end lies on the homolog whose strand it has in this fraction of the phased cells. */
+static const double SAME_HOMOLOG = 0.8;
+/* With more molecules at one site, a cell's net change says too little about each. */
+enum { MAX_MOLECULES = 3, MIN_CELLS = 3, ANY_HOMOLOG = -1 };
+
+typedef struct {
+    const sl_strand_sample *sample;
+    size_t chromosome;
+    const sl_findings *on;
+    sl_molecule_ends *ends;
+} lister;
+
+/* One cell across one site. */
+typedef struct {
+    const sl_copy_segment *left, *right;
+    bool known; /* an amplicon's strands are not counted exactly */
+    int step;   /* in copies */
+    int lean;   /* in Watson minus Crick copies */
+} crossing;
+
+static crossing cross(const sl_strand_sample *sample, size_t chromosome, sl_range site, size_t cell)
+{
+    const sl_copy_segments *segments = sl_strand_segments(sample, cell, chromosome);
+    const sl_copy_segment *left = sl_segment_at(segments, site.from - 1);
+    const sl_copy_segment *right = sl_segment_at(segments, site.to);
+
+    return (crossing){left, right,
+                      sl_segment_level(left) < SL_AMPLICON && sl_segment_level(right) < SL_AMPLICON,
+                      sl_segment_copies(right) - sl_segment_copies(left),
+                      right->watson - right->crick - (left->watson - left->crick)};
+}
+
+bool sl_end_shows_in(const sl_strand_sample *sample, const sl_molecule_end *end, size_t cell)
+{
+    if (end->molecules == 0) {
+        return false;
+    }
+    crossing one = cross(sample, end->chromosome, end->site, cell);
+    /* A cell that has doubled its genome since has twice the step. */
+    return one.known && (end->step ? one.step == end->step || one.step == 2 * end->step
+                                   : one.step == 0 && one.lean != 0);
+}
+
+/* The site's commonest step, and how many molecules must end or begin there to give its changes. */
+static sl_molecule_end describe_site(const lister *self, const sl_break *point)
+{
+    enum { STEPS = 2 * SL_MAX_PLOIDY + 1 };
+    size_t cells[STEPS][STEPS] = {{0}}; /* [step][size of the lean] */
+    size_t totals[STEPS] = {0};
+    sl_molecule_end end = {
+        .chromosome = self->chromosome, .site = point->site, .homolog = ANY_HOMOLOG};
+    int best = SL_MAX_PLOIDY;
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        crossing one = cross(self->sample, self->chromosome, point->site, cell);
+        if (one.known &&
+            (point->kind == SL_BREAK_SWITCH ? one.step == 0 && one.lean : one.step != 0)) {
+            cells[one.step + SL_MAX_PLOIDY][abs(one.lean)]++;
+            totals[one.step + SL_MAX_PLOIDY]++;
+        }
+    }
+    for (int step = 0; step < STEPS; step++) {
+        best = totals[step] > totals[best] ? step : best;
+    }
+    end.step = best - SL_MAX_PLOIDY;
+    for (int lean = 0; lean < STEPS && totals[best] >= MIN_CELLS; lean++) {
+        if ((double)cells[best][lean] >= COMMON_CHANGE * (double)totals[best]) {
+            end.molecules = SL_MAX(lean, abs(end.step));
+        }
+    }
+    return end;
+}
+
+/* The breakpoint of the site at which most cells change as they do across all of it. */
+static size_t place_end(const lister *self, const sl_molecule_end *end)
+{
+    const sl_breaks *breaks = &self->sample->karyotypes.breaks[self->chromosome];
+    size_t best = end->site.from;
+    size_t most = 0;
+
+    for (const sl_break *point = breaks->items; point < breaks->items + breaks->count; point++) {
+        size_t cells = 0;
+        for (size_t cell = 0; point->site.from == end->site.from && cell < self->sample->used_count;
+             cell++) {
+            crossing here =
+                cross(self->sample, self->chromosome, (sl_range){point->at, point->at}, cell);
+            crossing whole = cross(self->sample, self->chromosome, end->site, cell);
+            cells += (here.lean * whole.lean > 0) + (here.step * whole.step > 0);
+        }
+        best = cells > most ? point->at : best;
+        most = SL_MAX(most, cells);
+    }
+    return best;
+}
+
+/* The expected strand of a homolog at a place, from phase; 0 if it is not known. */
+static double homolog_strand(const lister *self, size_t cell, size_t at, int homolog)
+{
+    const sl_ground_run *run = sl_ground_at(&self->on->ground[cell], at);
+    bool phased =
+        self->on->phased && homolog != ANY_HOMOLOG && run->templates == 2 && run->watson == 1;
+
+    return phased ? (2 * run->h1_watson - 1) * (homolog ? -1 : 1) : 0;
+}
+
+/* The expected strand of one of the segment's copies. */
+static double any_strand(const lister *self, size_t cell, const sl_copy_segment *segment, size_t at,
+                         int homolog)
+{
+    int copies = sl_segment_copies(segment);
+
+    if (segment->watson == 1 && segment->crick == 1) {
+        return homolog_strand(self, cell, at, homolog);
+    }
+    return copies > 0 && copies < SL_AMPLICON ? (double)(segment->watson - segment->crick) / copies
+                                              : 0;
+}
+
+static size_t inner_bin(const sl_molecule_end *end)
+{
+    return end->left ? end->site.from - 1 : end->site.to;
+}
+
+/* A further copy has the homolog of its event. Any other end has that whose strand it follows. */
+static int find_homolog(const lister *self, const sl_molecule_end *end)
+{
+    double votes[2] = {0};
+
+    for (size_t i = 0; i < self->on->events.count; i++) {
+        const sl_event *event = &self->on->events.items[i];
+        if (!event->filter && event->phased && sl_variant_is_free_copy(event->variant) &&
+            sl_places_near(end->left ? event->range.to : event->range.from, end->at, 3)) {
+            return event->variant - SL_FREE_COPY_H1;
+        }
+    }
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        double agreement = end->strands[cell] * homolog_strand(self, cell, inner_bin(end), 0);
+        votes[agreement < 0] += fabs(agreement) > 2 * SL_PHASED_PROBABILITY - 1;
+    }
+    int best = votes[1] > votes[0];
+    return votes[best] >= MIN_CELLS && votes[best] >= SAME_HOMOLOG * (votes[0] + votes[1])
+               ? best
+               : ANY_HOMOLOG;
+}
+
+/* A cell without a change at a switch has both molecules on one strand, if it has the junction at
+ * all. Half of the carriers switch, which tells how many of the rest are carriers. */
+static void add_unswitched(const lister *self, sl_molecule_end *end, double switched)
+{
+    double carriers = fmin(switched / fmax((double)self->sample->used_count - switched, 1), 1);
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        crossing one = cross(self->sample, self->chromosome, end->site, cell);
+        if (one.known && one.step == 0 && one.lean == 0) {
+            end->strands[cell] =
+                (float)(carriers * any_strand(self, cell, one.left, inner_bin(end), end->homolog));
+        }
+    }
+}
+
+static sl_status push_end(const lister *self, sl_molecule_end end, sl_molecule_end **added,
+                          sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_PUSH(*self->ends, end);
+    *added = &self->ends->items[self->ends->count - 1];
+    SL_ALLOC((*added)->strands, self->sample->used_count);
+out:
+    return status;
+}
+
+static sl_status add_end(const lister *self, sl_molecule_end described, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_molecule_end *end = NULL;
+    double shown = 0;
+
+    SL_TRY(push_end(self, described, &end, error));
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        if (sl_end_shows_in(self->sample, end, cell)) {
+            crossing one = cross(self->sample, self->chromosome, end->site, cell);
+            int molecules = SL_MAX(SL_MAX(end->molecules, abs(one.step)), abs(one.lean));
+            end->strands[cell] = (float)(end->left ? -one.lean : one.lean) / (float)molecules;
+            shown++;
+        }
+    }
+    end->homolog = self->on->phased ? find_homolog(self, end) : ANY_HOMOLOG;
+    if (end->step == 0) {
+        add_unswitched(self, end, shown);
+    }
+out:
+    return status;
+}
+
+static sl_status add_site(const lister *self, const sl_break *point, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_molecule_end end = describe_site(self, point);
+
+    if (end.molecules == 0 || end.molecules > MAX_MOLECULES) {
+        return SL_OK;
+    }
+    end.at = place_end(self, &end);
+    for (int i = 0; i < end.molecules; i++) {
+        end.left = i < (end.molecules - end.step) / 2;
+        SL_TRY(add_end(self, end, error));
+    }
+out:
+    return status;
+}
+
+/* A tip's strands are read a little way in, past any repeats there. */
+static sl_status add_tips(const lister *self, bool left, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+    size_t inset = SL_MIN((size_t)(sample->model.copies.site_length / sample->bin_size),
+                          self->on->bin_count / 2);
+    size_t at = left ? self->on->bin_count : 0;
+    size_t inner = left ? at - SL_MAX(inset, 1) : inset;
+
+    for (int homolog = self->on->phased ? 0 : ANY_HOMOLOG; homolog < (self->on->phased ? 2 : 0);
+         homolog++) {
+        sl_molecule_end *tip = NULL;
+        SL_TRY(push_end(self,
+                        (sl_molecule_end){.chromosome = self->chromosome,
+                                          .site = {at, at},
+                                          .at = at,
+                                          .left = left,
+                                          .homolog = homolog},
+                        &tip, error));
+        for (size_t cell = 0; cell < sample->used_count; cell++) {
+            const sl_copy_segment *segment =
+                sl_segment_at(sl_strand_segments(sample, cell, self->chromosome), inner);
+            tip->strands[cell] = (float)any_strand(self, cell, segment, inner, homolog);
+        }
+    }
+out:
+    return status;
+}
+
+sl_status sl_strand_list_ends(const sl_strand_sample *sample, size_t chromosome,
+                              sl_molecule_ends *ends, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_breaks *breaks = &sample->karyotypes.breaks[chromosome];
+    lister self = {sample, chromosome, &sample->findings[chromosome], ends};
+
+    if (self.on->bin_count == 0) {
+        return SL_OK;
+    }
+    SL_TRY(add_tips(&self, false, error));
+    for (size_t i = 0; i < breaks->count; i++) {
+        const sl_break *point = &breaks->items[i];
+        if (point->kind != SL_BREAK_INVERSION && point->at == point->site.from) {
+            SL_TRY(add_site(&self, point, error));
+        }
+    }
+    SL_TRY(add_tips(&self, true, error));
+out:
+    return status;
+}
+
+double sl_ends_agreement(const sl_strand_sample *sample, const sl_molecule_end *a,
+                         const sl_molecule_end *b, bool opposite)
+{
+    enum { CELLS_PER_LOG = 64 }; /* a product of so many factors is an ordinary number */
+    double correlation = (1 - 2 * sample->model.junctions.discordance) * (opposite ? -1 : 1);
+    double sum = 0;
+
+    for (size_t from = 0; from < sample->used_count; from += CELLS_PER_LOG) {
+        double product = 1;
+        for (size_t cell = from; cell < SL_MIN(from + CELLS_PER_LOG, sample->used_count); cell++) {
+            product *= 1 + correlation * a->strands[cell] * b->strands[cell];
+        }
+        sum += log(product);
+    }
+    return sum;
+}
