@@ -1,12 +1,7 @@
 #include "engine/strand/simulate/planted.h"
 
 #include <math.h>
-#include <stdio.h>
 
-/* GRCh38, in megabases. */
-static const int HUMAN_LENGTHS[SL_PLANTED_CHROMOSOMES] = {249, 242, 198, 190, 182, 171, 159, 145,
-                                                          138, 134, 135, 133, 114, 107, 102, 90,
-                                                          83,  80,  59,  64,  47,  51,  156};
 /* Clone 0 is the root, 1 and 3 are its children, and 2 is the child of 1. */
 static const size_t PARENTS[SL_PLANTED_CLONES] = {SL_NONE, 0, 1, 0};
 static const double NESTED_SHARE = 0.4;
@@ -21,8 +16,7 @@ static const double GC_MEMORY = 0.93; /* the correlation of neighbouring bins */
 static const double DEPTH_SPREAD = 0.25;
 static const double BACKGROUND = 0.015;
 static const double SCES_PER_BIN = 5 / 30000.0;
-static const double FAILED_DEPTH = 0.02;
-enum { CELLS_PER_FAILURE = 30, GAP_BINS = 20, MARGIN_BINS = 10, PLACING_TRIES = 200 };
+enum { MARGIN_BINS = 10, PLACING_TRIES = 200 };
 enum { REARRANGED_CHROMOSOMES = 6, CLUSTERED_EVENTS = 6, BFB_STEPS = 3 };
 
 static const sl_copies SIMPLE_KINDS[] = {
@@ -37,51 +31,21 @@ bool sl_planted_descends(size_t clone, size_t ancestor)
     return clone == ancestor;
 }
 
-static size_t bins_of(const sl_planted *self, size_t chromosome)
+static void draw_bias(sl_plate *plate)
 {
-    return self->genome.chromosomes.items[chromosome].bin_count;
-}
-
-/* The centromere. */
-static sl_range gap_of(const sl_planted *self, size_t chromosome)
-{
-    size_t bins = bins_of(self, chromosome);
-    return (sl_range){bins * 2 / 5, bins * 2 / 5 + SL_MIN(GAP_BINS, bins / 20)};
-}
-
-static sl_status draw_genome(sl_planted *self, const sl_run *run, sl_error *error)
-{
-    sl_status status = SL_OK;
-    size_t count = (size_t)sl_run_integer(run, "chromosomes");
     double gc = 0;
-
-    for (size_t i = 0; i < count; i++) {
-        char name[24];
-        size_t index = 0;
-        int64_t bins =
-            llround(HUMAN_LENGTHS[i] * 1e6 * sl_run_number(run, "scale") / SL_PLANTED_BIN);
-        snprintf(name, sizeof name, "chr%zu", i + 1);
-        SL_TRY(sl_genome_add(&self->genome, i == 22 ? "chrX" : name, 0, &index, error));
-        for (int64_t bin = 0; bin < bins; bin++) {
-            sl_span span = {bin * SL_PLANTED_BIN, (bin + 1) * SL_PLANTED_BIN};
-            SL_TRY(sl_genome_add_bin(&self->genome, span, error));
-        }
-    }
-    SL_ALLOC(self->bias, self->genome.bins.count);
-    SL_ALLOC(self->gc, self->genome.bins.count);
     /* Bias belongs to the reference, so samples of every seed share it. */
     sl_random shared = sl_random_stream(0, SL_NONE);
-    for (size_t i = 0, bin = 0; i < count; i++) {
-        sl_range gap = gap_of(self, i);
-        for (size_t at = 0; at < bins_of(self, i); at++, bin++) {
+
+    for (size_t i = 0, bin = 0; i < plate->genome.chromosomes.count; i++) {
+        sl_range gap = sl_plate_gap(plate, i);
+        for (size_t at = 0; at < sl_plate_bin_count(plate, i); at++, bin++) {
             gc = GC_MEMORY * gc + sqrt(1 - GC_MEMORY * GC_MEMORY) * sl_random_normal(&shared);
             double bias = exp(GC_BIAS * gc + BIN_BIAS * sl_random_normal(&shared));
-            self->gc[bin] = (float)gc;
-            self->bias[bin] = at >= gap.from && at < gap.to ? 0 : (float)bias;
+            plate->gc[bin] = (float)gc;
+            plate->bias[bin] = at >= gap.from && at < gap.to ? 0 : (float)bias;
         }
     }
-out:
-    return status;
 }
 
 static sl_copies on_homolog(sl_copies on_h1, int homolog)
@@ -94,7 +58,7 @@ static sl_copies on_homolog(sl_copies on_h1, int homolog)
 static sl_status plant_bridge(sl_planted *self, size_t chromosome, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t step = SL_MAX(bins_of(self, chromosome) / 50, 3);
+    size_t step = SL_MAX(sl_plate_bin_count(&self->plate, chromosome) / 50, 3);
     sl_planted_event event = {chromosome, {0, 4 * step}, {{1, 0}, {0, 0}}, 0, "bfb"};
 
     SL_PUSH(self->events, event);
@@ -110,8 +74,9 @@ out:
 static sl_status plant_cluster(sl_planted *self, size_t chromosome, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t from = gap_of(self, chromosome).to;
-    size_t step = (bins_of(self, chromosome) - from) / (2 * CLUSTERED_EVENTS + 2);
+    size_t from = sl_plate_gap(&self->plate, chromosome).to;
+    size_t step =
+        (sl_plate_bin_count(&self->plate, chromosome) - from) / (2 * CLUSTERED_EVENTS + 2);
 
     for (size_t i = 0; i < CLUSTERED_EVENTS; i++) {
         size_t start = from + (2 * i + 1) * step;
@@ -134,7 +99,7 @@ static sl_status plant_rearrangements(sl_planted *self, const size_t *order, sl_
     for (size_t k = 0; k < 2; k++) {
         self->exchanged[k] = order[2 + k];
         double share = 0.6 + 0.2 * sl_random_uniform(random);
-        self->cut[k] = (size_t)(share * (double)bins_of(self, order[2 + k]));
+        self->cut[k] = (size_t)(share * (double)sl_plate_bin_count(&self->plate, order[2 + k]));
     }
     SL_TRY(plant_bridge(self, order[4], error));
     SL_TRY(plant_cluster(self, order[5], error));
@@ -153,8 +118,8 @@ static bool is_free(const sl_planted *self, size_t chromosome, sl_range bins)
             return false;
         }
     }
-    return padded.to <= bins_of(self, chromosome) &&
-           sl_range_length(sl_range_overlap(gap_of(self, chromosome), bins)) == 0;
+    return padded.to <= sl_plate_bin_count(&self->plate, chromosome) &&
+           sl_range_length(sl_range_overlap(sl_plate_gap(&self->plate, chromosome), bins)) == 0;
 }
 
 static sl_status plant_event(sl_planted *self, const sl_run *run, size_t number,
@@ -171,7 +136,8 @@ static sl_status plant_event(sl_planted *self, const sl_run *run, size_t number,
 
     for (int attempt = 0; attempt < PLACING_TRIES; attempt++) {
         size_t chromosome = chromosomes[sl_random_below(random, count)];
-        size_t from = MARGIN_BINS + sl_random_below(random, bins_of(self, chromosome));
+        size_t from =
+            MARGIN_BINS + sl_random_below(random, sl_plate_bin_count(&self->plate, chromosome));
         sl_range bins = {from, from + length};
         if (is_free(self, chromosome, bins)) {
             SL_PUSH(self->events,
@@ -190,7 +156,7 @@ static sl_status plant_events(sl_planted *self, const sl_run *run, sl_random *ra
                               sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t count = self->genome.chromosomes.count;
+    size_t count = self->plate.genome.chromosomes.count;
     size_t order[SL_PLANTED_CHROMOSOMES];
     size_t taken = 0;
 
@@ -208,8 +174,8 @@ out:
 
 static void draw_templates(const sl_planted *self, sl_planted_cell *cell, sl_random *random)
 {
-    for (size_t i = 0; i < self->genome.chromosomes.count; i++) {
-        size_t bins = bins_of(self, i);
+    for (size_t i = 0; i < self->plate.genome.chromosomes.count; i++) {
+        size_t bins = sl_plate_bin_count(&self->plate, i);
         for (int copy = 0; copy < 3; copy++) {
             cell->chromosomes[i].watson[copy] = sl_random_chance(random, 0.5);
         }
@@ -223,62 +189,30 @@ static void draw_templates(const sl_planted *self, sl_planted_cell *cell, sl_ran
 static sl_status draw_cells(sl_planted *self, const sl_run *run, sl_random *random, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t count = (size_t)sl_run_integer(run, "cells");
-    size_t failures = count / CELLS_PER_FAILURE;
+    size_t count = self->plate.libraries.count;
     double subclone = sl_run_number(run, "subclone_fraction");
     size_t *ranks = NULL;
 
     SL_ALLOC(ranks, count);
     sl_random_permutation(random, ranks, count);
     for (size_t i = 0; i < count; i++) {
-        double place = ((double)ranks[i] + 0.5) / (double)(count - failures);
+        double place = ((double)ranks[i] + 0.5) / (double)sl_plate_good_count(&self->plate);
+        sl_plate_library *library = &self->plate.libraries.items[i];
         sl_planted_cell cell = {.clone = place < NESTED_SHARE * subclone                     ? 2
                                          : place < subclone                                  ? 1
                                          : place < subclone + SIBLING_SHARE * (1 - subclone) ? 3
                                                                                              : 0};
-        cell.depth = sl_run_number(run, "depth") * exp(DEPTH_SPREAD * sl_random_normal(random));
-        cell.background = BACKGROUND * exp(DEPTH_SPREAD * sl_random_normal(random));
-        cell.gc_slope = CELL_GC_BIAS * sl_random_normal(random);
-        if (place > 1 && ranks[i] % 2) {
-            cell.fault = "too few reads";
-            cell.depth *= FAILED_DEPTH;
-        } else if (place > 1) {
-            cell.fault = "no strand selection";
-            cell.background = 0.5;
-        }
-        snprintf(cell.name, sizeof cell.name, "cell%0*u", count < 1000 ? 3 : 5, (unsigned)i + 1);
+        library->depth = sl_run_number(run, "depth") * exp(DEPTH_SPREAD * sl_random_normal(random));
+        library->background = BACKGROUND * exp(DEPTH_SPREAD * sl_random_normal(random));
+        library->gc_slope = CELL_GC_BIAS * sl_random_normal(random);
+        library->mean_over_variance = MEAN_OVER_VARIANCE;
+        sl_plate_apply_failure(&self->plate, i, ranks[i]);
         draw_templates(self, &cell, random);
         SL_PUSH(self->cells, cell);
     }
 out:
     free(ranks);
     return status;
-}
-
-sl_status sl_planted_init(sl_planted *planted, const sl_run *run, sl_error *error)
-{
-    sl_status status = SL_OK;
-
-    *planted = (sl_planted){.seed = (uint64_t)sl_run_integer(run, "seed"),
-                            .monosomic = SL_NONE,
-                            .trisomic = SL_NONE,
-                            .exchanged = {SL_NONE, SL_NONE}};
-    SL_TRY(draw_genome(planted, run, error));
-    sl_random random = sl_random_stream(planted->seed, SL_NONE - 1);
-    SL_TRY(plant_events(planted, run, &random, error));
-    SL_TRY(draw_cells(planted, run, &random, error));
-out:
-    return status;
-}
-
-void sl_planted_free(sl_planted *planted)
-{
-    sl_genome_free(&planted->genome);
-    free(planted->bias);
-    free(planted->gc);
-    free(planted->events.items);
-    free(planted->cells.items);
-    *planted = (sl_planted){0};
 }
 
 static bool template_is_watson(const sl_planted *self, const sl_planted_cell *cell,
@@ -296,14 +230,17 @@ static bool template_is_watson(const sl_planted *self, const sl_planted_cell *ce
     return cell->chromosomes[chromosome].watson[homolog] != (bin >= sce);
 }
 
-void sl_planted_draw(const sl_planted *planted, const sl_planted_cell *cell, size_t chromosome,
-                     size_t bin, sl_random *random, sl_strand_reads reads[2])
+static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size_t chromosome,
+                                  size_t bin)
 {
-    size_t index = planted->genome.chromosomes.items[chromosome].first_bin + bin;
+    const sl_plate *plate = &planted->plate;
+    const sl_plate_library *library = &plate->libraries.items[number];
+    const sl_planted_cell *cell = &planted->cells.items[number];
+    size_t index = plate->genome.chromosomes.items[chromosome].first_bin + bin;
     double per_copy =
-        cell->depth / 2 * planted->bias[index] * exp(cell->gc_slope * planted->gc[index]);
+        library->depth / 2 * plate->bias[index] * exp(library->gc_slope * plate->gc[index]);
     sl_copies copies = {{1, chromosome != planted->monosomic}, {0, 0}};
-
+    sl_plate_bin expected;
     double covered = 1;
 
     for (size_t i = 0; i < planted->events.count; i++) {
@@ -314,7 +251,7 @@ void sl_planted_draw(const sl_planted *planted, const sl_planted_cell *cell, siz
             /* As in life, a simple variant's ends fall inside bins: it covers half of those or
              * more. */
             if (!event->part_of && (bin == event->bins.from || bin + 1 == event->bins.to)) {
-                sl_random end = sl_random_stream(planted->seed + 1, index);
+                sl_random end = sl_random_stream(plate->seed + 1, index);
                 covered = (1 + sl_random_uniform(&end)) / 2;
             }
         }
@@ -328,10 +265,46 @@ void sl_planted_draw(const sl_planted *planted, const sl_planted_cell *cell, siz
         if (homolog == 1 && chromosome == planted->trisomic) {
             *(cell->chromosomes[chromosome].watson[2] ? &watson : &crick) += 1;
         }
-        double moved = cell->background * (watson - crick);
-        reads[homolog].watson =
-            (float)sl_random_negbin(random, per_copy * (watson - moved), MEAN_OVER_VARIANCE);
-        reads[homolog].crick =
-            (float)sl_random_negbin(random, per_copy * (crick + moved), MEAN_OVER_VARIANCE);
+        double moved = library->background * (watson - crick);
+        expected.watson[homolog] = per_copy * (watson - moved);
+        expected.crick[homolog] = per_copy * (crick + moved);
     }
+    return expected;
+}
+
+static sl_status expect_reads(const void *sample, size_t library, sl_plate_bin *expected,
+                              sl_error *error)
+{
+    const sl_planted *planted = sample;
+
+    (void)error;
+    for (size_t k = 0; k < planted->plate.genome.chromosomes.count; k++) {
+        for (size_t bin = 0; bin < sl_plate_bin_count(&planted->plate, k); bin++) {
+            *expected++ = expect_in_bin(planted, library, k, bin);
+        }
+    }
+    return SL_OK;
+}
+
+sl_status sl_planted_init(sl_planted *planted, const sl_run *run, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    *planted =
+        (sl_planted){.monosomic = SL_NONE, .trisomic = SL_NONE, .exchanged = {SL_NONE, SL_NONE}};
+    SL_TRY(sl_plate_init(&planted->plate, run, expect_reads, planted, error));
+    draw_bias(&planted->plate);
+    sl_random random = sl_random_stream(planted->plate.seed, SL_NONE - 1);
+    SL_TRY(plant_events(planted, run, &random, error));
+    SL_TRY(draw_cells(planted, run, &random, error));
+out:
+    return status;
+}
+
+void sl_planted_free(sl_planted *planted)
+{
+    sl_plate_free(&planted->plate);
+    free(planted->events.items);
+    free(planted->cells.items);
+    *planted = (sl_planted){0};
 }

@@ -1,6 +1,6 @@
 /* A simulated sample as BAM files. Its sequence and SNVs are functions of position, and so take no
  * memory. */
-#include "engine/strand/simulate/planted.h"
+#include "engine/strand/simulate/plate.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -29,7 +29,7 @@ typedef struct {
 
 typedef struct {
     sl_run *run;
-    const sl_planted *planted;
+    const sl_plate *plate;
 } reads_job;
 
 static int reference_base(size_t chromosome, int64_t position)
@@ -37,11 +37,11 @@ static int reference_base(size_t chromosome, int64_t position)
     return (int)(sl_random_mix(((uint64_t)chromosome << 40) + (uint64_t)position + 1) & 3);
 }
 
-static snv snv_near(const sl_planted *planted, size_t chromosome, int64_t position)
+static snv snv_near(const sl_plate *plate, size_t chromosome, int64_t position)
 {
     int64_t block = position / SNV_SPACING;
     sl_random random =
-        sl_random_stream(~planted->seed, ((uint64_t)chromosome << 40) + (uint64_t)block);
+        sl_random_stream(~plate->seed, ((uint64_t)chromosome << 40) + (uint64_t)block);
     snv site = {.position = block * SNV_SPACING + (int64_t)sl_random_below(&random, SNV_SPACING)};
 
     site.alternate =
@@ -51,11 +51,11 @@ static snv snv_near(const sl_planted *planted, size_t chromosome, int64_t positi
 }
 
 /* Fills in the read's bases, and the MD tag that tells them from the reference. */
-static void spell(const sl_planted *planted, size_t chromosome, fragment read, sl_random *random,
+static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_random *random,
                   char bases[READ_LENGTH + 1], sl_buffer *md_tag)
 {
-    snv sites[] = {snv_near(planted, chromosome, read.position),
-                   snv_near(planted, chromosome, read.position + READ_LENGTH - 1)};
+    snv sites[] = {snv_near(plate, chromosome, read.position),
+                   snv_near(plate, chromosome, read.position + READ_LENGTH - 1)};
     int matches = 0;
 
     sl_buffer_clear(md_tag);
@@ -87,19 +87,20 @@ static int by_position(const void *first, const void *second)
                       4 * b->position + 2 * b->homolog + b->watson);
 }
 
-static sl_status write_chromosome(const sl_planted *planted, const sl_planted_cell *cell,
-                                  size_t chromosome, sl_random *random, sl_bam_writer *writer,
-                                  sl_error *error)
+static sl_status write_chromosome(const sl_plate *plate, const sl_plate_library *cell,
+                                  const sl_plate_bin *expected, size_t chromosome,
+                                  sl_random *random, sl_bam_writer *writer, sl_error *error)
 {
     sl_status status = SL_OK;
+    size_t first_bin = plate->genome.chromosomes.items[chromosome].first_bin;
     SL_ARRAY(fragment) fragments = {0};
     sl_buffer md_tag = {0};
     char bases[READ_LENGTH + 1];
     char name[64];
 
-    for (size_t bin = 0; bin < planted->genome.chromosomes.items[chromosome].bin_count; bin++) {
+    for (size_t bin = 0; bin < sl_plate_bin_count(plate, chromosome); bin++) {
         sl_strand_reads reads[2];
-        sl_planted_draw(planted, cell, chromosome, bin, random, reads);
+        sl_plate_draw(cell, &expected[first_bin + bin], random, reads);
         for (int homolog = 0; homolog < 2; homolog++) {
             for (int i = 0; i < (int)(reads[homolog].watson + reads[homolog].crick); i++) {
                 size_t start =
@@ -112,7 +113,7 @@ static sl_status write_chromosome(const sl_planted *planted, const sl_planted_ce
     SL_SORT(fragments, by_position);
     for (size_t i = 0; i < fragments.count; i++) {
         fragment drawn = fragments.items[i];
-        spell(planted, chromosome, drawn, random, bases, &md_tag);
+        spell(plate, chromosome, drawn, random, bases, &md_tag);
         sl_bam_read read = {.name = name,
                             .flag = drawn.watson ? SL_FLAG_REVERSE : 0,
                             .mapq = MAPPING_QUALITY,
@@ -136,35 +137,39 @@ out:
 static sl_status write_cell(void *context, size_t index, int thread, sl_error *error)
 {
     const reads_job *job = context;
-    const sl_planted *planted = job->planted;
-    const sl_planted_cell *cell = &planted->cells.items[index];
+    const sl_plate *plate = job->plate;
+    const sl_plate_library *cell = &plate->libraries.items[index];
     sl_status status = SL_OK;
-    sl_random random = sl_random_stream(planted->seed, index);
+    sl_random random = sl_random_stream(plate->seed, index);
     sl_bam_writer *writer = NULL;
+    sl_plate_bin *expected = NULL;
     sl_buffer path = {0};
     char file[32];
 
     (void)thread;
+    SL_ALLOC(expected, plate->genome.bins.count);
+    SL_TRY(plate->model(plate->sample, index, expected, error));
     snprintf(file, sizeof file, "%s.bam", cell->name);
     SL_TRY(sl_run_path(job->run, file, &path, error));
-    SL_TRY(sl_bam_writer_open(path.data, file, &planted->genome, cell->name, "simulated", &writer,
+    SL_TRY(sl_bam_writer_open(path.data, file, &plate->genome, cell->name, "simulated", &writer,
                               error));
-    for (size_t i = 0; i < planted->genome.chromosomes.count; i++) {
+    for (size_t i = 0; i < plate->genome.chromosomes.count; i++) {
         SL_TRY(sl_run_advance(job->run, 0, error));
-        SL_TRY(write_chromosome(planted, cell, i, &random, writer, error));
+        SL_TRY(write_chromosome(plate, cell, expected, i, &random, writer, error));
     }
 out:
+    free(expected);
     sl_buffer_free(&path);
     return sl_bam_writer_close(writer, status, error);
 }
 
 /* The genotypes are phased as planted. The caller ignores a VCF's phase, so this is its truth too.
  */
-static sl_status write_snvs(sl_run *run, const sl_planted *planted, sl_error *error)
+static sl_status write_snvs(sl_run *run, const sl_plate *plate, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *writer = NULL;
-    const sl_genome *genome = &planted->genome;
+    const sl_genome *genome = &plate->genome;
 
     SL_TRY(sl_run_open(run, "snvs.vcf.gz", &writer, error));
     sl_vcf_write_start(writer, genome);
@@ -175,7 +180,7 @@ static sl_status write_snvs(sl_run *run, const sl_planted *planted, sl_error *er
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         const sl_chromosome *chromosome = &genome->chromosomes.items[i];
         for (int64_t start = 0; start < chromosome->length; start += SNV_SPACING) {
-            snv site = snv_near(planted, i, start);
+            snv site = snv_near(plate, i, start);
             sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT\t%s\n",
                             chromosome->name, site.position + 1,
                             BASES[reference_base(i, site.position)], BASES[site.alternate],
@@ -186,18 +191,18 @@ out:
     return sl_run_close(run, writer, status, error);
 }
 
-sl_status sl_planted_write_reads(sl_run *run, const sl_planted *planted, sl_error *error)
+sl_status sl_plate_write_reads(sl_run *run, const sl_plate *plate, sl_error *error)
 {
     sl_status status = SL_OK;
-    reads_job job = {run, planted};
+    reads_job job = {run, plate};
     char file[32];
 
-    SL_TRY(sl_run_parallel(run, planted->cells.count, write_cell, &job, error));
-    for (size_t i = 0; i < planted->cells.count; i++) {
-        snprintf(file, sizeof file, "%s.bam", planted->cells.items[i].name);
+    SL_TRY(sl_run_parallel(run, plate->libraries.count, write_cell, &job, error));
+    for (size_t i = 0; i < plate->libraries.count; i++) {
+        snprintf(file, sizeof file, "%s.bam", plate->libraries.items[i].name);
         SL_TRY(sl_run_add_example(run, "bams", file, error));
     }
-    SL_TRY(write_snvs(run, planted, error));
+    SL_TRY(write_snvs(run, plate, error));
 out:
     return status;
 }

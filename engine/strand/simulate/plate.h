@@ -1,0 +1,67 @@
+/* What every simulated Strand-seq sample has: a reference genome in bins, and a plate of libraries.
+ * The sample says how many reads to expect, and the plate draws and writes them. */
+#ifndef SL_STRAND_PLATE_H
+#define SL_STRAND_PLATE_H
+
+#include "engine/base/random.h"
+#include "engine/run.h"
+#include "engine/strand/sample.h"
+
+enum { SL_PLANTED_BIN = 100000, SL_PLANTED_CHROMOSOMES = 23 };
+
+typedef struct {
+    char name[16];
+    const char *fault; /* why it should fail QC, or NULL */
+    double depth;      /* reads per bin */
+    double background; /* fraction of reads on the wrong strand */
+    double gc_slope;   /* change in log depth per unit of the plate's `gc` */
+    double mean_over_variance;
+} sl_plate_library;
+
+/* The expected reads in one bin, by homolog. */
+typedef struct {
+    double watson[2], crick[2];
+} sl_plate_bin;
+
+/* Sets `expected`, [bin], for one library. It is called from any thread. */
+typedef sl_status sl_plate_model(const void *sample, size_t library, sl_plate_bin *expected,
+                                 sl_error *error);
+
+typedef struct {
+    uint64_t seed;
+    sl_genome genome;
+    float *bias; /* [bin]: the factor that all libraries share; 0 in a gap */
+    float *gc;   /* [bin]: a standard normal that changes slowly */
+    SL_ARRAY(sl_plate_library) libraries;
+    sl_plate_model *model;
+    const void *sample; /* for `model`; not owned */
+} sl_plate;
+
+/* Makes the genome and the named libraries that the run's parameters describe. The caller fills in
+ * `bias`, `gc` and the libraries' noise. Free the plate even if this fails. */
+sl_status sl_plate_init(sl_plate *plate, const sl_run *run, sl_plate_model *model,
+                        const void *sample, sl_error *error);
+void sl_plate_free(sl_plate *plate);
+
+/* These count bins from the chromosome's start. The gap is the centromere, which has no reads. */
+size_t sl_plate_bin_count(const sl_plate *plate, size_t chromosome);
+sl_range sl_plate_gap(const sl_plate *plate, size_t chromosome);
+
+/* The number of libraries that do not fail. */
+size_t sl_plate_good_count(const sl_plate *plate);
+/* Makes the library a failed one if `rank`, its place in a random order, is past the good ones. */
+void sl_plate_apply_failure(sl_plate *plate, size_t library, size_t rank);
+
+/* Draws a library's reads in one bin, for each homolog. */
+void sl_plate_draw(const sl_plate_library *library, const sl_plate_bin *expected, sl_random *random,
+                   sl_strand_reads reads[2]);
+
+/* Puts the fields chrom, start and end. */
+void sl_plate_put_bins(sl_writer *writer, const sl_plate *plate, size_t chromosome, sl_range bins);
+
+/* Writes the example's inputs in the run's `format`, and truth_bias.tsv. */
+sl_status sl_plate_write(sl_run *run, const sl_plate *plate, sl_error *error);
+/* Writes one BAM file per library, as the inputs of the example, and snvs.vcf.gz. */
+sl_status sl_plate_write_reads(sl_run *run, const sl_plate *plate, sl_error *error);
+
+#endif
