@@ -74,12 +74,18 @@ libengine_a_SOURCES += \
 	engine/strand/qc/noise.c engine/strand/qc/noise.h \
 	engine/strand/qc/ploidy.c engine/strand/qc/ploidy.h \
 	engine/strand/qc/quality.c engine/strand/qc/quality.h \
+	engine/strand/simulate/molecules.c engine/strand/simulate/molecules.h \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_truth.c \
 	engine/strand/simulate/plate.c engine/strand/simulate/plate.h \
 	engine/strand/simulate/plate_reads.c \
 	engine/strand/simulate/plate_tables.c \
 	engine/strand/simulate/simulate.c \
+	engine/strand/simulate/tumour.c engine/strand/simulate/tumour.h \
+	engine/strand/simulate/tumour_cell.c \
+	engine/strand/simulate/tumour_clones.c \
+	engine/strand/simulate/tumour_noise.c \
+	engine/strand/simulate/tumour_truth.c \
 	engine/strand/variants/calls.c engine/strand/variants/calls.h \
 	engine/strand/variants/changes.c engine/strand/variants/changes.h \
 	engine/strand/variants/classifier.h \

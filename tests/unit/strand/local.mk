@@ -11,4 +11,5 @@ check_PROGRAMS += \
 	tests/unit/strand/test_phaser \
 	tests/unit/strand/test_population \
 	tests/unit/strand/test_sample \
+	tests/unit/strand/test_simulate \
 	tests/unit/strand/test_variant
