@@ -177,6 +177,7 @@ sl_status sl_submit_example(sl_store *store, int64_t user, const char *analysis,
     sl_id scratch = sl_id_new();
     sl_path folder = sl_store_path(store, "tmp", scratch.text);
     sl_host host = {.folder = folder.text, .threads = sl_processor_count()};
+    json_t *schema = NULL;
     json_t *request = NULL;
     const char *role = NULL;
     json_t *files = NULL;
@@ -184,7 +185,9 @@ sl_status sl_submit_example(sl_store *store, int64_t user, const char *analysis,
     pthread_mutex_lock(&one_at_a_time);
     SL_TRY(sl_jobs_check_room(store, store->reader, user, error));
     SL_TRY(sl_disk_make_folder(folder.text, 0700, error));
-    SL_TRY(sl_simulate(analysis, NULL, &host, &request, error));
+    SL_TRY(load_schema(analysis, &schema, error));
+    json_t *params = json_object_get(json_object_get(schema, "simulation"), "example_simulation");
+    SL_TRY(sl_simulate(analysis, params, &host, &request, error));
     json_object_foreach(json_object_get(request, "inputs"), role, files)
     {
         SL_TRY(keep_example_files(store, user, folder.text, files, error));
@@ -195,5 +198,6 @@ out:
     pthread_mutex_unlock(&one_at_a_time);
     sl_disk_remove(folder.text);
     json_decref(request);
+    json_decref(schema);
     return status;
 }
