@@ -27,6 +27,19 @@ const sl_break *sl_break_at(const sl_breaks *breaks, size_t at)
     return index < breaks->count && breaks->items[index].at == at ? &breaks->items[index] : NULL;
 }
 
+bool sl_is_in_shared_inversion(const sl_breaks *breaks, sl_range range)
+{
+    for (size_t i = 0; i < breaks->count; i++) {
+        const sl_break *point = &breaks->items[i];
+        if (point->kind == SL_BREAK_INVERSION &&
+            SL_MIN(point->at, point->other_end) <= range.from &&
+            range.to <= SL_MAX(point->at, point->other_end)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 const sl_empty_region *sl_possible_loss_in(const sl_karyotypes *karyotypes, sl_range bins)
 {
     for (size_t i = 0; i < karyotypes->empty_regions.count; i++) {
@@ -79,6 +92,7 @@ void sl_karyotypes_free(sl_karyotypes *karyotypes)
         free(karyotypes->groups[ploidy].consensus);
         free(karyotypes->groups[ploidy].confidence);
     }
+    free(karyotypes->among_repeats);
     free(karyotypes->cells);
     free(karyotypes->breaks);
     free(karyotypes->windows.items);

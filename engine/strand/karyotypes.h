@@ -25,6 +25,7 @@ typedef struct {
     double reads_per_copy;         /* in a bin of factor 1 */
     double loadings[SL_WAVE_AXES]; /* the standard deviation of log depth along each wave axis */
     double wave;                   /* that of the long-range variation which the axes leave */
+    double unevenness;             /* as `wave`, but 0 until that is measured */
     double ploidy;                 /* the mean copy number */
     sl_copy_segments *chromosomes;
 } sl_cell_karyotype;
@@ -74,6 +75,9 @@ typedef struct {
     sl_ploidy_group groups[SL_MAX_PLOIDY + 1]; /* by ploidy */
     int main_ploidy;                           /* of the largest group */
 
+    /* [bin]: much of what lies around it is repeats, as near a centromere. Its factor is 0. */
+    bool *among_repeats;
+
     SL_ARRAY(sl_window) windows; /* over which the waves are taken as constant */
     size_t *first_window;        /* [chromosome], and one more */
     float *axes;                 /* [window][axis], each of variance 1 */
@@ -107,6 +111,9 @@ const sl_copy_segment *sl_segment_from(const sl_copy_segments *segments, size_t 
 
 /* The breakpoint at the place, or NULL. */
 const sl_break *sl_break_at(const sl_breaks *breaks, size_t at);
+
+/* Whether the range lies between the two ends of an inversion that several cells have. */
+bool sl_is_in_shared_inversion(const sl_breaks *breaks, sl_range range);
 
 /* The first possible homozygous loss that begins in a range of the genome's bins, or NULL. */
 const sl_empty_region *sl_possible_loss_in(const sl_karyotypes *karyotypes, sl_range bins);

@@ -23,6 +23,7 @@ libengine_a_SOURCES += \
 	engine/strand/copies/factors.c engine/strand/copies/factors.h \
 	engine/strand/copies/ground.c engine/strand/copies/ground.h \
 	engine/strand/copies/ground_path.c engine/strand/copies/ground_path.h \
+	engine/strand/copies/repeat_regions.c engine/strand/copies/repeat_regions.h \
 	engine/strand/copies/transitions.c engine/strand/copies/transitions.h \
 	engine/strand/copies/waves.c engine/strand/copies/waves.h \
 	engine/strand/input/bam_scan.c engine/strand/input/bam_scan.h \
@@ -35,6 +36,7 @@ libengine_a_SOURCES += \
 	engine/strand/input/reference_bins.c engine/strand/input/reference_bins.h \
 	engine/strand/input/size_limits.c engine/strand/input/size_limits.h \
 	engine/strand/input/snv_source.c engine/strand/input/snv_source.h \
+	engine/strand/karyotype/carriers.c engine/strand/karyotype/carriers.h \
 	engine/strand/karyotype/cell_flags.c engine/strand/karyotype/cell_flags.h \
 	engine/strand/karyotype/clone_tree.c engine/strand/karyotype/clone_tree.h \
 	engine/strand/karyotype/clones.c engine/strand/karyotype/clones.h \

@@ -20,6 +20,7 @@ static const sl_strand_model STRICT = {
                .breakpoint_odds = 3,
                .breakpoint_reach = 300000,
                .site_length = 1500000,
+               .long_change = 10000000,
                .max_private_inversion = 0.06,
                .end_margin = 0.002,
                .nearly_all = 0.8},
@@ -31,7 +32,7 @@ static const sl_strand_model STRICT = {
                .min_support = 0.6,
                .resamplings = 100,
                .resampled_fraction = 0.7},
-    .junctions = {.discordance = 0.05, .order_odds = 4.6},
+    .junctions = {.discordance = 0.05, .far_discordance = 0.2, .order_odds = 4.6},
     .filters = {.strict = true, .min_cell_fraction = 0.05},
 };
 

@@ -42,6 +42,10 @@ typedef struct {
         /* bp. Breakpoints with less ordinary sequence between them are one site. One cell's strands
          * in a shorter piece are too unsure to show what it is joined to. */
         int64_t site_length;
+        /* bp. In diploid cells too, gains and losses of this length come from the karyotypes. Over
+         * such stretches the cells' waves mislead scTRIP's classifier, and other cells' changes cut
+         * them into segments. */
+        int64_t long_change;
         /* Chromosomes. A flip that returns within this length is an inversion, not two SCEs. */
         double max_private_inversion;
         /* Chromosomes. Subtelomeric repeats map to both strands, so no SCE is placed this near to
@@ -74,6 +78,8 @@ typedef struct {
         /* The probability that two joined ends seem to disagree in a cell, through a miscalled
          * state or an SCE too near to be seen. */
         double discordance;
+        /* The same for two ends of one molecule that lie far apart, with SCEs between them. */
+        double far_discordance;
         /* By which a junction must beat any other partner of its ends to fix the pieces' order. */
         double order_odds;
     } junctions;

@@ -12,6 +12,7 @@ typedef struct {
     bool left;     /* the molecule holds the sequence to the left of it */
     int step;      /* the change in copy number across the site, from left to right */
     int molecules; /* that end or begin at the site; 0 at the tip of a chromosome */
+    bool at_loss;  /* nothing lies beyond it: the site is a homozygous loss */
     int homolog;   /* 0 or 1, or -1 without phase */
     /* [cell]: the molecule's expected strand, from 1 for Watson to -1 for Crick. It is 0 in a cell
      * that does not show it. */
@@ -22,7 +23,7 @@ typedef SL_ARRAY(sl_molecule_end) sl_molecule_ends;
 typedef struct {
     size_t ends[2]; /* that of the earlier chromosome first */
     size_t derivative;
-    bool certain; /* no other piece can lie between them, and both are at a breakpoint */
+    bool certain; /* no other piece can lie between them, and both ends are placed */
     double p_value, adjusted_p;
 } sl_translocation;
 

@@ -100,6 +100,30 @@ sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl
     return (sl_span){bins[on->bins[range.from]].start, bins[on->bins[range.to - 1]].end};
 }
 
+sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    sl_range beyond = range;
+
+    while (beyond.from > 0 && !sl_strand_shows_copies(sample, on->bins[beyond.from - 1])) {
+        beyond.from--;
+    }
+    while (beyond.to < on->bin_count && !sl_strand_shows_copies(sample, on->bins[beyond.to])) {
+        beyond.to++;
+    }
+    while (sl_range_length(range) > 1 && !sl_strand_shows_copies(sample, on->bins[range.from])) {
+        range.from++;
+    }
+    while (sl_range_length(range) > 1 && !sl_strand_shows_copies(sample, on->bins[range.to - 1])) {
+        range.to--;
+    }
+    sl_span span = sl_strand_span(sample, on, range);
+    return (sl_span){beyond.from == 0 ? 0 : span.start,
+                     beyond.to == on->bin_count
+                         ? sample->genome.chromosomes.items[chromosome].length
+                         : span.end};
+}
+
 int64_t sl_strand_boundary(const sl_strand_sample *sample, size_t chromosome, size_t at)
 {
     const sl_findings *on = &sample->findings[chromosome];

@@ -3,6 +3,7 @@
 #include "engine/strand/call.h"
 #include "engine/strand/input/load.h"
 #include "engine/strand/input/read_intervals.h"
+#include "engine/strand/karyotype/carriers.h"
 #include "engine/strand/karyotype/cell_flags.h"
 #include "engine/strand/karyotype/clones.h"
 #include "engine/strand/karyotype/complex.h"
@@ -31,6 +32,22 @@ out:
     return status;
 }
 
+static sl_status find_clones_and_chromosomes(sl_run *run, sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_rearrangements *rearrangements = &sample->rearrangements;
+
+    SL_TRY(sl_run_stage(run, "Finding clones and rearrangements", 0.87, error));
+    SL_TRY(sl_strand_find_derivatives(run, sample, rearrangements, error));
+    SL_TRY(sl_strand_find_clones(run, sample, &sample->phylogeny, error));
+    for (size_t i = 0; i < rearrangements->derivatives.count; i++) {
+        SL_TRY(sl_derivative_find_carriers(sample, &rearrangements->derivatives.items[i], error));
+    }
+    SL_TRY(sl_strand_find_complex_events(sample, error));
+out:
+    return status;
+}
+
 sl_status sl_strand_sv(sl_run *run, sl_error *error)
 {
     sl_strand_sample sample = {0};
@@ -55,10 +72,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     SL_TRY(sl_strand_flag_cells(&sample, error));
     sl_strand_filter_events(run, &sample, &segdups);
 
-    SL_TRY(sl_run_stage(run, "Finding clones and rearrangements", 0.87, error));
-    SL_TRY(sl_strand_find_clones(run, &sample, &sample.phylogeny, error));
-    SL_TRY(sl_strand_find_derivatives(run, &sample, &sample.rearrangements, error));
-    SL_TRY(sl_strand_find_complex_events(&sample, error));
+    SL_TRY(find_clones_and_chromosomes(run, &sample, error));
     SL_TRY(sl_regions_genotype(run, &sample, &regions, error));
 
     SL_TRY(sl_run_stage(run, "Writing results", 0.97, error));

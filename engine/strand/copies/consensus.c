@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "engine/strand/copies/consensus_path.h"
+#include "engine/strand/copies/repeat_regions.h"
 #include "engine/strand/qc/blocks.h"
 
 /* A bin's depth within its block is drawn towards the block's by this many reads. */
@@ -144,13 +145,15 @@ out:
 }
 
 /* An amplicon's copies change within it, so each of its blocks begins at a step. */
-static bool is_step(const sl_karyotypes *karyotypes, size_t before, size_t bin)
+static bool is_step(const finder *self, size_t before, size_t bin)
 {
     bool step = false;
 
     for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
-        const uint8_t *consensus = karyotypes->groups[ploidy].consensus;
-        step |= consensus && (consensus[before] != consensus[bin] || consensus[bin] == SL_AMPLICON);
+        const uint8_t *consensus = self->karyotypes->groups[ploidy].consensus;
+        step |= consensus &&
+                (consensus[before] != consensus[bin] ||
+                 (consensus[bin] == SL_AMPLICON && self->block_starts[bin] && !self->repeats[bin]));
     }
     return step;
 }
@@ -170,10 +173,14 @@ static sl_status find_on_chromosome(void *context, size_t index, int thread, sl_
         SL_TRY(karyotypes->groups[ploidy].factors ? decide(self, on, &blocks, ploidy, error)
                                                   : SL_OK);
     }
+    SL_TRY(sl_strand_hide_repeats(self->sample, index, self->voters[0].cells, self->voters[0].count,
+                                  self->repeats, karyotypes, error));
     for (size_t k = 0; k < blocks.count; k++) {
         size_t at = blocks.items[k].range.from;
         self->block_starts[on->bins[at]] = true;
-        if (k > 0 && is_step(karyotypes, on->bins[at - 1], on->bins[at])) {
+    }
+    for (size_t at = 1; at < on->bin_count; at++) {
+        if (is_step(self, on->bins[at - 1], on->bins[at])) {
             SL_PUSH(karyotypes->breaks[index], (sl_break){.at = at, .kind = SL_BREAK_STEP});
         }
     }
@@ -210,16 +217,6 @@ static sl_status make_groups(finder *self, sl_error *error)
     }
 out:
     return status;
-}
-
-static void hide_repeats(const finder *self)
-{
-    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
-        float *factors = self->karyotypes->groups[ploidy].factors;
-        for (size_t bin = 0; factors && bin < self->sample->genome.bins.count; bin++) {
-            factors[bin] = self->repeats[bin] ? 0 : factors[bin];
-        }
-    }
 }
 
 /* Cuts each block into equal windows of about `bins`. */
@@ -272,12 +269,12 @@ sl_status sl_strand_find_consensus(sl_run *run, const sl_strand_sample *sample,
     sl_status status = SL_OK;
     finder self = {.run = run, .sample = sample, .karyotypes = karyotypes};
 
+    SL_ALLOC(karyotypes->among_repeats, sample->genome.bins.count);
     SL_ALLOC(self.repeats, sample->genome.bins.count);
     SL_ALLOC(self.block_starts, sample->genome.bins.count);
     SL_TRY(make_groups(&self, error));
     SL_TRY(
         sl_run_parallel(run, sample->genome.chromosomes.count, find_on_chromosome, &self, error));
-    hide_repeats(&self);
     SL_TRY(make_windows(&self, error));
 out:
     for (int ploidy = 0; ploidy <= SL_MAX_PLOIDY; ploidy++) {

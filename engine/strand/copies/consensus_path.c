@@ -130,12 +130,10 @@ sl_status sl_consensus_path(const sl_strand_model *model, int ploidy, sl_consens
     for (size_t k = 0; k < count; k++) {
         decide_block(&blocks[k], likelihoods + (count + k) * STATES);
     }
-    /* A repeat shows no step of its own. Nor does a single bin, which may span a breakpoint and so
-     * blend its two sides. */
+    /* A single bin may span a breakpoint, and so blend its two sides. */
     for (size_t k = 1; k < count; k++) {
         blocks[k].is_repeat |= blocks[k].bins == 1 && blocks[k].copies != blocks[k - 1].copies &&
                                (k + 1 == count || blocks[k].copies != blocks[k + 1].copies);
-        blocks[k].copies = blocks[k].is_repeat ? blocks[k - 1].copies : blocks[k].copies;
     }
 out:
     free(likelihoods);

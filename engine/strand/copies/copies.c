@@ -8,7 +8,7 @@
 #include "engine/strand/copies/factors.h"
 
 /* Before the wave axes are known, a cell's log depth is taken to stray by this much. */
-static const double FIRST_WAVE = 0.1;
+static const double FIRST_WAVE = 0.07;
 
 static sl_status start_cells(const sl_strand_sample *sample, sl_karyotypes *karyotypes,
                              sl_error *error)

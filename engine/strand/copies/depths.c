@@ -27,6 +27,7 @@ sl_status sl_depths_fill(sl_depths *depths, const sl_strand_sample *sample,
 
     depths->noise = own->noise;
     depths->wave = karyotypes->cells[cell].wave;
+    depths->unevenness = karyotypes->cells[cell].unevenness;
     depths->bins_per_wave = SL_WINDOWS_PER_WAVE * (double)sl_strand_usable_bins(sample) /
                             (double)karyotypes->windows.count;
     if (depths->fractions.background != background) {
@@ -81,7 +82,7 @@ void sl_depths_score(const sl_depths *depths, sl_range range, double logs[SL_COP
     double wave = sl_depths_wave(depths, sl_range_length(range));
     sl_fraction fraction =
         sl_fraction_of((sl_strand_reads){(float)depth.watson, (float)depth.crick}, depths->noise,
-                       wave, depths->fractions.background);
+                       depths->unevenness, depths->fractions.background);
 
     /* Stray reads may be several times as many as usual, or none. */
     logs[0] = fraction.any_log +

@@ -19,7 +19,7 @@ typedef struct {
 /* One cell on one chromosome. All zero is empty, and it may be filled again. */
 typedef struct {
     SL_ARRAY(sl_depth) sums; /* [place]: over the usable bins before it */
-    double noise, wave;
+    double noise, wave, unevenness;
     double bins_per_wave; /* the length at which the long-range variation has that size */
     sl_fraction_table fractions;
 } sl_depths;

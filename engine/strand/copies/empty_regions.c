@@ -1,14 +1,15 @@
 #include "engine/strand/copies/empty_regions.h"
 
+#include "engine/strand/qc/mask.h"
+
 /* A flank is ordinary sequence if this fraction of its bins are usable and in no repeat. The bin at
  * the very edge is often partly empty. */
 static const double MIN_ORDINARY = 0.8;
 /* Reads have strayed into a stretch if this fraction of its bins have one. */
 static const double MIN_STRAY_BINS = 0.5;
 
-/* Stray reads stay under this fraction of the usual depth. More, in this fraction of the bins, come
- * from a repeat to which few reads can be mapped. */
-static const double MAX_STRAY_DEPTH = 0.02, MAX_SPARSE_BINS = 0.1;
+/* A stretch is a repeat if more than this fraction of its bins are sparse, and not empty. */
+static const double MAX_SPARSE_BINS = 0.1;
 
 static bool is_ordinary(const sl_strand_sample *sample, const sl_karyotypes *karyotypes,
                         sl_range bins)
@@ -46,7 +47,7 @@ static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes
         }
         region.reads += reads;
         with_reads += reads > 0;
-        sparse += reads > MAX_STRAY_DEPTH * usual + 3 && bin > bins.from && bin + 1 < bins.to;
+        sparse += sl_is_sparse(reads, usual) && bin > bins.from && bin + 1 < bins.to;
     }
     bool strays = (double)with_reads >= MIN_STRAY_BINS * length;
     bool is_repeat = (double)sparse > MAX_SPARSE_BINS * length;

@@ -108,6 +108,19 @@ out:
     return status;
 }
 
+/* Cells of another ploidy, such as normal ones, may show an amplicon's factors. */
+static void borrow_for_amplicons(const fitter *self, const sl_ploidy_group *group)
+{
+    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        const sl_ploidy_group *other = &self->karyotypes->groups[ploidy];
+        for (size_t bin = 0; other->factors && bin < self->sample->genome.bins.count; bin++) {
+            if (group->consensus[bin] == SL_AMPLICON && other->consensus[bin] % SL_AMPLICON != 0) {
+                group->factors[bin] = other->factors[bin];
+            }
+        }
+    }
+}
+
 sl_status sl_strand_fit_factors(sl_run *run, const sl_strand_sample *sample,
                                 sl_karyotypes *karyotypes, sl_error *error)
 {
@@ -118,6 +131,11 @@ sl_status sl_strand_fit_factors(sl_run *run, const sl_strand_sample *sample,
     for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
         const sl_ploidy_group *group = &karyotypes->groups[ploidy];
         SL_TRY(group->factors ? rescale(&self, group, error) : SL_OK);
+    }
+    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        if (karyotypes->groups[ploidy].factors) {
+            borrow_for_amplicons(&self, &karyotypes->groups[ploidy]);
+        }
     }
     SL_TRY(sl_strand_fit_waves(run, sample, karyotypes, error));
 out:

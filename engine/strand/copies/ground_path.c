@@ -46,18 +46,6 @@ static int inverted_copies(const step *at, int watson)
                                                segment->crick - (at->templates - watson));
 }
 
-static bool is_in_shared_inversion(const sl_breaks *breaks, sl_range range)
-{
-    for (const sl_break *point = breaks->items; point < breaks->items + breaks->count; point++) {
-        if (point->kind == SL_BREAK_INVERSION &&
-            SL_MIN(point->at, point->other_end) <= range.from &&
-            range.to <= SL_MAX(point->at, point->other_end)) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static double segment_cost(const sl_ground_problem *problem, const step *at, int watson)
 {
     const sl_copy_segments *segments = problem->segments;
@@ -66,7 +54,7 @@ static double segment_cost(const sl_ground_problem *problem, const step *at, int
     int ends =
         (at->segment == segments->items) + (at->segment == &segments->items[segments->count - 1]);
 
-    if (inverted == 0 || is_in_shared_inversion(problem->breaks, range)) {
+    if (inverted == 0 || sl_is_in_shared_inversion(problem->breaks, range)) {
         return inverted * INVERTED_COPY;
     }
     return inverted * INVERTED_COPY + ends * VARIANT_END +

@@ -10,9 +10,12 @@
 static const float MAX_RESIDUAL = 0.6F;
 /* The prior standard deviation of a loading. */
 static const double LOADING_SPREAD = 0.1;
+static const double OUTLIER_DEVIATIONS = 3;
 static const double MIN_WAVE = 0.025;
 /* The sample's median wave weighs as much as this many of a cell's own stretches. */
 static const double WAVE_PRIOR_STRETCHES = 20;
+/* Loadings are fitted to how an axis varies within runs of so many windows, about 8 Mb. */
+enum { CONTRAST_WINDOWS = 16 };
 enum { ROUNDS = 3, LANES = 8, WINDOWS_PER_TASK = 512 };
 
 typedef struct {
@@ -26,7 +29,9 @@ typedef struct {
     /* Of the axis that is being fitted. */
     size_t axis;
     float *values;             /* [window] */
+    float *contrasts;          /* [window]: the values less their local mean */
     float *pulls, *precisions; /* [window]: the cells' evidence for its value */
+    float *trusts;             /* [cell][run of windows]: by which its weights were multiplied */
     double *waves;             /* [cell]: variances */
 } fitter;
 
@@ -95,14 +100,15 @@ SL_VECTORISED static void shift(const fitter *self, size_t cell, float scale)
     }
 }
 
-/* The weighted regression of the cell's residuals on the values. */
+/* The weighted regression of the cell's residuals on the values, judged by the contrasts. */
 static double regress(const fitter *self, size_t cell, double prior_precision)
 {
     const float *weights = self->weights + cell * self->windows;
 
-    return sum_products(weights, self->values, self->residuals + cell * self->windows,
+    return sum_products(weights, self->contrasts, self->residuals + cell * self->windows,
                         self->windows) /
-           (sum_products(weights, self->values, self->values, self->windows) + prior_precision);
+           (sum_products(weights, self->contrasts, self->contrasts, self->windows) +
+            prior_precision);
 }
 
 static sl_status fit_loading(void *context, size_t cell, int thread, sl_error *error)
@@ -113,6 +119,23 @@ static sl_status fit_loading(void *context, size_t cell, int thread, sl_error *e
     self->karyotypes->cells[cell].loadings[self->axis] =
         regress(self, cell, pow(LOADING_SPREAD, -2));
     return SL_OK;
+}
+
+/* A wave shows within a few Mb, and a missed change of copy number only over a long stretch. So
+ * loadings that come from local contrasts cannot turn a subclone into an axis. */
+static sl_status fit_loadings(fitter *self, sl_error *error)
+{
+    for (size_t from = 0; from < self->windows; from += CONTRAST_WINDOWS) {
+        size_t to = SL_MIN(from + CONTRAST_WINDOWS, self->windows);
+        float mean = 0;
+        for (size_t k = from; k < to; k++) {
+            mean += self->values[k] / (float)(to - from);
+        }
+        for (size_t k = from; k < to; k++) {
+            self->contrasts[k] = self->values[k] - mean;
+        }
+    }
+    return sl_run_parallel(self->run, self->sample->used_count, fit_loading, self, error);
 }
 
 SL_VECTORISED static void gather_cell(const fitter *self, size_t cell, size_t from, size_t to)
@@ -217,12 +240,12 @@ static sl_status fit_axis(fitter *self, sl_error *error)
     if (!started) {
         start_values(self);
     }
-    SL_TRY(sl_run_parallel(self->run, cells, fit_loading, self, error));
+    SL_TRY(fit_loadings(self, error));
     for (int round = 0; round < ROUNDS; round++) {
         SL_TRY(sl_parallel_ranges(self->run->host.threads, self->windows, WINDOWS_PER_TASK,
                                   gather_windows, self, error));
         update_values(self);
-        SL_TRY(sl_run_parallel(self->run, cells, fit_loading, self, error));
+        SL_TRY(fit_loadings(self, error));
     }
     for (size_t cell = 0; cell < cells; cell++) {
         shift(self, cell, (float)-karyotypes->cells[cell].loadings[self->axis]);
@@ -234,10 +257,44 @@ out:
     return status;
 }
 
+static size_t run_count(const fitter *self)
+{
+    return (self->windows + CONTRAST_WINDOWS - 1) / CONTRAST_WINDOWS;
+}
+
+/* A run of windows that lies far beyond the cell's wave is more likely a missed change of copy
+ * number. It is given little weight, or an axis would learn it and hide it for good. */
+static sl_status distrust_outliers(void *context, size_t cell, int thread, sl_error *error)
+{
+    const fitter *self = context;
+    float *weights = self->weights + cell * self->windows;
+    const float *residuals = self->residuals + cell * self->windows;
+    double wave = self->karyotypes->cells[cell].wave;
+
+    (void)thread, (void)error;
+    for (size_t from = 0; from < self->windows; from += CONTRAST_WINDOWS) {
+        size_t to = SL_MIN(from + CONTRAST_WINDOWS, self->windows);
+        double precision = 1e-9;
+        double sum = 0;
+        for (size_t k = from; k < to; k++) {
+            precision += weights[k];
+            sum += weights[k] * residuals[k];
+        }
+        double square =
+            pow(sum / precision / OUTLIER_DEVIATIONS, 2) / (wave * wave + 1 / precision);
+        float trust = (float)(1 / (1 + square * square * square));
+        self->trusts[cell * run_count(self) + from / CONTRAST_WINDOWS] = trust;
+        for (size_t k = from; k < to; k++) {
+            weights[k] *= trust;
+        }
+    }
+    return SL_OK;
+}
+
 static void fit_reads_per_copy(const fitter *self)
 {
     for (size_t k = 0; k < self->windows; k++) {
-        self->values[k] = 1;
+        self->values[k] = self->contrasts[k] = 1;
     }
     for (size_t cell = 0; cell < self->sample->used_count; cell++) {
         double mean = regress(self, cell, 1);
@@ -263,7 +320,9 @@ static sl_status measure_wave(void *context, size_t cell, int thread, sl_error *
         double precision = 0; /* from sampling alone */
         double sum = 0;
         for (size_t k = from; k < from + SL_WINDOWS_PER_WAVE; k++) {
-            double weight = weights[k] / fmax(1 - old_variance * weights[k], 1e-6);
+            double weight =
+                weights[k] / self->trusts[cell * run_count(self) + k / CONTRAST_WINDOWS];
+            weight /= fmax(1 - old_variance * weight, 1e-6);
             precision += weight;
             sum += weight * residuals[k];
         }
@@ -292,6 +351,7 @@ static sl_status measure_waves(fitter *self, sl_error *error)
     for (size_t cell = 0; cell < cells; cell++) {
         double *wave = &self->karyotypes->cells[cell].wave;
         *wave = fmax(sqrt(own * *wave + (1 - own) * median), MIN_WAVE);
+        self->karyotypes->cells[cell].unevenness = *wave;
     }
 out:
     return status;
@@ -310,11 +370,14 @@ sl_status sl_strand_fit_waves(sl_run *run, const sl_strand_sample *sample,
 
     SL_ALLOC(self.residuals, cells * self.windows);
     SL_ALLOC(self.weights, cells * self.windows);
-    SL_ALLOC(self.values, 3 * self.windows);
+    SL_ALLOC(self.values, 4 * self.windows);
+    SL_ALLOC(self.trusts, cells * run_count(&self));
     SL_ALLOC(self.waves, cells);
     self.pulls = self.values + self.windows;
+    self.contrasts = self.values + 3 * self.windows;
     self.precisions = self.pulls + self.windows;
     SL_TRY(sl_run_parallel(run, cells, measure_cell, &self, error));
+    SL_TRY(sl_run_parallel(run, cells, distrust_outliers, &self, error));
     fit_reads_per_copy(&self);
     for (; self.axis < axes; self.axis++) {
         SL_TRY(fit_axis(&self, error));
@@ -322,6 +385,7 @@ sl_status sl_strand_fit_waves(sl_run *run, const sl_strand_sample *sample,
     SL_TRY(measure_waves(&self, error));
 out:
     free(self.waves);
+    free(self.trusts);
     free(self.values);
     free(self.weights);
     free(self.residuals);

@@ -5,17 +5,16 @@
 
 #include "engine/stats/order.h"
 
-/* An event in less than this fraction of the cells counts towards a cell's burden. */
-static const double RARE_EVENT = 0.15;
 /* A missegregation or a chromothripsis changes few chromosomes, or changes them whole. A library
  * that dropped out in patches has short changes on many: more than the median cell by so much. */
 static const double SHORT_EVENT = 0.1; /* chromosomes */
 enum { EXCESS_CHROMOSOMES = 4 };
 /* With a wave of this size, and this many times the median, one copy in three is hard to see. */
 static const double UNEVEN_WAVE = 0.1, UNEVEN_FACTOR = 2.5;
-/* A change of this fraction of the cells of one ploidy, and of no other, shows them to be a clone.
+/* A change of this fraction of the cells of one ploidy, and of few others, shows them to be a
+ * clone.
  */
-static const double SHARING_CELLS = 0.25;
+static const double SHARING_CELLS = 0.25, FEW_OTHERS = 0.05;
 
 const char *sl_cell_flag_name(sl_cell_flag flag)
 {
@@ -25,43 +24,81 @@ const char *sl_cell_flag_name(sl_cell_flag flag)
     return names[flag];
 }
 
-/* Whether two other cells of the sample would add up to that ploidy. */
-static bool is_sum_of_two(const sl_karyotypes *karyotypes, int ploidy)
+/* Whether the cell has most of the long changes that nearly all cells of that ploidy have. */
+static bool may_hold(const sl_strand_sample *sample, size_t cell, int ploidy)
 {
-    bool found = false;
+    double group = (double)sample->karyotypes.groups[ploidy].cells;
+    double short_bins = SHORT_EVENT * sl_strand_typical_bins(sample);
+    int balance = 0;
 
-    for (int part = 1; 2 * part <= ploidy; part++) {
-        found |= karyotypes->groups[part].cells > 0 && karyotypes->groups[ploidy - part].cells > 0;
+    for (const sl_findings *on = sample->findings;
+         on < sample->findings + sample->genome.chromosomes.count; on++) {
+        for (size_t i = 0; i < on->events.count; i++) {
+            const sl_event *event = &on->events.items[i];
+            double carriers = 0;
+            for (size_t k = 0;
+                 k < event->calls && (double)sl_range_length(event->range) >= short_bins; k++) {
+                carriers +=
+                    sample->used[on->calls.items[event->first_call + k].cell]->ploidy == ploidy;
+            }
+            if (!event->filter && carriers > sample->model.copies.nearly_all * group) {
+                balance += sl_event_call(on, event, cell) ? 1 : -1;
+            }
+        }
     }
-    return found && ploidy != karyotypes->main_ploidy;
+    return group > 0 && balance >= 0;
 }
 
-static bool marks_one_ploidy(const sl_strand_sample *sample, const sl_findings *on,
+/* Whether two other cells of the sample would add up to this one. */
+static bool is_sum_of_two(const sl_strand_sample *sample, size_t cell)
+{
+    int ploidy = sample->used[cell]->ploidy;
+    bool found = false;
+
+    for (int part = 1; 2 * part <= ploidy && ploidy != sample->karyotypes.main_ploidy; part++) {
+        found |= may_hold(sample, cell, part) && may_hold(sample, cell, ploidy - part);
+    }
+    return found;
+}
+
+/* Whether the event is a long gain or loss in many cells of one ploidy, which two cells of other
+ * ploidies could not have brought. */
+static bool marks_one_ploidy(const sl_strand_sample *sample, size_t chromosome,
                              const sl_event *event)
 {
+    const sl_findings *on = &sample->findings[chromosome];
     const sl_call *calls = on->calls.items + event->first_call;
-    int ploidy = sample->used[calls[0].cell]->ploidy;
-    bool marks =
-        !event->filter && event->calls > 1 && calls[0].copies != calls[0].baseline &&
-        (double)event->calls >= SHARING_CELLS * (double)sample->karyotypes.groups[ploidy].cells;
+    int ploidy = sample->used[calls[event->calls - 1].cell]->ploidy;
+    int direction = SL_COMPARE(calls[0].copies, calls[0].baseline);
+    double group = (double)sample->karyotypes.groups[ploidy].cells;
+    double others = 0;
 
-    for (size_t i = 1; i < event->calls && marks; i++) {
-        marks = sample->used[calls[i].cell]->ploidy == ploidy;
+    if (event->filter || direction == 0 || (double)event->calls < fmax(SHARING_CELLS * group, 2) ||
+        (int64_t)sl_range_length(event->range) * sample->bin_size <
+            sample->model.copies.site_length) {
+        return false;
     }
-    return marks;
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        int own = sample->used[cell]->ploidy;
+        const sl_copy_segment *segment = sl_segment_at(sl_strand_segments(sample, cell, chromosome),
+                                                       (event->range.from + event->range.to) / 2);
+        others += own != ploidy &&
+                  SL_COMPARE(sl_segment_copies(segment), on->baselines[own]) == direction;
+    }
+    return others <= FEW_OTHERS * ((double)sample->used_count - group);
 }
 
 static void flag_doublets(const sl_strand_sample *sample)
 {
     for (size_t cell = 0; cell < sample->used_count; cell++) {
-        bool may_be = is_sum_of_two(&sample->karyotypes, sample->used[cell]->ploidy);
+        bool may_be = is_sum_of_two(sample, cell);
         sample->used[cell]->flag = may_be ? SL_CELL_DOUBLET : SL_CELL_SOUND;
     }
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
              event++) {
-            bool marks = marks_one_ploidy(sample, on, event);
+            bool marks = marks_one_ploidy(sample, i, event);
             for (size_t k = 0; k < event->calls && marks; k++) {
                 sample->used[on->calls.items[event->first_call + k].cell]->flag = SL_CELL_SOUND;
             }
@@ -69,12 +106,11 @@ static void flag_doublets(const sl_strand_sample *sample)
     }
 }
 
-/* The number of chromosomes on which each cell has a short and rare event. */
+/* The number of chromosomes on which each cell has a short event of its own. */
 static sl_status measure_burdens(const sl_strand_sample *sample, double *burdens, sl_error *error)
 {
     sl_status status = SL_OK;
     double short_bins = SHORT_EVENT * sl_strand_typical_bins(sample);
-    double rare = fmax(RARE_EVENT * (double)sample->used_count, 1);
     size_t *last = NULL; /* [cell]: one more than the last chromosome that was counted */
 
     SL_ALLOC(last, sample->used_count);
@@ -83,7 +119,7 @@ static sl_status measure_burdens(const sl_strand_sample *sample, double *burdens
         for (const sl_call *call = on->calls.items; call < on->calls.items + on->calls.count;
              call++) {
             const sl_event *event = &on->events.items[call->event];
-            if (!event->filter && (double)event->calls <= rare && last[call->cell] <= i &&
+            if (!event->filter && event->calls == 1 && last[call->cell] <= i &&
                 (double)sl_range_length(event->range) < short_bins) {
                 burdens[call->cell]++;
                 last[call->cell] = i + 1;

@@ -197,7 +197,12 @@ static bool bar_weak_clones(sl_character *characters, size_t count)
     bool barred = false;
 
     for (size_t i = 0; i < count; i++) {
-        if (characters[i].clone != SL_NONE) {
+        bool counted = false;
+        for (size_t k = 0; k < i && characters[i].molecule; k++) {
+            counted |= characters[k].molecule == characters[i].molecule &&
+                       characters[k].clone == characters[i].clone;
+        }
+        if (characters[i].clone != SL_NONE && !counted) {
             margins[characters[i].clone] += characters[i].margin;
         }
     }

@@ -12,8 +12,11 @@
 typedef struct {
     const float *log_ratios; /* [cell]: for having it */
     bool may_recur;          /* cells often get it on their own, as they do the loss of an arm */
-    bool may_found;          /* a clone; any character may lie on one that others have founded */
-    bool put_off;            /* it is placed after all others */
+    /* Characters that recur together, as the pieces of a derivative chromosome do when it is lost,
+     * have the same number here. 0 is none. */
+    size_t molecule;
+    bool may_found; /* a clone; any character may lie on one that others have founded */
+    bool put_off;   /* it is placed after all others */
 
     size_t clone; /* in which it arose, or SL_NONE */
     /* By how much that is likelier than that its cells got it on their own. */

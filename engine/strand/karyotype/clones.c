@@ -39,23 +39,51 @@ static bool is_fragile(const sl_strand_sample *sample, const sl_findings *on, si
     for (size_t bin = on->bins[at - reach]; bin < on->bins[at + reach]; bin++) {
         hidden += !sl_strand_shows_copies(sample, bin);
     }
-    return 3 * hidden >= reach || consensus[on->bins[at - 1]] != consensus[on->bins[at]];
+    for (size_t near = at - reach / 2; near < at + reach / 2; near++) {
+        if (consensus[on->bins[near]] != consensus[on->bins[near + 1]]) {
+            return true;
+        }
+    }
+    return 3 * hidden >= reach;
+}
+
+/* One more than the index of a derivative chromosome with much the same piece as the event, or 0.
+ */
+static size_t derivative_of(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_event *event)
+{
+    const sl_rearrangements *found = &sample->rearrangements;
+
+    for (size_t i = 0; i < found->derivatives.count; i++) {
+        for (size_t k = 0; k < found->derivatives.items[i].pieces.count; k++) {
+            const sl_derivative_piece *piece = &found->derivatives.items[i].pieces.items[k];
+            size_t shared = sl_range_length(sl_range_overlap(piece->range, event->range));
+            if (&sample->findings[piece->chromosome] == on &&
+                2 * shared > SL_MAX(sl_range_length(piece->range), sl_range_length(event->range))) {
+                return i + 1;
+            }
+        }
+    }
+    return 0;
 }
 
 static sl_character character_of(const sl_strand_sample *sample, const sl_findings *on,
                                  const sl_event *event)
 {
+    double bins = (double)sl_range_length(event->range);
     bool changes_copies = sl_event_copy_change(on, event) != 0;
+    sl_character character = {.log_ratios = event->log_ratios};
 
     /* Beyond two copies, an inversion in half of the cells looks the same as a piece that all cells
-     * have on another chromosome. */
-    return (sl_character){.log_ratios = event->log_ratios,
-                          .may_found = changes_copies || sl_event_is_classified(event),
-                          .may_recur = changes_copies &&
-                                       (double)sl_range_length(event->range) >=
-                                           MIN_ARM * sl_strand_typical_bins(sample) &&
-                                       is_fragile(sample, on, event->range.from) &&
-                                       is_fragile(sample, on, event->range.to)};
+     * have on another chromosome. And in a short piece, one cell's copies are too unsure. */
+    character.may_found = sl_event_is_classified(event) ||
+                          (changes_copies && bins * (double)sample->bin_size >=
+                                                 (double)sample->model.copies.site_length);
+    character.may_recur = changes_copies && bins >= MIN_ARM * sl_strand_typical_bins(sample) &&
+                          is_fragile(sample, on, event->range.from) &&
+                          is_fragile(sample, on, event->range.to);
+    character.molecule = character.may_recur ? derivative_of(sample, on, event) : 0;
+    return character;
 }
 
 static sl_status add_events(builder *self, sl_error *error)

@@ -5,9 +5,9 @@
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Uses the events that passed the filters, and builds the tree from the cells without a flag.
- * Clones are numbered from the root, depth first and the larger first. Free the phylogeny even if
- * this fails. */
+/* Uses the derivative chromosomes and the events that passed the filters, and builds the tree from
+ * the cells without a flag. Clones are numbered from the root, depth first and the larger first.
+ * Free the phylogeny even if this fails. */
 sl_status sl_strand_find_clones(sl_run *run, const sl_strand_sample *sample,
                                 sl_phylogeny *phylogeny, sl_error *error);
 

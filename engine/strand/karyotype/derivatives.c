@@ -51,91 +51,118 @@ static bool spans_chromosomes(const finder *self, size_t molecule)
     return false;
 }
 
-/* How many of the derivative's ends are steps, or else switches, and how many of those the cell
- * shows.
- */
-static size_t count_shown(const finder *self, const sl_derivative *derivative, bool steps,
-                          size_t cell, size_t *ends)
+/* Whether the end lies at a breakpoint, and not somewhere in a long gap or run of repeats. */
+static bool is_placed(const sl_strand_sample *sample, const sl_molecule_end *end)
 {
-    size_t shown = 0;
+    sl_range after = {end->at, sample->findings[end->chromosome].bin_count};
 
-    *ends = 0;
+    return end->molecules > 0 &&
+           (end->at_loss ||
+            sl_strand_piece_span(sample, end->chromosome, after).start -
+                    sl_strand_piece_span(sample, end->chromosome, (sl_range){0, end->at}).end <
+                sample->model.copies.site_length);
+}
+
+/* Whether both sides of the end's site are on the derivative, or its site has only one. */
+static bool holds_whole_site(const finder *self, const sl_derivative *derivative, size_t end)
+{
+    const sl_molecule_end *ends = self->found->ends.items;
+    bool found = ends[end].step != 0 || ends[end].molecules == 0;
+
     for (size_t i = 0; i < 2 * derivative->pieces.count; i++) {
-        size_t index = derivative->pieces.items[i / 2].ends[i % 2];
-        const sl_molecule_end *end = index == SL_NONE ? NULL : &self->found->ends.items[index];
-        if (end && end->molecules > 0 && (end->step != 0) == steps) {
-            ++*ends;
-            shown += sl_end_shows_in(self->sample, end, cell);
+        size_t other = derivative->pieces.items[i / 2].ends[i % 2];
+        found |= other != SL_NONE && other != end &&
+                 ends[other].chromosome == ends[end].chromosome && ends[other].at == ends[end].at;
+    }
+    return found;
+}
+
+/* The order is not known if a piece may as well be the one on the other side of its switch. */
+static void doubt_ambiguous_sides(const finder *self, sl_derivative *derivative)
+{
+    const sl_derivative_piece *pieces = derivative->pieces.items;
+
+    for (size_t i = 1; i < derivative->pieces.count; i++) {
+        const sl_link *link =
+            sl_link_between(&self->links, pieces[i - 1].ends[1], pieces[i].ends[0]);
+        derivative->ordered &=
+            link && (!link->ambiguous || (holds_whole_site(self, derivative, link->ends[0]) &&
+                                          holds_whole_site(self, derivative, link->ends[1])));
+    }
+}
+
+static bool has_end(const sl_derivative *derivative, size_t end)
+{
+    bool found = false;
+
+    for (size_t i = 0; i < 2 * derivative->pieces.count; i++) {
+        found |= derivative->pieces.items[i / 2].ends[i % 2] == end;
+    }
+    return found;
+}
+
+/* Whether the derivative has a junction at one of the link's ends, or between its two chromosomes.
+ */
+static bool is_covered(const finder *self, size_t derivative, const sl_link *link)
+{
+    const sl_molecule_end *ends = self->found->ends.items;
+
+    for (size_t i = 0; i < self->found->translocations.count; i++) {
+        const sl_translocation *other = &self->found->translocations.items[i];
+        bool same_chromosomes = other->derivative == derivative;
+        for (size_t side = 0; side < 2; side++) {
+            if (other->ends[side] == link->ends[0] || other->ends[side] == link->ends[1]) {
+                return true;
+            }
+            same_chromosomes &=
+                ends[other->ends[side]].chromosome == ends[link->ends[side]].chromosome;
+        }
+        if (same_chromosomes) {
+            return true;
         }
     }
-    return shown;
+    return false;
 }
 
-/* A cell with twice the ploidy of many other carriers has two copies. */
-static void double_in_doubled_cells(const sl_strand_sample *sample, sl_derivative *derivative)
-{
-    size_t carriers[SL_MAX_PLOIDY + 1] = {0};
-
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        carriers[sample->used[cell]->ploidy] += derivative->copies[cell];
-    }
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        int ploidy = sample->used[cell]->ploidy;
-        bool doubled = ploidy % 2 == 0 && 10 * carriers[ploidy / 2] > derivative->cells &&
-                       sample->used[cell]->flag != SL_CELL_DOUBLET;
-        derivative->copies[cell] *= 1 + doubled;
-    }
-}
-
-/* Every carrier shows the steps. Only half show a switch, so a balanced derivative is given to the
- * clone in which the switches are. */
-static sl_status find_carriers(const finder *self, sl_derivative *derivative, sl_error *error)
+/* Adds the link if it joins two chromosomes the right way round. */
+static sl_status add_junction(const finder *self, size_t index, const sl_link *link,
+                              sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_phylogeny *phylogeny = &self->sample->phylogeny;
-    size_t cells = self->sample->used_count;
-    size_t switching[SL_MAX_CLONES] = {0};
-    size_t steps = 0;
+    const sl_molecule_end *first = &self->found->ends.items[link->ends[0]];
+    const sl_molecule_end *second = &self->found->ends.items[link->ends[1]];
+    bool certain = self->found->derivatives.items[index].ordered &&
+                   is_placed(self->sample, first) && is_placed(self->sample, second);
 
-    SL_ALLOC(derivative->copies, cells);
-    for (size_t cell = 0; cell < cells; cell++) {
-        size_t switches = 0;
-        size_t shown = count_shown(self, derivative, true, cell, &steps);
-        derivative->copies[cell] = 2 * shown > steps;
-        shown = count_shown(self, derivative, false, cell, &switches);
-        switching[phylogeny->cells[cell].clone] += 2 * shown > switches;
+    if (first->chromosome != second->chromosome &&
+        link->opposite == (first->left == second->left)) {
+        SL_PUSH(
+            self->found->translocations,
+            (sl_translocation){
+                {link->ends[0], link->ends[1]}, index, certain, link->p_value, link->adjusted_p});
     }
-    size_t clone = sl_common_clone(phylogeny, switching);
-    for (size_t cell = 0; cell < cells; cell++) {
-        derivative->copies[cell] |=
-            steps == 0 && sl_clone_descends(phylogeny->clones, phylogeny->cells[cell].clone, clone);
-        derivative->cells += derivative->copies[cell];
-    }
-    double_in_doubled_cells(self->sample, derivative);
 out:
     return status;
 }
 
+/* Neighbouring pieces give the junctions. Where the order is not known, two chromosomes that are
+ * not yet joined get their strongest link. */
 static sl_status add_junctions(const finder *self, size_t index, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_derivative *derivative = &self->found->derivatives.items[index];
     const sl_derivative_piece *pieces = derivative->pieces.items;
-    const sl_molecule_end *ends = self->found->ends.items;
 
     for (size_t i = 1; i < derivative->pieces.count; i++) {
         const sl_link *link =
             sl_link_between(&self->links, pieces[i - 1].ends[1], pieces[i].ends[0]);
-        if (link && pieces[i - 1].chromosome != pieces[i].chromosome &&
-            link->opposite == (ends[link->ends[0]].left == ends[link->ends[1]].left)) {
-            bool at_breakpoints =
-                ends[link->ends[0]].molecules > 0 && ends[link->ends[1]].molecules > 0;
-            SL_PUSH(self->found->translocations,
-                    (sl_translocation){{link->ends[0], link->ends[1]},
-                                       index,
-                                       derivative->ordered && at_breakpoints,
-                                       link->p_value,
-                                       link->adjusted_p});
+        SL_TRY(link ? add_junction(self, index, link, error) : SL_OK);
+    }
+    for (size_t i = 0; i < self->links.count && !derivative->ordered; i++) {
+        const sl_link *link = &self->links.items[i];
+        if (has_end(derivative, link->ends[0]) && has_end(derivative, link->ends[1]) &&
+            !is_covered(self, index, link)) {
+            SL_TRY(add_junction(self, index, link, error));
         }
     }
 out:
@@ -184,7 +211,7 @@ sl_status sl_strand_find_derivatives(sl_run *run, const sl_strand_sample *sample
             sl_derivative *derivative = &found->derivatives.items[found->derivatives.count - 1];
             SL_TRY(gather_pieces(&self, i, derivative, error));
             sl_derivative_order(sample, &found->ends, derivative);
-            SL_TRY(find_carriers(&self, derivative, error));
+            doubt_ambiguous_sides(&self, derivative);
         }
     }
     SL_SORT(found->derivatives, by_first_piece);

@@ -6,7 +6,7 @@
 #include "engine/run.h"
 #include "engine/strand/sample.h"
 
-/* Needs the clones. Free `found` even if this fails. */
+/* It leaves the carriers to be found once the clones are known. Free `found` even if this fails. */
 sl_status sl_strand_find_derivatives(sl_run *run, const sl_strand_sample *sample,
                                      sl_rearrangements *found, sl_error *error);
 

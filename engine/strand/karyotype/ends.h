@@ -10,8 +10,15 @@
 sl_status sl_strand_list_ends(const sl_strand_sample *sample, size_t chromosome,
                               sl_molecule_ends *ends, sl_error *error);
 
+/* Whether too little lies beyond the site to tell it from the chromosome's tip. */
+bool sl_site_is_at_tip(const sl_strand_sample *sample, size_t chromosome, sl_range site);
+
 /* Whether the cell's copies change across the end's site as they do in its carriers. */
 bool sl_end_shows_in(const sl_strand_sample *sample, const sl_molecule_end *end, size_t cell);
+
+/* Whether the strands allow that the end's molecule holds a usable bin of a chromosome. */
+bool sl_end_reaches(const sl_strand_sample *sample, const sl_molecule_end *end, size_t chromosome,
+                    size_t at);
 
 /* The log likelihood ratio for two ends' having the same strand in every cell, or the opposite one,
  * against their being independent. */

@@ -22,16 +22,6 @@ typedef struct {
     SL_ARRAY(stretch) stretches;
 } builder;
 
-sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range)
-{
-    const sl_findings *on = &sample->findings[chromosome];
-    sl_span span = sl_strand_span(sample, on, range);
-
-    return (sl_span){range.from == 0 ? 0 : span.start,
-                     range.to == on->bin_count ? sample->genome.chromosomes.items[chromosome].length
-                                               : span.end};
-}
-
 static int median_copies(const builder *self, size_t at)
 {
     for (size_t i = 0; i < self->cell_count; i++) {

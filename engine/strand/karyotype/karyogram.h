@@ -46,7 +46,4 @@ sl_status sl_karyogram_of_clone(sl_karyogram *karyogram, const sl_strand_sample 
 
 void sl_karyogram_free(sl_karyogram *karyogram);
 
-/* The bases of a range of usable bins, up to the chromosome's own ends if it reaches them. */
-sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range);
-
 #endif

@@ -39,6 +39,41 @@ static void keep_significant(sl_links *links, double tests, double rate)
     }
 }
 
+static bool face_each_other(const sl_molecule_end *a, const sl_molecule_end *b)
+{
+    return a->chromosome == b->chromosome && a->site.from == b->site.from && a->left != b->left &&
+           a->step == 0;
+}
+
+/* The two ends at a switch have opposite strands in every cell that switches, so what is linked to
+ * one is weakly linked to the other too. Such echoes are dropped. */
+static void drop_echoes(const sl_strand_sample *sample, const sl_molecule_end *ends,
+                        sl_links *links)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < links->count; i++) {
+        sl_link link = links->items[i];
+        bool is_echo = false;
+        for (sl_link *other = links->items; other < links->items + kept; other++) {
+            for (size_t side = 0; side < 2; side++) {
+                if (other->ends[side] == link.ends[side] &&
+                    face_each_other(&ends[other->ends[!side]], &ends[link.ends[!side]])) {
+                    bool is_weaker =
+                        other->log_ratio > link.log_ratio + sample->model.junctions.order_odds;
+                    is_echo |= is_weaker;
+                    other->ambiguous |= !is_weaker;
+                    link.ambiguous = true;
+                    link.second_best |= other->log_ratio > link.log_ratio;
+                }
+            }
+        }
+        links->items[kept] = link;
+        kept += !is_echo;
+    }
+    links->count = kept;
+}
+
 sl_status sl_strand_link_ends(sl_run *run, const sl_strand_sample *sample,
                               const sl_molecule_ends *ends, sl_links *links, sl_error *error)
 {
@@ -58,12 +93,15 @@ sl_status sl_strand_link_ends(sl_run *run, const sl_strand_sample *sample,
             double p_value = 2 * exp(-fmax(same, opposite));
             tests++;
             if (p_value < 1) {
-                SL_PUSH(*links,
-                        (sl_link){{a, b}, opposite > same, fmax(same, opposite), p_value, 1});
+                SL_PUSH(
+                    *links,
+                    (sl_link){
+                        {a, b}, opposite > same, false, false, fmax(same, opposite), p_value, 1});
             }
         }
     }
     keep_significant(links, tests, sl_run_number(run, "translocation_fdr"));
+    drop_echoes(sample, ends->items, links);
 out:
     return status;
 }

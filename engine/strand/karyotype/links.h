@@ -9,6 +9,8 @@
 typedef struct {
     size_t ends[2]; /* the earlier first */
     bool opposite;
+    bool ambiguous;   /* the end on the other side of one of their switches fits about as well */
+    bool second_best; /* and it fits a little better */
     double log_ratio;
     double p_value, adjusted_p;
 } sl_link;

@@ -1,5 +1,7 @@
 #include "engine/strand/karyotype/molecules.h"
 
+#include <math.h>
+
 #include "engine/strand/karyotype/ends.h"
 
 typedef struct {
@@ -36,17 +38,36 @@ static bool is_free(const builder *self, size_t end)
     return self->ends[end].molecules > 0 && self->piece_of[end] == SL_NONE;
 }
 
-/* A piece runs from an end to the nearest one that faces it and has the same strand. */
-static sl_status pair_ends(const builder *self, sl_error *error)
+/* The log likelihood ratio for two free ends' bounding one piece. */
+static double piece_log(const builder *self, size_t first, size_t last)
+{
+    const sl_molecule_end *a = &self->ends[first];
+    const sl_molecule_end *b = &self->ends[last];
+    bool face = is_free(self, first) && is_free(self, last) && !a->left && b->left &&
+                a->site.to < b->site.from;
+
+    return face ? sl_ends_agreement(self->sample, a, b, false) : -INFINITY;
+}
+
+/* A piece runs from an end to one that faces it and has the same strand. Of the pairs that agree
+ * about as well as the best, the nearest is taken first. `own` are the ends of one chromosome. */
+static sl_status pair_ends(const builder *self, sl_range own, sl_error *error)
 {
     sl_status status = SL_OK;
+    double odds = self->sample->model.junctions.order_odds;
 
-    for (size_t last = 0; last < self->count; last++) {
-        for (size_t first = last; self->ends[last].left && is_free(self, last) && first-- > 0 &&
-                                  self->ends[first].chromosome == self->ends[last].chromosome;) {
-            const sl_link *link = sl_link_between(self->links, first, last);
-            if (link && !link->opposite && !self->ends[first].left && is_free(self, first)) {
-                SL_TRY(add_piece(self, first, last, error));
+    for (double best = INFINITY; best > odds;) {
+        best = -INFINITY;
+        for (size_t first = own.from; first < own.to; first++) {
+            for (size_t last = first + 1; last < own.to; last++) {
+                best = fmax(best, piece_log(self, first, last));
+            }
+        }
+        bool paired = best <= odds;
+        for (size_t apart = 1; apart < sl_range_length(own) && !paired; apart++) {
+            for (size_t first = own.from; first + apart < own.to && !paired; first++) {
+                paired = piece_log(self, first, first + apart) > fmax(best - odds, odds);
+                SL_TRY(paired ? add_piece(self, first, first + apart, error) : SL_OK);
             }
         }
     }
@@ -54,49 +75,51 @@ out:
     return status;
 }
 
-/* A piece without a second end runs to the telomere, unless the copies of the end's own carriers
- * run out before that. Its other end is then one that shows no strand, such as a fold-back. */
-static size_t far_place(const builder *self, const sl_molecule_end *end)
+/* Whether an end at the site faces the given one, and is of the witness's molecule. */
+static bool ends_at(const builder *self, const sl_molecule_end *end, const sl_molecule_end *witness,
+                    sl_range site)
 {
-    const sl_strand_sample *sample = self->sample;
-    const sl_findings *on = &sample->findings[end->chromosome];
-    const sl_molecule_end *tip = end;
-
-    while (tip->molecules > 0) {
-        tip += end->left ? -1 : 1;
-    }
-    if (sl_ends_agreement(sample, end, tip, false) >= 0 ||
-        (on->phased && sl_ends_agreement(sample, end, tip + (end->left ? -1 : 1), false) >= 0)) {
-        return tip->at;
-    }
-    for (const sl_molecule_end *other = end; other != tip; other += end->left ? -1 : 1) {
-        if (other->left != end->left && other->at != end->at &&
-            is_free(self, (size_t)(other - self->ends))) {
-            return other->at;
+    for (const sl_molecule_end *other = self->ends; other < self->ends + self->count; other++) {
+        if (other->chromosome == end->chromosome && other->site.from == site.from &&
+            other->left != end->left &&
+            sl_ends_agreement(self->sample, witness, other, false) >
+                self->sample->model.junctions.order_odds) {
+            return true;
         }
     }
-    return tip->at;
+    return false;
 }
 
-static sl_status add_terminal_pieces(const builder *self, sl_error *error)
+/* A piece without a second end runs to the telomere, or to the first site beyond which the strands
+ * are not its own. Its other end then shows no strand, as that of a fold-back does. `witness` is
+ * the end that shows the molecule's strands. */
+static size_t far_place(const builder *self, const sl_molecule_end *end,
+                        const sl_molecule_end *witness)
 {
-    sl_status status = SL_OK;
-    size_t *places = NULL;
+    const sl_breaks *breaks = &self->sample->karyotypes.breaks[end->chromosome];
 
-    SL_ALLOC(places, self->count);
-    for (size_t end = 0; end < self->count; end++) {
-        places[end] = is_free(self, end) ? far_place(self, &self->ends[end]) : 0;
-    }
-    for (size_t end = 0; end < self->count; end++) {
-        bool left = self->ends[end].left;
-        if (is_free(self, end)) {
-            SL_TRY(add_piece(self, left ? SL_NONE : end, left ? end : SL_NONE, error));
-            sl_range *range = &self->pieces->items[self->pieces->count - 1].range;
-            *(left ? &range->from : &range->to) = places[end];
+    for (size_t i = 0; i < breaks->count; i++) {
+        sl_range site = breaks->items[end->left ? breaks->count - 1 - i : i].site;
+        bool beyond = end->left ? site.to < end->site.from : site.from > end->site.to;
+        if (beyond && !sl_site_is_at_tip(self->sample, end->chromosome, site) &&
+            (ends_at(self, end, witness, site) ||
+             !sl_end_reaches(self->sample, witness, end->chromosome,
+                             end->left ? site.from - 1 : site.to))) {
+            return end->left ? site.to : site.from;
         }
     }
+    return end->left ? 0 : self->sample->findings[end->chromosome].bin_count;
+}
+
+static sl_status add_open_piece(const builder *self, size_t end, size_t witness, sl_error *error)
+{
+    sl_status status = SL_OK;
+    bool left = self->ends[end].left;
+
+    SL_TRY(add_piece(self, left ? SL_NONE : end, left ? end : SL_NONE, error));
+    sl_range *range = &self->pieces->items[self->pieces->count - 1].range;
+    *(left ? &range->from : &range->to) = far_place(self, &self->ends[end], &self->ends[witness]);
 out:
-    free(places);
     return status;
 }
 
@@ -148,10 +171,15 @@ static bool repeats_a_link(const builder *self, const sl_link *link)
     return false;
 }
 
+static bool is_junction(const builder *self, const sl_link *link)
+{
+    return link->opposite == (self->ends[link->ends[0]].left == self->ends[link->ends[1]].left);
+}
+
 static bool can_be_joined(const builder *self, const sl_link *link)
 {
-    return link->opposite == (self->ends[link->ends[0]].left == self->ends[link->ends[1]].left) &&
-           self->partners[link->ends[0]] == SL_NONE && self->partners[link->ends[1]] == SL_NONE;
+    return is_junction(self, link) && self->partners[link->ends[0]] == SL_NONE &&
+           self->partners[link->ends[1]] == SL_NONE;
 }
 
 /* An end that is alone at its site, and has no partner, shows its molecule whatever it is linked
@@ -161,18 +189,20 @@ static bool is_loose(const builder *self, size_t end)
     return self->ends[end].molecules == 1 && self->partners[end] == SL_NONE;
 }
 
-static void join_breakpoints(const builder *self, bool junctions_only)
+typedef enum { BEST_JUNCTIONS, ALL_JUNCTIONS, LOOSE_ENDS } joining;
+
+static void join_breakpoints(const builder *self, joining turn)
 {
     for (const sl_link *link = self->links->items; link < self->links->items + self->links->count;
          link++) {
         const size_t *ends = link->ends;
         if (self->ends[ends[0]].molecules == 0 || self->ends[ends[1]].molecules == 0 ||
             molecule_of(self, ends[0]) == molecule_of(self, ends[1]) ||
-            repeats_a_link(self, link)) {
+            repeats_a_link(self, link) || (link->second_best && turn != ALL_JUNCTIONS)) {
             continue;
         }
-        if (junctions_only ? can_be_joined(self, link)
-                           : is_loose(self, ends[0]) || is_loose(self, ends[1])) {
+        if (turn != LOOSE_ENDS ? can_be_joined(self, link)
+                               : is_loose(self, ends[0]) || is_loose(self, ends[1])) {
             unite(self, link);
         }
     }
@@ -189,21 +219,22 @@ static bool has_piece_on(const builder *self, size_t molecule, size_t chromosome
     return false;
 }
 
-/* An end without a partner may lie on a chromosome that shows no breakpoint. */
+/* A molecule may go on into a chromosome that shows no breakpoint. It is taken to enter at the tip
+ * from which it would run in that chromosome's direction. */
 static sl_status join_tips(const builder *self, sl_error *error)
 {
     sl_status status = SL_OK;
 
-    for (const sl_link *link = self->links->items; link < self->links->items + self->links->count;
-         link++) {
+    for (size_t i = 0; i < self->links->count; i++) {
+        const sl_link *link = &self->links->items[i];
         size_t side = self->ends[link->ends[1]].molecules == 0;
         size_t tip = link->ends[side];
-        bool left = self->ends[tip].left;
-        if (self->ends[tip].molecules == 0 && can_be_joined(self, link) &&
-            (self->ends[link->ends[!side]].molecules == 1 ||
-             self->ends[link->ends[!side]].step == 0) &&
-            !has_piece_on(self, molecule_of(self, link->ends[!side]), self->ends[tip].chromosome)) {
-            SL_TRY(add_piece(self, left ? SL_NONE : tip, left ? tip : SL_NONE, error));
+        size_t other = link->ends[!side];
+        if (self->ends[tip].molecules == 0 && self->partners[tip] == SL_NONE &&
+            is_junction(self, link) &&
+            (self->ends[other].molecules == 1 || self->ends[other].step == 0) &&
+            !has_piece_on(self, molecule_of(self, other), self->ends[tip].chromosome)) {
+            SL_TRY(add_open_piece(self, tip, other, error));
             unite(self, link);
         }
     }
@@ -223,10 +254,19 @@ sl_status sl_strand_build_molecules(const sl_strand_sample *sample, const sl_mol
     for (size_t end = 0; end < ends->count; end++) {
         self.piece_of[end] = self.partners[end] = SL_NONE;
     }
-    SL_TRY(pair_ends(&self, error));
-    SL_TRY(add_terminal_pieces(&self, error));
-    join_breakpoints(&self, true);
-    join_breakpoints(&self, false);
+    for (sl_range own = {0, 0}; own.from < ends->count; own.from = own.to) {
+        while (own.to < ends->count &&
+               ends->items[own.to].chromosome == ends->items[own.from].chromosome) {
+            own.to++;
+        }
+        SL_TRY(pair_ends(&self, own, error));
+    }
+    for (size_t end = 0; end < ends->count; end++) {
+        SL_TRY(is_free(&self, end) ? add_open_piece(&self, end, end, error) : SL_OK);
+    }
+    join_breakpoints(&self, BEST_JUNCTIONS);
+    join_breakpoints(&self, ALL_JUNCTIONS);
+    join_breakpoints(&self, LOOSE_ENDS);
     SL_TRY(join_tips(&self, error));
 out:
     free(self.partners);

@@ -110,16 +110,19 @@ static void put_call(sl_writer *writer, const sl_strand_sample *sample, size_t c
     const sl_ground_run *run =
         sl_ground_at(&on->ground[call->cell], (event->range.from + event->range.to) / 2);
     bool classified = call->cell < on->classified;
+    bool has_code = classified && call->baseline == on->baselines[2] &&
+                    call->copies - call->baseline == sl_variant_copy_change(call->variant);
 
     put_event_span(writer, sample, chromosome, event);
     sl_put_text(writer, sample->used[call->cell]->sample);
     sl_put_text(writer, sample->used[call->cell]->name);
     sl_strand_put_state(writer, run->templates, run->watson,
-                        classified ? call->h1_watson : run->watson > 0);
+                        classified && run->watson % run->templates ? call->h1_watson
+                                                                   : run->watson > 0);
     sl_put_number(writer, scalar, SL_STRAND_DIGITS);
     sl_put_integer(writer, (int64_t)sl_range_length(event->range));
     sl_put_text(writer, sl_variant_name(call->variant));
-    sl_put_text(writer, classified ? sl_variant_code(call->variant) : NULL);
+    sl_put_text(writer, has_code ? sl_variant_code(call->variant) : NULL);
     sl_put_text(writer, sl_variant_name(call->second));
     sl_put_text(writer, classified ? sl_variant_code(call->second) : NULL);
     sl_put_number(writer, round(call->odds_to_reference * 100) / 100, 12);

@@ -127,7 +127,8 @@ static size_t junction_after(const sl_rearrangements *all, const sl_derivative_p
 {
     for (size_t i = 0; i < all->translocations.count; i++) {
         const size_t *ends = all->translocations.items[i].ends;
-        if (ends[0] == piece->ends[1] || ends[1] == piece->ends[1]) {
+        if (ends[0] == SL_MIN(piece[0].ends[1], piece[1].ends[0]) &&
+            ends[1] == SL_MAX(piece[0].ends[1], piece[1].ends[0])) {
             return i;
         }
     }
@@ -155,7 +156,9 @@ void sl_strand_put_derivatives(sl_writer *writer, const sl_strand_sample *sample
             sl_put_integer(writer, (int64_t)derivative->cells);
             sl_put_integer(writer, (int64_t)k + 1);
             sl_put_integer(writer, derivative->ordered);
-            sl_strand_put_id(writer, "junction", junction_after(all, piece));
+            sl_strand_put_id(writer, "junction",
+                             k + 1 < derivative->pieces.count ? junction_after(all, piece)
+                                                              : SL_NONE);
             sl_put_text(writer, sl_buffer_text(&name));
             sl_end_row(writer);
         }

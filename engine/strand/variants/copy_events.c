@@ -7,6 +7,8 @@
 /* Two ends are the same within this fraction of the length, but at least and at most so many bins.
  */
 static const double END_SLACK = 0.05;
+/* Two events have the same carriers if their numbers differ by at most this fraction. */
+static const double SAME_CARRIERS = 0.3;
 enum { MIN_SLACK = 3, MAX_SLACK = 20 };
 
 /* What has been gathered in an event. The arrays are by ploidy. */
@@ -81,15 +83,36 @@ static bool belongs_to(const joiner *self, const sl_difference *one, size_t even
 {
     const gathering *so_far = &self->gathered.items[event];
     int ploidy = one->ploidy;
+    const sl_event *found = &self->on->events.items[event];
 
-    return so_far->direction == SL_COMPARE(one->change, 0) &&
-           !self->on->events.items[event].filter &&
+    if (ploidy == 2 && sl_event_is_classified(found) && so_far->changes[2] != one->change) {
+        return false;
+    }
+    return so_far->direction == SL_COMPARE(one->change, 0) && !found->filter &&
            (!so_far->has[ploidy] || (!so_far->of_stem[ploidy] && one->cell != SL_NONE &&
                                      so_far->changes[ploidy] == one->change)) &&
-           have_same_ends(self, one->range, self->on->events.items[event].range);
+           have_same_ends(self, one->range, found->range);
 }
 
-/* A cell has the stem line's difference if its own copies lie on the same side of the baseline. */
+/* A cell has the stem line's difference if a good part of it lies on the same side of the
+ * reference, whatever the cell has gained or lost since. Returns its copies there, or else the
+ * reference. */
+static int copies_in_stem_difference(const sl_copy_segments *segments, const sl_difference *one)
+{
+    double longest = SL_MIN_JUDGED_PART * (double)sl_range_length(one->core);
+    int copies = one->reference;
+
+    for (const sl_copy_segment *own = sl_segment_at(segments, one->core.from);
+         own < segments->items + segments->count && own->range.from < one->core.to; own++) {
+        double length = (double)sl_range_length(sl_range_overlap(own->range, one->core));
+        if (length > longest && (sl_segment_copies(own) - one->reference) * one->change > 0) {
+            longest = length;
+            copies = sl_segment_copies(own);
+        }
+    }
+    return copies;
+}
+
 static sl_status add_calls(const joiner *self, const sl_difference *one, size_t event,
                            sl_error *error)
 {
@@ -97,20 +120,23 @@ static sl_status add_calls(const joiner *self, const sl_difference *one, size_t 
     const sl_strand_sample *sample = self->sample;
     bool of_stem = one->cell == SL_NONE;
 
-    for (size_t cell = of_stem ? self->on->classified : one->cell;
+    for (size_t cell = of_stem ? 0 : one->cell;
          cell < (of_stem ? sample->used_count : one->cell + 1); cell++) {
-        const sl_copy_segment *segment =
-            sl_main_segment(sl_strand_segments(sample, cell, self->chromosome), one->range);
-        int copies = of_stem || sl_segment_level(segment) == SL_AMPLICON
-                         ? sl_segment_copies(segment)
-                         : one->reference + one->change;
-        if (sample->used[cell]->ploidy == one->ploidy &&
+        const sl_copy_segments *segments = sl_strand_segments(sample, cell, self->chromosome);
+        const sl_copy_segment *segment = sl_main_segment(segments, one->core);
+        int copies = of_stem ? copies_in_stem_difference(segments, one)
+                     : sl_segment_level(segment) == SL_AMPLICON ? sl_segment_copies(segment)
+                                                                : one->reference + one->change;
+        /* Where the classifier has found the same event, its calls stand. */
+        bool is_called = cell < self->on->classified &&
+                         sl_event_is_classified(&self->on->events.items[event]) &&
+                         sl_event_call(self->on, &self->on->events.items[event], cell);
+        if (sample->used[cell]->ploidy == one->ploidy && !is_called &&
             SL_COMPARE(copies, one->reference) == SL_COMPARE(one->change, 0)) {
             SL_PUSH(self->on->calls, (sl_call){.event = event,
                                                .cell = cell,
                                                .copies = copies,
-                                               .baseline = one->reference,
-                                               .h1_watson = segment->watson > 0});
+                                               .baseline = one->reference});
         }
     }
 out:
@@ -120,10 +146,15 @@ out:
 static sl_status gather(joiner *self, const sl_difference *one, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t event = 0;
+    size_t event = self->gathered.count;
+    double most = -1;
 
-    while (event < self->gathered.count && !belongs_to(self, one, event)) {
-        event++;
+    for (size_t i = 0; i < self->gathered.count; i++) {
+        double cells = (double)self->on->events.items[i].calls + self->gathered.items[i].members;
+        if (cells > most && belongs_to(self, one, i)) {
+            event = i;
+            most = cells;
+        }
     }
     if (event == self->gathered.count) {
         SL_PUSH(self->gathered, (gathering){.direction = SL_COMPARE(one->change, 0)});
@@ -165,6 +196,92 @@ static int stems_first(const void *first, const void *second)
                                   : SL_COMPARE(a->change, b->change);
 }
 
+/* The stretch around a range over which a cell has the copies that it has on most of the range. */
+static sl_range same_copies_around(const sl_copy_segments *segments, sl_range range)
+{
+    const sl_copy_segment *first = sl_main_segment(segments, range);
+    const sl_copy_segment *last = first;
+
+    while (first > segments->items && sl_segment_level(first - 1) == sl_segment_level(first)) {
+        first--;
+    }
+    while (last + 1 < segments->items + segments->count &&
+           sl_segment_level(last + 1) == sl_segment_level(last)) {
+        last++;
+    }
+    return (sl_range){first->range.from, last->range.to};
+}
+
+/* A classifier's call that matches no difference gives way if it is a long gain or loss, or lies in
+ * one. */
+static bool is_superseded(const joiner *self, const sl_call *call)
+{
+    const sl_event *event = &self->on->events.items[call->event];
+    const sl_copy_segments *segments =
+        sl_strand_segments(self->sample, call->cell, self->chromosome);
+    int copies = sl_segment_copies(sl_main_segment(segments, event->range));
+
+    if (call->cell >= self->on->classified ||
+        (call->copies == call->baseline && copies == call->baseline) ||
+        self->gathered.items[call->event].has[2]) {
+        return false;
+    }
+    if (copies == call->baseline) {
+        return sl_is_long_change(&self->differences, self->sample, event->range);
+    }
+    return sl_is_long_change(&self->differences, self->sample,
+                             same_copies_around(segments, event->range));
+}
+
+/* The event that takes its place keeps its name and homolog, from the longest part. */
+static void pass_on_name(const joiner *self, size_t index, size_t classified, size_t *longest)
+{
+    sl_event *events = self->on->events.items;
+    const sl_event *part = &events[index];
+
+    for (size_t k = classified; k < self->on->events.count && part->phased; k++) {
+        size_t shared = sl_range_length(sl_range_overlap(part->range, events[k].range));
+        bool alike = self->gathered.items[k].has[2] &&
+                     self->gathered.items[k].changes[2] == self->gathered.items[index].changes[2] &&
+                     fabs(self->gathered.items[k].members - (double)part->calls) <=
+                         SAME_CARRIERS * (double)part->calls;
+        if (alike && shared > longest[k] && 2 * shared > sl_range_length(part->range)) {
+            longest[k] = shared;
+            events[k].variant = part->variant;
+            events[k].phased = true;
+        }
+    }
+}
+
+static sl_status drop_superseded(const joiner *self, size_t classified, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_findings *on = self->on;
+    size_t *longest = NULL;
+    size_t kept = 0;
+
+    SL_ALLOC(longest, on->events.count);
+    for (size_t i = 0; i < classified; i++) {
+        if (!self->gathered.items[i].has[2]) {
+            pass_on_name(self, i, classified, longest);
+        }
+    }
+    for (size_t i = 0; i < on->calls.count; i++) {
+        sl_call call = on->calls.items[i];
+        bool dropped = call.event < classified && is_superseded(self, &call);
+        if (dropped) {
+            on->events.items[call.event].share -= 1 / (double)on->classified;
+            on->events.items[call.event].log_ratios[call.cell] = 0;
+        }
+        on->calls.items[kept] = call;
+        kept += !dropped;
+    }
+    on->calls.count = kept;
+out:
+    free(longest);
+    return status;
+}
+
 static sl_status gather_all(joiner *self, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -173,7 +290,8 @@ static sl_status gather_all(joiner *self, sl_error *error)
     for (size_t i = 0; i < classified; i++) {
         sl_event *event = &self->on->events.items[i];
         int change = sl_event_copy_change(self->on, event);
-        SL_PUSH(self->gathered, (gathering){.direction = SL_COMPARE(change, 0)});
+        SL_PUSH(self->gathered,
+                (gathering){.direction = SL_COMPARE(change, 0), .changes[2] = change});
     }
     SL_SORT(self->differences.list, stems_first);
     for (size_t i = 0; i < self->differences.list.count; i++) {
@@ -185,6 +303,7 @@ static sl_status gather_all(joiner *self, sl_error *error)
         self->on->events.items[i].range = (sl_range){(size_t)lround(all->from / all->members),
                                                      (size_t)lround(all->to / all->members)};
     }
+    SL_TRY(drop_superseded(self, classified, error));
     SL_TRY(sl_findings_sort_events(self->on, error));
 out:
     return status;
@@ -205,10 +324,8 @@ static sl_status add_on_chromosome(void *context, size_t index, int thread, sl_e
     }
     SL_TRY(sl_differences_find(&self.differences, job->sample, index, error));
     SL_TRY(merge_classified_gains(&self, error));
-    if (self.on->classified < job->sample->used_count) {
-        SL_TRY(gather_all(&self, error));
-        SL_TRY(sl_strand_weigh_copy_events(job->run, job->sample, index, &self.differences, error));
-    }
+    SL_TRY(gather_all(&self, error));
+    SL_TRY(sl_strand_weigh_copy_events(job->run, job->sample, index, &self.differences, error));
 out:
     sl_differences_free(&self.differences);
     free(self.gathered.items);

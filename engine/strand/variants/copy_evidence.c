@@ -4,9 +4,9 @@
 
 #include "engine/strand/copies/transitions.h"
 
-/* So many cells whose other copies are all on one strand must agree on the strand of a further
- * copy, for it to be taken as lying beside one of them. */
-enum { MIN_PURE_CELLS = 5, AMPLIFIED_CHANGE = 3 };
+enum { AMPLIFIED_CHANGE = 3 };
+/* The log odds by which a further copy must follow, or not follow, the strands of the others. */
+static const double PLACING_ODDS = 3;
 static const double AGREEING_CELLS = 0.9;
 
 typedef struct {
@@ -32,30 +32,40 @@ static sl_variant_id variant_with(int forward, int inverted, bool on_all)
  * has either. */
 static sl_variant_id name_gain(const weigher *self, const sl_event *event)
 {
-    bool has_left = event->range.from > 0;
+    bool has_left = self->differences->informative[event->range.from] > 0;
+    bool has_right = sl_informative_bins(self->differences,
+                                         (sl_range){event->range.to, self->on->bin_count}) > 0;
+    /* The states are read a little way from the end, where small variants often lie. */
+    sl_range range = event->range;
+    size_t reach = (size_t)(self->sample->model.copies.site_length / self->sample->bin_size) + 1;
+    size_t inset = SL_MIN(reach, sl_range_length(range) / 2);
+    double correlation = 1 - 2 * self->sample->model.junctions.discordance;
+    /* Log likelihood ratios against a copy on another molecule. */
     double same = 0;
     double opposite = 0;
 
-    if (!has_left && event->range.to == self->on->bin_count) {
+    if (!has_left && !has_right) {
         return SL_FREE_COPY_H1;
     }
     for (size_t i = 0; i < event->calls; i++) {
         const sl_copy_segments *segments =
             segments_of(self, self->on->calls.items[event->first_call + i].cell);
-        const sl_copy_segment *outside =
-            sl_segment_at(segments, has_left ? event->range.from - 1 : event->range.to);
+        const sl_copy_segment *outside = sl_segment_at(
+            segments, has_left ? range.from - SL_MIN(reach, range.from) : range.to + reach - 1);
         const sl_copy_segment *inside =
-            sl_segment_at(segments, has_left ? event->range.from : event->range.to - 1);
-        if ((outside->watson == 0) != (outside->crick == 0) &&
-            sl_segment_copies(inside) > sl_segment_copies(outside)) {
-            *(inside->watson && inside->crick ? &opposite : &same) += 1;
+            sl_segment_at(segments, has_left ? range.from + inset : range.to - 1 - inset);
+        int added = sl_segment_copies(inside) - sl_segment_copies(outside);
+        if (added > 0 && sl_segment_copies(outside) > 0) {
+            double lean = (double)(outside->watson - outside->crick) / sl_segment_copies(outside);
+            double strand = fmax(-1, fmin(2.0 * (inside->watson - outside->watson) / added - 1, 1));
+            same += log1p(correlation * strand * lean);
+            opposite += log1p(-correlation * strand * lean);
         }
     }
-    if (same + opposite < MIN_PURE_CELLS || same >= AGREEING_CELLS * (same + opposite)) {
-        return variant_with(2, 0, false);
+    if (fmax(same, opposite) < -PLACING_ODDS) {
+        return SL_FREE_COPY_H1;
     }
-    return opposite >= AGREEING_CELLS * (same + opposite) ? variant_with(1, 1, false)
-                                                          : SL_FREE_COPY_H1;
+    return opposite > PLACING_ODDS ? variant_with(1, 1, false) : variant_with(2, 0, false);
 }
 
 /* All copies are inverted if a cell's strands change places wherever they differ. */
@@ -88,7 +98,8 @@ static void name_event(const weigher *self, sl_event *event)
         none_left += calls[i].copies == 0 && calls[i].baseline > 1;
         probability += sl_segment_level(own) == SL_AMPLICON ? 1 : own->probability;
     }
-    event->variant = change < 0                   ? variant_with(0, 0, 2 * none_left > event->calls)
+    event->variant = event->phased                ? event->variant
+                     : change < 0                 ? variant_with(0, 0, 2 * none_left > event->calls)
                      : change == 0                ? name_inversion(self, event)
                      : change >= AMPLIFIED_CHANGE ? SL_AMPLIFIED
                                                   : name_gain(self, event);
@@ -97,6 +108,10 @@ static void name_event(const weigher *self, sl_event *event)
     }
     if (change < AMPLIFIED_CHANGE && probability < SL_CALL_PROBABILITY * (double)event->calls) {
         event->filter = "the copy number is uncertain";
+    } else if (change == 0 && event->calls > 1 &&
+               !sl_is_in_shared_inversion(&self->sample->karyotypes.breaks[self->chromosome],
+                                          event->range)) {
+        event->filter = "the switches at its ends do not pair up";
     }
 }
 
@@ -119,26 +134,46 @@ static double inversion_log_ratio(const weigher *self, size_t cell, const sl_cop
     return other - logs[sl_copy_pair(copies, run->watson)];
 }
 
-/* A cell with another change of its own at the place cannot show whether it also has this one. */
-static double copy_log_ratio(const weigher *self, size_t cell, const sl_call *call, int change,
-                             const sl_copy_segment *own, sl_range part)
+static double levels_log_ratio(const weigher *self, sl_range part, int with, int without)
 {
-    int ploidy = self->sample->used[cell]->ploidy;
-    const uint8_t *stem = self->differences->stems[ploidy];
-    int level = sl_segment_level(own);
-    int usual = stem ? stem[(part.from + part.to) / 2] : self->on->baselines[ploidy];
-    int with = call ? level : level + change;
-    int without = !call                  ? level
-                  : level == SL_AMPLICON ? call->baseline
-                                         : level - (call->copies - call->baseline);
     double logs[SL_COPY_LEVELS];
 
-    if (!call && level != usual) {
-        return 0;
-    }
     sl_depths_score_levels(&self->depths, part, logs);
     return logs[SL_MAX(0, SL_MIN(with, SL_AMPLICON))] -
            logs[SL_MAX(0, SL_MIN(without, SL_AMPLICON))];
+}
+
+/* A cell that is not called is judged where it has its stem line's copies. Where it has another
+ * change of its own, it cannot show whether it also has this one. */
+static double absence_log_ratio(const weigher *self, const sl_event *event, int change, size_t cell)
+{
+    const sl_copy_segments *segments = segments_of(self, cell);
+    const uint8_t *stem = self->differences->stems[self->sample->used[cell]->ploidy];
+    sl_range longest = {0, 0};
+
+    for (const sl_copy_segment *own = sl_segment_at(segments, event->range.from);
+         own < segments->items + segments->count && own->range.from < event->range.to; own++) {
+        sl_range part = sl_range_overlap(own->range, event->range);
+        if (sl_segment_level(own) == stem[(part.from + part.to) / 2] &&
+            sl_range_length(part) > sl_range_length(longest)) {
+            longest = part;
+        }
+    }
+    if (SL_MIN_JUDGED_PART * (double)sl_range_length(event->range) >
+        (double)sl_range_length(longest)) {
+        return 0;
+    }
+    int level = stem[(longest.from + longest.to) / 2];
+    return levels_log_ratio(self, longest, level + change, level);
+}
+
+/* Without phase, H1 is the homolog that has changed. */
+static bool is_h1_watson(const weigher *self, const sl_event *event, size_t cell,
+                         const sl_copy_segment *own, sl_range part)
+{
+    const sl_ground_run *run = sl_ground_at(&self->on->ground[cell], (part.from + part.to) / 2);
+
+    return event->phased ? run->h1_watson > 0.5 : own->watson != run->watson;
 }
 
 static void weigh_cell(const weigher *self, sl_event *event, int change, size_t cell)
@@ -146,13 +181,19 @@ static void weigh_cell(const weigher *self, sl_event *event, int change, size_t 
     const sl_copy_segment *own = sl_main_segment(segments_of(self, cell), event->range);
     sl_range part = sl_range_overlap(own->range, event->range);
     const sl_call *found = sl_event_call(self->on, event, cell);
-    double log_ratio = change ? copy_log_ratio(self, cell, found, change, own, part)
-                              : inversion_log_ratio(self, cell, own, part, found != NULL);
+    int level = sl_segment_level(own);
+    double log_ratio = change == 0 ? inversion_log_ratio(self, cell, own, part, found != NULL)
+                       : !found    ? absence_log_ratio(self, event, change, cell)
+                                   : levels_log_ratio(self, part, level,
+                                                   level == SL_AMPLICON
+                                                          ? found->baseline
+                                                          : level - (found->copies - found->baseline));
 
     event->log_ratios[cell] = (float)log_ratio;
     if (found) {
         sl_call *call = &self->on->calls.items[found - self->on->calls.items];
         call->second = SL_REFERENCE;
+        call->h1_watson = is_h1_watson(self, event, cell, own, part);
         call->odds_to_reference = call->odds_to_second =
             log_ratio +
             log(event->share / fmax(1 - event->share, 0.5 / (double)self->sample->used_count));
@@ -165,13 +206,17 @@ static sl_status prepare_event(const weigher *self, sl_event *event, sl_error *e
 {
     sl_status status = SL_OK;
     double cells = (double)self->sample->used_count;
-    double carriers =
-        sl_event_is_classified(event) ? event->share * (double)self->on->classified : 0;
+    double estimate = event->share * (double)self->on->classified;
+    double others = 0;
 
     for (size_t i = 0; i < event->calls; i++) {
-        carriers += self->on->calls.items[event->first_call + i].cell >= self->on->classified;
+        others += self->on->calls.items[event->first_call + i].cell >= self->on->classified;
     }
-    event->share = fmin(carriers / cells, 1 - 0.5 / cells);
+    if (!sl_event_is_classified(event) || self->on->classified < self->sample->used_count ||
+        estimate < 1) {
+        event->share = fmin((fmax(estimate, (double)event->calls - others) + others) / cells,
+                            1 - 0.5 / (cells + 0.5));
+    }
     if (!sl_event_is_classified(event)) {
         name_event(self, event);
         if (!sl_strand_is_too_rare(self->sample, event)) {
@@ -180,6 +225,17 @@ static sl_status prepare_event(const weigher *self, sl_event *event, sl_error *e
     }
 out:
     return status;
+}
+
+/* The classifier has weighed its own cells for its own events, but for calls that were added since.
+ */
+static bool needs_weighing(const sl_findings *on, const sl_event *event, size_t cell)
+{
+    if (cell < on->classified && sl_event_is_classified(event)) {
+        const sl_call *call = sl_event_call(on, event, cell);
+        return call && call->odds_to_reference == 0;
+    }
+    return event->log_ratios != NULL;
 }
 
 sl_status sl_strand_weigh_copy_events(sl_run *run, const sl_strand_sample *sample,
@@ -198,12 +254,15 @@ sl_status sl_strand_weigh_copy_events(sl_run *run, const sl_strand_sample *sampl
         changes[i] = sl_event_copy_change(on, &on->events.items[i]);
     }
     for (size_t cell = 0; cell < sample->used_count; cell++) {
+        bool filled = false;
         SL_TRY(sl_run_poll(run, error));
-        SL_TRY(sl_depths_fill(&self.depths, sample, &sample->karyotypes, cell, chromosome, error));
         for (size_t i = 0; i < on->events.count; i++) {
-            sl_event *event = &on->events.items[i];
-            if (event->log_ratios && (cell >= on->classified || !sl_event_is_classified(event))) {
-                weigh_cell(&self, event, changes[i], cell);
+            if (needs_weighing(on, &on->events.items[i], cell)) {
+                SL_TRY(filled ? SL_OK
+                              : sl_depths_fill(&self.depths, sample, &sample->karyotypes, cell,
+                                               chromosome, error));
+                filled = true;
+                weigh_cell(&self, &on->events.items[i], changes[i], cell);
             }
         }
     }

@@ -1,5 +1,7 @@
 #include "engine/strand/variants/differences.h"
 
+#include <string.h>
+
 #include "engine/strand/karyotype/stem.h"
 
 /* From so many copies on, one more or less cannot be told in a single cell. */
@@ -26,6 +28,18 @@ const sl_copy_segment *sl_main_segment(const sl_copy_segments *segments, sl_rang
     return best;
 }
 
+/* Without the repeats at its ends. It must hold an informative bin. */
+static sl_range trimmed(const sl_differences *found, sl_range range)
+{
+    while (found->informative[range.from + 1] == found->informative[range.from]) {
+        range.from++;
+    }
+    while (found->informative[range.to - 1] == found->informative[range.to]) {
+        range.to--;
+    }
+    return range;
+}
+
 /* A difference goes on across a short interruption, such as a small clonal variant that the lost
  * molecule had. `first` is where the differences of the same cell begin in the list. */
 static sl_status add(const finder *self, size_t first, sl_difference next, sl_error *error)
@@ -43,13 +57,17 @@ static sl_status add(const finder *self, size_t first, sl_difference next, sl_er
             break;
         }
         if (earlier->change == next.change && 2 * gap <= SL_MAX(length, earlier_length)) {
-            earlier->range.to = next.range.to;
-            earlier->reference = length > earlier_length ? next.reference : earlier->reference;
+            earlier->range.to = length ? trimmed(found, next.range).to : earlier->range.to;
+            if (length > earlier_length) {
+                earlier->reference = next.reference;
+                earlier->core = next.core;
+            }
             found->list.count = i + 1;
             return SL_OK;
         }
     }
     if (length >= MIN_BINS) {
+        next.range = trimmed(self->found, next.range);
         SL_PUSH(found->list, next);
     }
 out:
@@ -66,16 +84,80 @@ static sl_range run_from(const uint8_t *levels, size_t from, size_t end)
     return run;
 }
 
+/* Whether the run is short, and has the same copies on both sides. */
+static bool is_nested(const finder *self, const uint8_t *stem, sl_range run)
+{
+    const sl_strand_sample *sample = self->sample;
+
+    return run.from > 0 && run.to < self->on->bin_count && stem[run.from - 1] == stem[run.to] &&
+           stem[run.to] != SL_AMPLICON &&
+           (int64_t)sl_informative_bins(self->found, run) * sample->bin_size <
+               sample->model.copies.site_length;
+}
+
+/* A short change inside a long one is set against that, and does not cut it in two. */
 static sl_status compare_stem(const finder *self, int ploidy, sl_error *error)
 {
     sl_status status = SL_OK;
     const uint8_t *stem = self->found->stems[ploidy];
+    size_t end = self->on->bin_count;
     int baseline = self->on->baselines[ploidy];
 
-    for (sl_range run = {0, 0}; run.to < self->on->bin_count;) {
-        run = run_from(stem, run.to, self->on->bin_count);
-        sl_difference next = {run, ploidy, SL_NONE, stem[run.from] - baseline, baseline};
+    for (sl_range run = {0, 0}; run.to < end;) {
+        run = run_from(stem, run.to, end);
+        int level = stem[run.from];
+        sl_range core = run;
+        while (run.to < end && is_nested(self, stem, run_from(stem, run.to, end))) {
+            sl_range inner = run_from(stem, run.to, end);
+            SL_TRY(
+                add(self, 0,
+                    (sl_difference){inner, ploidy, SL_NONE, stem[inner.from] - level, level, inner},
+                    error));
+            sl_range part = run_from(stem, inner.to, end);
+            core = sl_range_length(part) > sl_range_length(core) ? part : core;
+            run.to = part.to;
+        }
+        sl_difference next = {run, ploidy, SL_NONE, level - baseline, baseline, core};
         SL_TRY(next.change ? add(self, 0, next, error) : SL_OK);
+    }
+out:
+    return status;
+}
+
+/* Touching gains of one and of two copies are read as a long gain with a further one on top, so
+ * that a cell's own change does not cut its clone's in two; and so are losses. It replaces the
+ * differences from `first` on. */
+static sl_status stack_differences(const finder *self, size_t first, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_differences *found = self->found;
+    size_t end = found->list.count;
+
+    for (size_t from = first; from < end;) {
+        sl_difference *runs = found->list.items;
+        sl_difference layer = runs[from];
+        size_t to = from + 1;
+        if (layer.change == 0) {
+            from++;
+            continue;
+        }
+        for (; to < end && runs[to].change * layer.change > 0 &&
+               sl_informative_bins(found, (sl_range){runs[to - 1].range.to, runs[to].range.from}) <
+                   MIN_BINS;
+             to++) {
+            layer = abs(runs[to].change) < abs(layer.change) ? runs[to] : layer;
+        }
+        layer.range = (sl_range){runs[from].range.from, runs[to - 1].range.to};
+        for (size_t k = from; k < to; k++) {
+            runs[k].change -= layer.change;
+            runs[k].reference += layer.change;
+        }
+        SL_PUSH(found->list, layer);
+    }
+    if (end > first) {
+        memmove(found->list.items + first, found->list.items + end,
+                (found->list.count - end) * sizeof(sl_difference));
+        found->list.count -= end - first;
     }
 out:
     return status;
@@ -94,12 +176,14 @@ static sl_status compare_copies(const finder *self, size_t cell, sl_error *error
         for (sl_range run = {0, own->range.from}; run.to < own->range.to;) {
             run = run_from(stem, run.to, own->range.to);
             int reference = stem[run.from];
-            sl_difference next = {run, ploidy, cell, sl_segment_level(own) - reference, reference};
+            sl_difference next = {run,       ploidy, cell, sl_segment_level(own) - reference,
+                                  reference, run};
             bool countable =
                 reference < UNCOUNTED_COPIES || reference <= self->on->baselines[ploidy];
             SL_TRY(next.change && countable ? add(self, first, next, error) : SL_OK);
         }
     }
+    SL_TRY(stack_differences(self, first, error));
 out:
     return status;
 }
@@ -117,7 +201,7 @@ static sl_status compare_strands(const finder *self, size_t cell, sl_error *erro
         if (sl_segment_copies(own) == run->templates && own->watson != run->watson) {
             SL_TRY(add(self, first,
                        (sl_difference){own->range, self->sample->used[cell]->ploidy, cell, 0,
-                                       run->templates},
+                                       run->templates, own->range},
                        error));
         }
     }
@@ -138,7 +222,7 @@ sl_status sl_differences_find(sl_differences *differences, const sl_strand_sampl
         differences->informative[at + 1] =
             differences->informative[at] + sl_strand_shows_copies(sample, on->bins[at]);
     }
-    for (size_t cell = on->classified; cell < sample->used_count; cell++) {
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
         int ploidy = sample->used[cell]->ploidy;
         if (!differences->stems[ploidy]) {
             SL_ALLOC(differences->stems[ploidy], on->bin_count);
@@ -147,8 +231,16 @@ sl_status sl_differences_find(sl_differences *differences, const sl_strand_sampl
             SL_TRY(compare_stem(&self, ploidy, error));
         }
         SL_TRY(compare_copies(&self, cell, error));
-        SL_TRY(compare_strands(&self, cell, error));
+        SL_TRY(cell < on->classified ? SL_OK : compare_strands(&self, cell, error));
     }
+    size_t kept = 0;
+    for (size_t i = 0; i < differences->list.count; i++) {
+        sl_difference one = differences->list.items[i];
+        differences->list.items[kept] = one;
+        kept += one.ploidy != 2 || on->classified == 0 ||
+                sl_is_long_change(differences, sample, one.range);
+    }
+    differences->list.count = kept;
 out:
     return status;
 }

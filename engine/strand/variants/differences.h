@@ -1,11 +1,14 @@
-/* The gains, losses and inversions of the cells that scTRIP's classifier does not take, read from
- * their karyotypes. The stem line is set against the baseline, and each cell against the stem line,
- * so that a cell's own loss is one difference even where it overlaps a clonal gain. Only totals are
- * compared, never how the copies fell between the strands. */
+/* Gains, losses and inversions, read from the karyotypes. Of the cells that scTRIP's classifier
+ * takes, only long gains and losses are listed. The stem line is set against the baseline, and each
+ * cell against the stem line, so that a cell's own loss is one difference even where it overlaps a
+ * clonal gain. Only totals are compared, never how the copies fell between the strands. */
 #ifndef SL_STRAND_DIFFERENCES_H
 #define SL_STRAND_DIFFERENCES_H
 
 #include "engine/strand/sample.h"
+
+/* A cell shows that it has a difference, or lacks it, only in at least this fraction of it. */
+#define SL_MIN_JUDGED_PART 0.2
 
 typedef struct {
     sl_range range;
@@ -13,11 +16,12 @@ typedef struct {
     size_t cell;   /* SL_NONE for a difference of the stem line */
     int change;    /* in copies; 0 for an inversion */
     int reference; /* the copies that it is set against, where most of it lies */
+    sl_range core; /* its longest part without a nested difference */
 } sl_difference;
 
 /* One chromosome. All zero is empty. */
 typedef struct {
-    uint8_t *stems[SL_MAX_PLOIDY + 1]; /* [ploidy][usable bin]; NULL if no such cell is compared */
+    uint8_t *stems[SL_MAX_PLOIDY + 1]; /* [ploidy][usable bin]; NULL if no cell has that ploidy */
     size_t *informative;               /* [place]: the bins before it that lie in no repeat */
     SL_ARRAY(sl_difference) list;
 } sl_differences;
@@ -30,6 +34,13 @@ void sl_differences_free(sl_differences *differences);
 static inline size_t sl_informative_bins(const sl_differences *differences, sl_range range)
 {
     return differences->informative[range.to] - differences->informative[range.from];
+}
+
+static inline bool sl_is_long_change(const sl_differences *differences,
+                                     const sl_strand_sample *sample, sl_range range)
+{
+    return (int64_t)sl_informative_bins(differences, range) * sample->bin_size >=
+           sample->model.copies.long_change;
 }
 
 /* The cell's segment that holds most of the range. */

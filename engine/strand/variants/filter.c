@@ -71,6 +71,17 @@ static bool avoids_mixed_cells(const sl_findings *on, const sl_event *event)
                                          (double)mixed_cells / (double)on->classified);
 }
 
+static bool is_among_repeats(const sl_strand_sample *sample, const sl_findings *on,
+                             const sl_event *event)
+{
+    size_t bins = 0;
+
+    for (size_t at = event->range.from; at < event->range.to; at++) {
+        bins += sample->karyotypes.among_repeats[on->bins[at]];
+    }
+    return 2 * bins > sl_range_length(event->range);
+}
+
 /* Libraries that drop out do so at the same places, and so seem to share variants. */
 static bool is_in_patchy_cells(const sl_strand_sample *sample, const sl_findings *on,
                                const sl_event *event)
@@ -96,7 +107,8 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
         event->calls < SL_MIN(MIN_INVERTED_CELLS, sample->used_count)) {
         return "inversion in fewer than three cells";
     }
-    if ((kind == SL_KIND_DELETION || kind == SL_KIND_DUPLICATION) && diploid && event->calls > 1 &&
+    if ((kind == SL_KIND_DELETION || kind == SL_KIND_DUPLICATION) && diploid &&
+        span.end - span.start < sample->model.copies.long_change && event->calls > 1 &&
         avoids_mixed_cells(on, event)) {
         return "seen mostly in WW and CC cells";
     }
@@ -108,6 +120,9 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     if (kind == SL_KIND_DUPLICATION && sl_variant_homologs_of(event->variant) == SL_ON_BOTH &&
         event->share > SL_CLONAL_SHARE && span.end - span.start < PILEUP_BASES) {
         return "short, and seen in the pooled depth alone";
+    }
+    if (kind != SL_KIND_INVERSION && is_among_repeats(sample, on, event)) {
+        return "among collapsed repeats";
     }
     if (is_in_patchy_cells(sample, on, event)) {
         return "mostly in cells with many short changes";

@@ -114,12 +114,32 @@ static void noise_gives_no_phase(void **state)
     sl_phasing_free(&phasing);
 }
 
+static sl_status cancel(void *context, sl_error *error)
+{
+    (void)context;
+    return sl_fail(error, SL_CANCELLED, "cancelled");
+}
+
+static void phasing_can_be_cancelled(void **state)
+{
+    (void)state;
+    sl_random random = sl_random_stream(4, 0);
+    planted sample = {.problem.effort.poll = cancel};
+    sl_phasing phasing;
+    sl_error error;
+
+    plant(&sample, &random, 0, 10, 100, 0.3, 0.02);
+    assert_fails(sl_phase(&sample.problem, &phasing, &error), SL_CANCELLED, "cancelled");
+    sl_phasing_free(&phasing);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(signs_and_odds_match_enumeration),
         cmocka_unit_test(units_that_share_no_site_with_the_core_stay_unphased),
         cmocka_unit_test(noise_gives_no_phase),
+        cmocka_unit_test(phasing_can_be_cancelled),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,6 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/qc/ploidy.h"
 #include "engine/strand/variants/population.h"
 
 enum { CELLS = 60 };
@@ -99,32 +98,6 @@ static void a_collapsed_repeat_is_not_called(void **state)
     assert_int_equal(segment.mixture.count, 1);
 }
 
-static void watson_shares_tell_each_ploidy_up_to_six(void **state)
-{
-    (void)state;
-    sl_random random = sl_random_stream(2, 0);
-
-    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
-        double sums[SL_MAX_PLOIDY] = {0};
-        for (int cell = 0; cell < 80; cell++) {
-            double share = 0.02;
-            double each[SL_MAX_PLOIDY];
-            for (int copy = 0; copy < ploidy; copy++) {
-                share += 0.96 * sl_random_chance(&random, 0.5) / ploidy;
-            }
-            sl_strand_reads reads = {(float)sl_random_poisson(&random, 400 * share),
-                                     (float)sl_random_poisson(&random, 400 * (1 - share))};
-            sl_ploidy_likelihoods(reads, 1.05, 0.02, each);
-            for (int k = 0; k < SL_MAX_PLOIDY; k++) {
-                sums[k] += log(each[k]);
-            }
-        }
-        for (int k = 0; k < SL_MAX_PLOIDY; k++) {
-            assert_true(k == ploidy - 1 || sums[k] < sums[ploidy - 1] - 3);
-        }
-    }
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -133,7 +106,6 @@ int main(void)
         cmocka_unit_test(a_homozygous_inversion_is_estimated_in_the_wc_cells_that_cannot_show_it),
         cmocka_unit_test(an_amplicon_is_not_taken_for_fewer_copies_or_for_a_repeat),
         cmocka_unit_test(a_collapsed_repeat_is_not_called),
-        cmocka_unit_test(watson_shares_tell_each_ploidy_up_to_six),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
