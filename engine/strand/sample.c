@@ -146,7 +146,8 @@ size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *o
 {
     const sl_breaks *breaks = &sample->karyotypes.breaks[on - sample->findings];
 
-    for (size_t i = event->segments.from; i < event->segments.to; i++) {
+    for (size_t i = event->segments.from; i < event->segments.to && event->variant != SL_AMPLIFIED;
+         i++) {
         if (on->segments.items[i].range.to > at) {
             return on->segments.items[i].range.to;
         }

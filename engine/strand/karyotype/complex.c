@@ -10,6 +10,8 @@ static const double SAME_HOMOLOG = 0.8;
  * by chance. So a cluster of those must change copy number this many times. */
 static const double GERMLINE_SHARE = 0.9;
 enum { MIN_CLONAL_COPY_CHANGES = 2, MIN_CLUSTERED_BREAKPOINTS = 8, ADJACENT_BINS = 5 };
+/* Many a loss has a short inverted gain at its edge, without any cycles. */
+enum { MIN_FOLDED_BINS = 5 };
 
 typedef struct {
     size_t shared; /* cells with both */
@@ -169,7 +171,10 @@ static sl_status find_bridge(const sl_strand_sample *sample, sl_findings *on, si
         }
     }
     whole.breakpoints = count_breakpoints(sample, on, &whole);
-    SL_TRY(finish(on, &whole, whole.members.count > 1, taken, error));
+    SL_TRY(finish(on, &whole,
+                  sl_range_length(whole.range) >= sl_range_length(loss->range) + MIN_FOLDED_BINS &&
+                      whole.members.count > 1,
+                  taken, error));
 out:
     free(whole.members.items);
     return status;

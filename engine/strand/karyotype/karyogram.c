@@ -350,7 +350,11 @@ sl_status sl_karyogram_of_clone(sl_karyogram *karyogram, const sl_strand_sample 
             if (widely ? sl_clone_descends(phylogeny->clones, own, clone) : own == clone) {
                 SL_PUSH(cells, cell);
                 int other = sample->used[cell]->ploidy;
-                ploidy = ++by_ploidy[other] > by_ploidy[ploidy] ? other : ploidy;
+                bool commoner = ++by_ploidy[other] > by_ploidy[ploidy];
+                /* An ancestor without cells is most like its descendants of the least changed
+                 * ploidy. */
+                bool nearer = by_ploidy[ploidy] == 0 || abs(other - 2) < abs(ploidy - 2);
+                ploidy = (widely ? nearer : commoner) ? other : ploidy;
             }
         }
     }

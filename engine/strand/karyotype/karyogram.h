@@ -40,7 +40,7 @@ typedef struct {
 sl_status sl_karyogram_build(sl_karyogram *karyogram, const sl_strand_sample *sample,
                              const size_t *cells, size_t cell_count, sl_error *error);
 
-/* The same for a clone's own cells of its commonest ploidy, or its descendants' if it has none. */
+/* The same for a clone's own cells of its commonest ploidy, or for descendants if it has none. */
 sl_status sl_karyogram_of_clone(sl_karyogram *karyogram, const sl_strand_sample *sample,
                                 size_t clone, sl_error *error);
 

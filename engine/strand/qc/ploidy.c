@@ -83,7 +83,10 @@ static sl_status find_stretches(const sl_strand_sample *sample, const sl_cell *c
              block++) {
             float noise = (float)cell->noise;
             double bins = (double)sl_range_length(block->range);
-            double misfit = LONG_MISFIT * fmax(pow(long_bins / bins, 2), 1);
+            double window_bins = (double)on->bin_count / (double)sl_range_length(same);
+            /* A stretch of a window or two may blend the two sides of a change. */
+            double misfit = fmax(LONG_MISFIT * fmax(pow(long_bins / bins, 2), 1),
+                                 pow(1.1 * window_bins / bins, 3));
             if (misfit < 1 && block->pooled > 0) {
                 SL_PUSH(scores->stretches,
                         (stretch){{block->reads[0] * noise, block->reads[1] * noise},

@@ -22,7 +22,8 @@ static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
     double depth = sl_strand_sum(sample->pooled, on, event->range) /
                    sl_strand_sum(sample->expected, on, event->range);
     /* No blend doubles the depth of all cells. */
-    bool amplified = event->variant == SL_AMPLIFIED || depth > 2;
+    bool amplified =
+        (event->variant == SL_AMPLIFIED && sl_event_copy_change(on, event) > 2) || depth > 2;
 
     if (!sl_event_is_classified(event)) {
         return !amplified && bins <= BLENDED_DUPLICATION_BINS;
