@@ -11,6 +11,8 @@ export type Paint = (palette: Palette) => string;
 
 export type Key =
   | { label: string; paint: Paint; shape?: Shape }
+  /** A symbol of the plot's own, about 10 pixels wide around `x` and `y`. */
+  | { label: string; symbol: (x: number, y: number, palette: Palette) => VNode }
   /** A continuous scale; `ramp` takes 0 to 1. */
   | {
       label: string;
@@ -48,7 +50,7 @@ export function mark(shape: Shape, x: number, y: number, radius: number): string
 }
 
 function keyWidth(key: Key): number {
-  if ("paint" in key) return SWATCH + textWidth(key.label);
+  if (!("ramp" in key)) return SWATCH + textWidth(key.label);
   return textWidth(key.label + key.ends.join("")) + RAMP_STEPS * RAMP_STEP + 20;
 }
 
@@ -68,10 +70,14 @@ export function legendHeight(keys: Key[], width: number): number {
 
 function Entry({ entry, x, y }: { entry: Key; x: number; y: number }): VNode {
   const palette = usePalette();
-  if ("paint" in entry) {
+  if (!("ramp" in entry)) {
     return (
       <g>
-        <path d={mark(entry.shape ?? "square", x + 5, y, 5)} fill={entry.paint(palette)} />
+        {"symbol" in entry ? (
+          entry.symbol(x + 5, y, palette)
+        ) : (
+          <path d={mark(entry.shape ?? "square", x + 5, y, 5)} fill={entry.paint(palette)} />
+        )}
         <Label x={x + SWATCH} y={y}>
           {entry.label}
         </Label>

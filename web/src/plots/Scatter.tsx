@@ -67,6 +67,12 @@ function ticksFor<T>({ log }: Dimension<T>, scale: Scale): number[] | undefined 
   return ticks.length > 2 ? ticks : undefined;
 }
 
+/** A guide: the two lines through the origin. */
+export function Origin({ x, y }: { x: Scale; y: Scale }): VNode {
+  const lines = `M${x(0)} ${y.range().join("V")}M${x.range()[0]} ${y(0)}H${x.range()[1]}`;
+  return <path d={lines} stroke={usePalette().rule} />;
+}
+
 /** A whole Plot. Each group is one path, so that tens of thousands of points stay quick. */
 export function Scatter<T>(props: ScatterProps<T>): VNode {
   const { width, height, selected, describe, onPick, guides } = props;

@@ -34,11 +34,13 @@ const light = {
   h2: "#4a9bdc",
   /** For groups without a meaning of their own, such as clones. */
   series: ["#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#888888", "#332288"],
+  /** For 0 to 6 copies, then 7 or 8, then more. The middle ones are ColorBrewer's RdBu. */
+  copies: "#1c54b0 #92c5de #f1f1ee #fbd0b8 #f4a582 #d6604d #b2182b #67001f #000000".split(" "),
 };
 
 export type Palette = typeof light;
 /** The names of single colours. */
-export type Hue = Exclude<keyof Palette, "series">;
+export type Hue = Exclude<keyof Palette, "series" | "copies">;
 
 const dark: Palette = {
   paper: "#161b22",
@@ -65,6 +67,7 @@ const dark: Palette = {
   h1: "#dd6fad",
   h2: "#5aa9e8",
   series: ["#5b93cf", "#ee6677", "#44aa66", "#ccbb44", "#88ddf5", "#cc66aa", "#aaaaaa", "#9988ee"],
+  copies: "#b3d6ff #3575b8 #30363f #6e3d36 #a84c40 #de6652 #f59a80 #ffc9b8 #fff04d".split(" "),
 };
 
 /** True while a figure is drawn to be saved: on white paper, and with no cursor or canvas. */

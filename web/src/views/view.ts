@@ -23,6 +23,12 @@ export function hasOutput(result: Result, file: string): boolean {
   return result.outputs.some((output) => output.file === file);
 }
 
+/** Tables gain columns from one version to the next. */
+export function hasColumn(result: Result, table: string, column: string): boolean {
+  const columns = result.outputs.find((output) => output.table === table)?.columns;
+  return columns?.some(({ name }) => name === column) ?? false;
+}
+
 /** 0 also where there is no such table. */
 export function countRows(result: Result, table: string): number {
   return result.outputs.find((output) => output.table === table)?.rows ?? 0;

@@ -49,7 +49,11 @@ function columnUnder(slice: Slice, frame: Frame, cell: string, x: number): numbe
 
 function targetInRow(sample: Sample, slice: Slice, frame: Frame, row: Cell, x: number): Target {
   const { cell } = row;
-  const about = [row.clone ?? undefined, !row.pass && `Failed: ${row.reason}`];
+  const about = [
+    row.clone ?? undefined,
+    row.flag ? `Warning: ${row.flag}` : undefined,
+    !row.pass && `Failed: ${row.reason}`,
+  ];
   const openCell = (): void => go(cellLink(cell));
   const column = x < frame.left ? undefined : columnUnder(slice, frame, cell, x);
   if (column === undefined) return { tip: { title: cell, lines: about }, open: openCell };
@@ -84,7 +88,7 @@ function legendsOf(sample: Sample, coloring: Coloring): { title: string; keys: K
   ];
   if (coloring.name === "calls") return [{ title: "", keys: [...above, ...coloring.keys] }];
   return [
-    { title: "Cells", keys: coloring.keys },
+    { title: coloring.name === "copies" ? "Copies" : "Cells", keys: coloring.keys },
     { title: "Variants", keys: above },
   ].filter(({ keys }) => keys.length > 0);
 }

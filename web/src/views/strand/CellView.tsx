@@ -10,11 +10,12 @@ import { Failure } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, useLocus } from "../../plots/LocusBar";
+import { hasColumn } from "../view";
 import { CallLabel, callName } from "./calls";
-import { CellTrack, Karyotype, karyotypeChromosomes, karyotypeColumns } from "./cellPlots";
+import { CellTrack, drawnChromosomes, UprightChromosomes, uprightColumns } from "./cellPlots";
 import type { CellPlotProps, Sce } from "./cellPlots";
-import { evidenceLink } from "./links";
-import { hasPhase, type Call, type Cell, type Sample } from "./sample";
+import { evidenceLink, karyotypeLink } from "./links";
+import { hasKaryotypes, hasPhase, type Call, type Cell, type Sample } from "./sample";
 import { PHASE_CHANNELS } from "./strands";
 
 type FigureProps = Omit<CellPlotProps, "slice" | "width">;
@@ -34,25 +35,36 @@ const CALL_COLUMNS: Column<Call>[] = [
   { name: "odds", title: "Log odds", numeric: true, value: (call) => call.llr_to_ref },
 ];
 
+const COPY_COLUMNS: Column<Call>[] = [
+  { name: "copies", title: "Copies", numeric: true, value: ({ copies }) => copies ?? null },
+  {
+    name: "baseline",
+    title: "Baseline",
+    help: "The copies against which it was called",
+    numeric: true,
+    value: ({ baseline }) => baseline ?? null,
+  },
+];
+
 const SCE_COLUMNS: Column<Sce>[] = [
   { name: "locus", title: "95% interval", value: formatInterval },
   { name: "before", title: "From", value: ({ before }) => before },
   { name: "after", title: "To", value: ({ after }) => after },
 ];
 
-function channelsOf({ called }: Sample): string[] {
-  return called ? ["watson", "crick", "state", "call"] : ["watson", "crick"];
+function channelsOf({ tracks }: Sample): string[] {
+  return ["watson", "crick", "state", "call", "copies"].filter((name) => tracks.channels.has(name));
 }
 
-function KaryotypeFigure(props: FigureProps): VNode {
+function ChromosomesFigure(props: FigureProps): VNode {
   const { sample, cell, locus } = props;
   const slice = useSlice(sample.tracks, {
     span: locus.genome.whole,
     channels: channelsOf(sample),
     rows: [cell.cell],
-    width: karyotypeColumns(sample),
+    width: uprightColumns(sample),
   });
-  const shown = karyotypeChromosomes(sample).length;
+  const shown = drawnChromosomes(sample).length;
   const caption = [
     "Watson left, Crick right.",
     sample.called && "Beside each chromosome: a stripe for each template strand, then the calls.",
@@ -66,7 +78,9 @@ function KaryotypeFigure(props: FigureProps): VNode {
       source={slice}
       caption={caption.filter(Boolean).join(" ")}
     >
-      {(width) => slice.value && <Karyotype {...props} slice={slice.value} width={width} />}
+      {(width) =>
+        slice.value && <UprightChromosomes {...props} slice={slice.value} width={width} />
+      }
     </Figure>
   );
 }
@@ -111,6 +125,7 @@ function describeCell(cell: Cell): string {
     `${formatNumber(Math.round(cell.reads))} reads`,
     `${formatValue(cell.reads_per_bin)} a bin`,
     cell.background !== null && `background ${formatPercent(cell.background)}`,
+    cell.ploidy && `ploidy ${formatNumber(cell.ploidy)}`,
     cell.clone,
   ]
     .filter(Boolean)
@@ -118,7 +133,7 @@ function describeCell(cell: Cell): string {
 }
 
 export function CellView({ sample }: { sample: Sample }): VNode {
-  const { job, tracks, called } = sample;
+  const { job, result, tracks, called } = sample;
   const cell = sample.cells.get(useRoute().query.get("cell") ?? "") ?? sample.ordered[0];
   const locus = useLocus(tracks.genome);
   const found = useLoad(cell.cell, async (signal) => {
@@ -127,6 +142,10 @@ export function CellView({ sample }: { sample: Sample }): VNode {
     return Promise.all([rows<Call>("sv_calls"), rows<Sce>("sces")]);
   });
   const [calls = [], sces = []] = (!found.busy && found.value) || [];
+  const callColumns = [
+    ...CALL_COLUMNS,
+    ...(hasColumn(result, "sv_calls", "copies") ? COPY_COLUMNS : []),
+  ];
   const props = { sample, cell, calls, sces, locus };
   return (
     <>
@@ -141,14 +160,18 @@ export function CellView({ sample }: { sample: Sample }): VNode {
           onChange={(name) => adjust({ cell: name })}
         />
         {!cell.pass && <span class="badge failed">Failed: {cell.reason}</span>}
+        {cell.flag && <span class="badge warning">Warning: {cell.flag}</span>}
         <span class="muted">{describeCell(cell)}</span>
+        {hasKaryotypes(result) && cell.pass === 1 && (
+          <a href={karyotypeLink("cell", cell.cell)}>Karyotype of this cell</a>
+        )}
       </div>
       <Failure error={found.error} retry={found.reload} />
-      {tracks.genome.chromosomes.length > 1 && <KaryotypeFigure {...props} />}
+      {tracks.genome.chromosomes.length > 1 && <ChromosomesFigure {...props} />}
       <TrackFigure {...props} />
       {called && cell.pass === 1 && !found.busy && (
         <div class="with-aside">
-          <Findings noun="call" columns={CALL_COLUMNS} rows={calls} />
+          <Findings noun="call" columns={callColumns} rows={calls} />
           <Findings noun="sister chromatid exchange" columns={SCE_COLUMNS} rows={sces} />
         </div>
       )}

@@ -237,7 +237,7 @@ export function CopyNumberFigure(props: CopyNumberProps): VNode {
     </>
   );
   const caption = [
-    `Both homologs together, in ${chosen?.cell ?? `the median of ${plural(cells.length, "carrier")}`}.`,
+    `All homologs together, in ${chosen?.cell ?? `the median of ${plural(cells.length, "carrier")}`}.`,
     steps.length > 0 &&
       (chosen
         ? "A line is a segment's estimate, within its 95% interval."

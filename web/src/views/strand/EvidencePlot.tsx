@@ -1,4 +1,4 @@
-import { max, quantile } from "d3-array";
+import { max, median, quantile } from "d3-array";
 import type { VNode } from "preact";
 import { useContext } from "preact/hooks";
 import type { Slice } from "../../api/tracks";
@@ -16,7 +16,7 @@ import { fitText, rectangle, textWidth } from "../../plots/text";
 import { callHue, callKeys, callName, callTitle } from "./calls";
 import type { Witness } from "./evidence";
 import { cellLink } from "./links";
-import { type Sample, type Variant } from "./sample";
+import { isDiploid, type Sample, type Variant } from "./sample";
 import {
   describeReads,
   PHASE_HEIGHT,
@@ -51,13 +51,23 @@ const AXIS_WIDTH = 40;
 const LEAST_GUIDE = 2;
 const HEADROOM = 1.5;
 
-export function describeWitness({ call, state, watson, crick }: Witness): string[] {
+export function describeWitness({ cell, call, state, watson, crick }: Witness): string[] {
   return [
     call ? callTitle(callName(call)) : "Not called",
     ...(call ? [`Log odds against the reference: ${formatNumber(call.llr_to_ref)}`] : []),
+    ...(typeof call?.copies === "number"
+      ? [`Called with ${call.copies} copies against a baseline of ${call.baseline}`]
+      : []),
     `Ground state ${state}`,
+    ...(cell.ploidy ? [`Ploidy of the cell: ${formatNumber(cell.ploidy)}`] : []),
     `Copies: Watson ${watson.toFixed(1)}, Crick ${crick.toFixed(1)}`,
   ];
+}
+
+/** The line under a cell's name. */
+function summarize(sample: Sample, { cell, call, state }: Witness): string {
+  const odds = call && `log odds ${formatNumber(Math.round(call.llr_to_ref))}`;
+  return [!isDiploid(sample) && `${cell.basePloidy}n`, state, odds].filter(Boolean).join(" · ");
 }
 
 interface RowProps extends EvidencePlotProps {
@@ -68,10 +78,10 @@ interface RowProps extends EvidencePlotProps {
   guide: number;
 }
 
-function Row({ witness, frame, slice, y, guide, phased, selected }: RowProps): VNode {
+function Row({ sample, witness, frame, slice, y, guide, phased, selected }: RowProps): VNode {
   const palette = usePalette();
   const saving = useContext(Saving);
-  const { cell, call, state } = witness;
+  const { cell } = witness;
   const middle = y + REACH;
   return (
     <g>
@@ -79,7 +89,7 @@ function Row({ witness, frame, slice, y, guide, phased, selected }: RowProps): V
         {fitText(cell.cell, WIDEST_NAME)}
       </Label>
       <Label x={0} y={middle + 7} hue="muted">
-        {call ? `${state} · log odds ${formatNumber(Math.round(call.llr_to_ref))}` : state}
+        {summarize(sample, witness)}
       </Label>
       {[-REACH / HEADROOM, REACH / HEADROOM].map((offset) => (
         <g key={offset}>
@@ -102,11 +112,16 @@ function Row({ witness, frame, slice, y, guide, phased, selected }: RowProps): V
 }
 
 /** High enough for an amplicon in view, but not for a lone pile-up. */
-function guideFor(witnesses: Witness[], slice: Slice): number {
-  const copies = witnesses.flatMap(({ cell }) =>
+function guideFor(stacks: Stack[], slice: Slice): number {
+  const ploidies = stacks.flatMap(({ witnesses }) => witnesses.map(({ cell }) => cell.basePloidy));
+  const copies = stacks[0].witnesses.flatMap(({ cell }) =>
     unmaskedReads(slice, cell.cell).map((reads) => reads / cell.readsPerCopy),
   );
-  return Math.max(LEAST_GUIDE, Math.round((quantile(copies, 0.97) ?? 0) / HEADROOM));
+  return Math.max(
+    LEAST_GUIDE,
+    Math.ceil(median(ploidies) ?? 0),
+    Math.round((quantile(copies, 0.97) ?? 0) / HEADROOM),
+  );
 }
 
 /** Cells one above another around a variant, all on one scale of copies. */
@@ -115,9 +130,10 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
   const palette = usePalette();
   const shown = stacks.flatMap(({ witnesses }) => witnesses);
   const names = Math.min(max(shown, ({ cell }) => textWidth(cell.cell)) ?? 0, WIDEST_NAME);
-  const left = Math.ceil(Math.max(names, 104)) + (phased ? 26 : 10);
+  const summaries = max(shown, (witness) => textWidth(summarize(sample, witness))) ?? 0;
+  const left = Math.ceil(Math.max(names, summaries, 104)) + (phased ? 26 : 10);
   const frame = new Frame(locus.genome, locus.span, left, width - AXIS_WIDTH);
-  const guide = guideFor(stacks[0].witnesses, slice);
+  const guide = guideFor(stacks, slice);
   const rowHeight = 2 * REACH + (phased ? PHASE_HEIGHT : 0) + ROW_GAP;
 
   let bottom = GENOME_AXIS_HEIGHT + 8;

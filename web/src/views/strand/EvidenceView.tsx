@@ -6,17 +6,16 @@ import { useLoad } from "../../base/hooks";
 import { adjust, go, linkHere, useCount, useRoute } from "../../base/router";
 import { Facts, Pager, Stepper } from "../../parts/controls";
 import { Await } from "../../parts/states";
-import type { Scale } from "../../plots/Axis";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, locusQuery, useLocus } from "../../plots/LocusBar";
-import { usePalette } from "../../plots/palette";
-import { Scatter, type Dimension } from "../../plots/Scatter";
-import { callHue, CallLabel, callName, callTitle } from "./calls";
+import { CallLabel, callName, callTitle, describeOrigin } from "./calls";
+import { formatCopyChange } from "./copies";
 import { CopyNumberFigure } from "./CopyNumberFigure";
-import { byState, countTemplates, loadWitnesses, takeTurns, type Witness } from "./evidence";
-import { describeWitness, EvidencePlot, type Stack } from "./EvidencePlot";
+import { byState, loadWitnesses, takeTurns, type Witness } from "./evidence";
+import { EvidencePlot, type Stack } from "./EvidencePlot";
 import { evidenceLink } from "./links";
 import { hasPhase, type Sample, type Variant } from "./sample";
+import { StrandCopiesFigure } from "./StrandCopiesFigure";
 import { PHASE_CHANNELS } from "./strands";
 
 const CELLS_A_PAGE = 12;
@@ -103,7 +102,7 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
     `${raw ? "Raw" : "Normalised"} reads, Crick up and Watson down.`,
     phased && "Dots are reads with an allele of H1 or H2, coloured by strand.",
     blind > 0 &&
-      `Left out: ${plural(blind, "WC cell")}, in which a homozygous inversion changes no count.`,
+      `Left out: ${plural(blind, "cell")} with as many Watson as Crick templates, in which a homozygous inversion changes no count.`,
     pages > 1 && "Cells are taken from each ground state in turn, not by how well they fit.",
   ];
   return (
@@ -127,60 +126,12 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   );
 }
 
-function change(title: string, strand: "watson" | "crick"): Dimension<Witness> {
-  return {
-    title: `Change in ${title} copies`,
-    value: (witness) => witness[strand] - countTemplates(witness.state, title[0]),
-    include: [-1.2, 1.2],
-  };
-}
-
-function Origin({ x, y }: { x: Scale; y: Scale }): VNode {
-  const lines = `M${x(0)} ${y.range().join("V")}M${x.range()[0]} ${y(0)}H${x.range()[1]}`;
-  return <path d={lines} stroke={usePalette().rule} />;
-}
-
-function CopiesFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
-  const selected = useRoute().query.get("cell");
-  const hue = callHue(variant.sv_call_name);
-  return (
-    <Figure
-      title="All cells"
-      name={`${sample.job.name} ${variant.event} copies`}
-      caption="Each cell's copies over the variant, less those of its ground state. A cell without it lies at the origin. Click a cell to see its reads."
-    >
-      {(width) => (
-        <Scatter<Witness>
-          width={width}
-          height={Math.min(width, 440)}
-          x={change("Watson", "watson")}
-          y={change("Crick", "crick")}
-          guides={(x, y) => <Origin x={x} y={y} />}
-          groups={[
-            {
-              label: "Cannot tell",
-              paint: ({ rule }) => rule,
-              shape: "cross",
-              items: witnesses.filter(({ blind }) => blind),
-            },
-            {
-              label: "Non-carriers",
-              paint: ({ muted }) => muted,
-              items: witnesses.filter(({ call, blind }) => !call && !blind),
-            },
-            {
-              label: "Carriers",
-              paint: (palette) => palette[hue],
-              items: witnesses.filter(({ call }) => call),
-            },
-          ]}
-          selected={witnesses.find(({ cell }) => cell.cell === selected)}
-          describe={(witness) => ({ title: witness.cell.cell, lines: describeWitness(witness) })}
-          onPick={({ cell }) => adjust({ cell: cell.cell, page: undefined })}
-        />
-      )}
-    </Figure>
-  );
+function originFacts({ origin, copy_change }: Variant): [string, string][] {
+  if (!origin) return [];
+  return [
+    ["Origin", describeOrigin(origin)],
+    ["Copy change", formatCopyChange(copy_change)],
+  ];
 }
 
 function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode {
@@ -217,10 +168,11 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
                   ["Estimated in", `${formatPercent(variant.cell_fraction)} of cells`],
                   ["Log likelihood ratio", formatNumber(variant.llr)],
                   ["Clone", variant.clone ?? "Its carriers follow none"],
+                  ...originFacts(variant),
                 ]}
               />
             </section>
-            <CopiesFigure {...{ sample, variant, witnesses }} />
+            <StrandCopiesFigure {...{ sample, variant, witnesses }} />
           </div>
         </div>
       )}

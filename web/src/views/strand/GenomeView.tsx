@@ -10,13 +10,14 @@ import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, useLocus, type Locus } from "../../plots/LocusBar";
 import { FONT_SIZE } from "../../plots/text";
-import { countRows } from "../view";
-import { CallLabel, callName } from "./calls";
+import { countRows, hasColumn } from "../view";
+import { CallLabel, callName, describeOrigin } from "./calls";
 import { CellHeatMap } from "./CellHeatMap";
 import { CloneList } from "./CloneList";
 import { coloringsOf } from "./colorings";
+import { formatCopyChange } from "./copies";
 import { evidenceLink } from "./links";
-import type { Sample, Variant } from "./sample";
+import { hasKaryotypes, type Sample, type Variant } from "./sample";
 
 const ROW_HEIGHT = { named: 13, most: 24 };
 /** A plate of 96 is then one figure. */
@@ -107,7 +108,7 @@ function numeric(
   percent = false,
 ): Column<Variant> {
   const show = percent ? (row: Variant): string => formatPercent(Number(row[name])) : undefined;
-  return { name, title, help, numeric: true, value: (row) => row[name], show };
+  return { name, title, help, numeric: true, value: (row) => row[name] ?? null, show };
 }
 
 const CLONE_COLUMN: Column<Variant> = {
@@ -116,7 +117,19 @@ const CLONE_COLUMN: Column<Variant> = {
   value: ({ clone }) => clone,
 };
 
-function variantColumns({ tracks: { genome }, clones }: Sample): Column<Variant>[] {
+const COPY_CHANGE_COLUMN: Column<Variant> = {
+  ...numeric("copy_change", "Copy change", "Copies gained or lost in its median cell"),
+  show: ({ copy_change }) => formatCopyChange(copy_change),
+};
+
+const ORIGIN_COLUMN: Column<Variant> = {
+  name: "origin",
+  title: "Origin",
+  value: ({ origin }) => origin ?? null,
+  show: ({ origin }) => origin && <span title={describeOrigin(origin)}>{origin}</span>,
+};
+
+function variantColumns({ tracks: { genome }, clones, result }: Sample): Column<Variant>[] {
   return [
     {
       name: "event",
@@ -125,6 +138,7 @@ function variantColumns({ tracks: { genome }, clones }: Sample): Column<Variant>
       show: ({ event }) => <a href={evidenceLink(event)}>{event}</a>,
     },
     { name: "call", title: "Call", value: callName, show: (row) => <CallLabel call={row} /> },
+    ...(hasColumn(result, "events", "copy_change") ? [COPY_CHANGE_COLUMN] : []),
     { name: "locus", title: "Locus", value: (row) => genome.span(row).from, show: formatInterval },
     {
       name: "size",
@@ -138,6 +152,7 @@ function variantColumns({ tracks: { genome }, clones }: Sample): Column<Variant>
     numeric("cell_fraction", "Estimated in", "Allowing for cells in which it cannot be seen", true),
     numeric("llr", "LLR", "Log likelihood ratio of the sample against no variant"),
     ...(clones.length > 0 ? [CLONE_COLUMN] : []),
+    ...(hasColumn(result, "events", "origin") ? [ORIGIN_COLUMN] : []),
   ];
 }
 
@@ -177,7 +192,7 @@ export function GenomeView({ sample }: { sample: Sample }): VNode {
     <>
       <HeatMapFigure sample={sample} locus={locus} />
       {sample.called && <VariantList sample={sample} locus={locus} />}
-      {sample.lineage.length > 1 && <CloneList sample={sample} />}
+      {(sample.lineage.length > 1 || hasKaryotypes(sample.result)) && <CloneList sample={sample} />}
     </>
   );
 }

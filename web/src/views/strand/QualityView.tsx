@@ -24,6 +24,7 @@ const BACKGROUND = measure("background", "Background", { format: formatPercent, 
 const NOISE = measure("noise", "Noise", { include: [1] });
 const BOTH_STRANDS = measure("wc_fraction", "WC share", { format: formatPercent, include: [0, 1] });
 const MEASURES = [READS, measure("reads_per_bin", "Reads a bin"), BACKGROUND, NOISE, BOTH_STRANDS];
+const PLOIDY = measure("ploidy", "Ploidy", { include: [2] });
 const FINDINGS = [measure("sces", "SCEs"), measure("calls", "Calls")];
 
 /** By job, the cells whose verdict the user has overturned. It outlasts a look at a cell's plot. */
@@ -61,7 +62,17 @@ function QualityFigure({ sample, x, y }: { sample: Sample; x: Measure; y: Measur
           {...{ width, x, y, selected }}
           height={270}
           groups={[
-            { label: "Passed", paint: ({ loss }) => loss, items: cells.filter(({ pass }) => pass) },
+            {
+              label: "Passed",
+              paint: ({ loss }) => loss,
+              items: cells.filter(({ pass, flag }) => pass && !flag),
+            },
+            {
+              label: "Passed with a warning",
+              paint: ({ invertedGain }) => invertedGain,
+              shape: "triangle",
+              items: cells.filter(({ pass, flag }) => pass && flag),
+            },
             {
               label: "Failed",
               paint: ({ gain }) => gain,
@@ -71,7 +82,12 @@ function QualityFigure({ sample, x, y }: { sample: Sample; x: Measure; y: Measur
           ]}
           describe={(cell) => ({
             title: cell.cell,
-            lines: [cell.reason ?? undefined, describe(x, cell), describe(y, cell)],
+            lines: [
+              cell.reason ?? undefined,
+              cell.flag ?? undefined,
+              describe(x, cell),
+              describe(y, cell),
+            ],
           })}
           onPick={({ cell }) => go(cellLink(cell))}
         />
@@ -80,18 +96,26 @@ function QualityFigure({ sample, x, y }: { sample: Sample; x: Measure; y: Measur
   );
 }
 
-function cellColumns({ result, called }: Sample): Column<Cell>[] {
+/** A result of strand-count has the column, but no values in it. */
+function hasPloidies({ ordered }: Sample): boolean {
+  return ordered.some(({ ploidy }) => ploidy);
+}
+
+function cellColumns(sample: Sample): Column<Cell>[] {
+  const { result, called } = sample;
   const described = result.outputs.find(({ table }) => table === "cells")?.columns;
-  const measures = [...MEASURES, ...(called ? FINDINGS : [])].map(
-    ({ name, title, format, value }): Column<Cell> => ({
-      name,
-      title,
-      help: described?.find((column) => column.name === name)?.help,
-      numeric: true,
-      value: (cell) => cell[name],
-      show: format && ((cell) => (cell[name] === null ? formatValue(null) : format(value(cell)))),
-    }),
-  );
+  const measures = [
+    ...MEASURES,
+    ...(hasPloidies(sample) ? [PLOIDY] : []),
+    ...(called ? FINDINGS : []),
+  ].map(({ name, title, format, value }): Column<Cell> => ({
+    name,
+    title,
+    help: described?.find((column) => column.name === name)?.help,
+    numeric: true,
+    value: (cell) => cell[name],
+    show: format && ((cell) => (cell[name] === null ? formatValue(null) : format(value(cell)))),
+  }));
   return [
     {
       name: "cell",
@@ -103,12 +127,13 @@ function cellColumns({ result, called }: Sample): Column<Cell>[] {
       name: "pass",
       title: "Verdict",
       value: ({ pass }) => pass,
-      show: ({ pass, reason }) => (
+      show: ({ pass, reason, flag }) => (
         <span class="inline">
           <span class={pass ? "badge succeeded" : "badge failed"}>
             {pass ? "Passed" : "Failed"}
           </span>
           {reason}
+          {flag && <span class="badge warning">{flag}</span>}
         </span>
       ),
     },
@@ -165,9 +190,10 @@ function CellList({ sample }: { sample: Sample }): VNode {
 export function QualityView({ sample }: { sample: Sample }): VNode {
   return (
     <>
-      <div class="pair">
+      <div class={hasPloidies(sample) ? "pair three" : "pair"}>
         <QualityFigure sample={sample} x={READS} y={BACKGROUND} />
         <QualityFigure sample={sample} x={BOTH_STRANDS} y={NOISE} />
+        {hasPloidies(sample) && <QualityFigure sample={sample} x={READS} y={PLOIDY} />}
       </div>
       <CellList sample={sample} />
     </>

@@ -1,15 +1,19 @@
-// What lies above single variants: complex events, translocations and changes of ploidy.
+// What lies above single variants: derivative chromosomes, their junctions, complex events and
+// changes of ploidy.
 import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import { formatBases } from "../../base/format";
 import { formatInterval, type Interval } from "../../base/genome";
-import { linkHere, useCount } from "../../base/router";
+import { linkHere, useCount, useRoute } from "../../base/router";
 import { Card } from "../../parts/controls";
 import { List, type Column } from "../../parts/Table";
 import { locusQuery } from "../../plots/LocusBar";
 import { VariantLinks } from "./calls";
 import { CopyNumberFigure } from "./CopyNumberFigure";
-import { JunctionFigure } from "./JunctionFigure";
-import { complexLink } from "./links";
+import { DerivativeList } from "./DerivativeList";
+import { JunctionEvidence } from "./JunctionEvidence";
+import { describeJoinedPiece } from "./junctions";
+import { complexLink, junctionLink } from "./links";
 import type { ComplexEvent, PloidyStretch, Sample, Translocation } from "./sample";
 import { COMPLEX_KINDS, describeJunction } from "./sampleTracks";
 
@@ -68,26 +72,33 @@ function ComplexEvents({ sample }: { sample: Sample }): VNode {
   );
 }
 
-function describePiece(chrom: string, side: string, haplotype: string | null): string {
-  return `${side === "+" ? "start" : "end"} of ${chrom}${haplotype ? ` (${haplotype})` : ""}`;
-}
+const DERIVATIVE_COLUMNS: Column<Translocation>[] = [
+  { name: "derivative", title: "Derivative", value: ({ derivative }) => derivative ?? null },
+  {
+    name: "certain",
+    title: "Position",
+    help: "Uncertain if another piece may lie between the two, or the partner shows no breakpoint",
+    value: ({ certain }) => certain ?? null,
+    show: ({ certain }) => (certain ? "Certain" : <span class="badge warning">Uncertain</span>),
+  },
+];
 
 function Translocations({ sample }: { sample: Sample }): VNode {
-  const { translocations } = sample;
+  const { translocations, derivatives } = sample;
   const current = translocations[useCount("junction") % translocations.length];
   const columns: Column<Translocation>[] = [
     {
       name: "junction",
       title: "Junction",
       show: (row) => (
-        <a href={linkHere({ junction: translocations.indexOf(row) })}>{describeJunction(row)}</a>
+        <a href={junctionLink(translocations.indexOf(row))}>{describeJunction(row)}</a>
       ),
     },
     {
       name: "pieces",
       title: "Joins",
       show: (row) =>
-        `${describePiece(row.chrom1, row.side1, row.haplotype1)} to ${describePiece(row.chrom2, row.side2, row.haplotype2)}`,
+        `${describeJoinedPiece(sample, row, 1)} to ${describeJoinedPiece(sample, row, 2)}`,
     },
     { name: "orientation", title: "Orientation", value: ({ orientation }) => orientation },
     {
@@ -98,9 +109,13 @@ function Translocations({ sample }: { sample: Sample }): VNode {
       show: ({ concordant, cells }) => `${concordant} of ${cells}`,
     },
     { name: "p", title: "Adjusted p", numeric: true, value: ({ p_adjusted }) => p_adjusted },
+    ...(derivatives.length > 0 ? DERIVATIVE_COLUMNS : []),
   ];
   return (
     <>
+      {derivatives.length > 0 && (
+        <DerivativeList sample={sample} rows={derivatives} current={current.derivative} />
+      )}
       <Card title="Translocations">
         <List
           label="Translocations"
@@ -110,14 +125,16 @@ function Translocations({ sample }: { sample: Sample }): VNode {
           isCurrent={(row) => row === current}
         />
       </Card>
-      <JunctionFigure key={describeJunction(current)} sample={sample} junction={current} />
+      <JunctionEvidence key={translocations.indexOf(current)} sample={sample} junction={current} />
     </>
   );
 }
 
 function PloidyChanges({ sample, rows }: { sample: Sample; rows: PloidyStretch[] }): VNode {
+  const mixed = sample.ordered.some(({ basePloidy }) => basePloidy !== sample.usualPloidy);
+  const among = mixed ? `, in the ${sample.usualPloidy}n cells` : "";
   const columns: Column<PloidyStretch>[] = [
-    locusColumn(sample, "strands"),
+    locusColumn(sample, sample.tracks.channels.has("copies") ? "copies" : "strands"),
     {
       name: "size",
       title: "Size",
@@ -134,7 +151,7 @@ function PloidyChanges({ sample, rows }: { sample: Sample; rows: PloidyStretch[]
     },
   ];
   return (
-    <Card title={`Ploidy other than ${sample.usualPloidy}`}>
+    <Card title={`Ploidy other than ${sample.usualPloidy}${among}`}>
       <List label="Changes of ploidy" limit={ROWS} columns={columns} rows={rows} />
     </Card>
   );
@@ -142,10 +159,14 @@ function PloidyChanges({ sample, rows }: { sample: Sample; rows: PloidyStretch[]
 
 export function RearrangementView({ sample }: { sample: Sample }): VNode {
   const changes = sample.ploidy.filter(({ ploidy }) => ploidy !== sample.usualPloidy);
+  // A link to a complex event opens with it on top. Later clicks leave the order as it is.
+  const [complexFirst] = useState(useRoute().query.has("complex"));
+  const complex = sample.complex.length > 0 && <ComplexEvents sample={sample} />;
   return (
     <>
-      {sample.complex.length > 0 && <ComplexEvents sample={sample} />}
+      {complexFirst && complex}
       {sample.translocations.length > 0 && <Translocations sample={sample} />}
+      {!complexFirst && complex}
       {changes.length > 0 && <PloidyChanges sample={sample} rows={changes} />}
     </>
   );

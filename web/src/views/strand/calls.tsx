@@ -16,7 +16,7 @@ const KINDS: Record<string, { title: string; one: Hue; both?: Hue } | undefined>
 const HOMOLOGS: Record<string, string | undefined> = {
   h1: "H1",
   h2: "H2",
-  het: "one homolog",
+  het: "heterozygous",
   hom: "homozygous",
 };
 
@@ -37,6 +37,18 @@ export function callTitle(name: string): string {
 export function callHue(name: string): Hue {
   const [kind, homolog] = name.split("_");
   return (homolog === "hom" ? KINDS[kind]?.both : undefined) ?? KINDS[kind]?.one ?? "complex";
+}
+
+/** The values of the events table's `origin`. */
+const ORIGINS: Record<string, string | undefined> = {
+  once: "Once, on the clone tree",
+  private: "Private to one cell",
+  recurrent: "More than once, or an artefact",
+  unresolved: "Unresolved: a few cells of one clone",
+};
+
+export function describeOrigin(origin: string): string {
+  return ORIGINS[origin] ?? origin;
 }
 
 /** A key for each colour among these calls. */

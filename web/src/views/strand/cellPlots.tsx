@@ -17,11 +17,12 @@ import type { Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { fitText, rectangle } from "../../plots/text";
 import { callKeys, callName, callTitle } from "./calls";
+import { COPY_STRIP_HEIGHT, CopyStrip } from "./copies";
 import { evidenceLink } from "./links";
 import { type Call, type Cell, type Sample } from "./sample";
 import { REACH } from "./sampleTracks";
 import { CallBlocks, describeReads, GroundStates, PHASE_CHANNELS, PHASE_HEIGHT } from "./strands";
-import { PhaseLanes, STRAND_KEYS, StrandBars, unmaskedReads } from "./strands";
+import { countStripes, PhaseLanes, STRAND_KEYS, StrandBars, unmaskedReads } from "./strands";
 
 export interface Sce extends Interval {
   position: number;
@@ -41,7 +42,7 @@ export interface CellPlotProps {
 
 /** Room above the ploidy for a duplication on one strand, with its noise. */
 const SPARE_COPIES = 1.5;
-const KARYOTYPE = { height: 380, top: 22, perRow: 25, widestSlot: 200, most: 100 };
+const UPRIGHT = { height: 380, top: 22, perRow: 25, minSlot: 34, widestSlot: 200, most: 100 };
 
 function keysOf({ calls, sces }: CellPlotProps): Key[] {
   const sce: Key = { ...key("SCE", "ink"), shape: "triangle" };
@@ -73,37 +74,40 @@ function targetAlong(props: CellPlotProps, frame: Frame, x: number): Target | un
 }
 
 /** The longest, in their own order: an assembly may have thousands of contigs. */
-export function karyotypeChromosomes({ tracks }: Sample): Chromosome[] {
+export function drawnChromosomes({ tracks }: Sample): Chromosome[] {
   const { chromosomes } = tracks.genome;
-  const longest = chromosomes.toSorted((a, b) => b.length - a.length).slice(0, KARYOTYPE.most);
+  const longest = chromosomes.toSorted((a, b) => b.length - a.length).slice(0, UPRIGHT.most);
   return chromosomes.filter((chromosome) => longest.includes(chromosome));
 }
 
-/** Gives each column of the karyotype about two pixels. */
-export function karyotypeColumns({ tracks: { genome } }: Sample): number {
+/** Gives each column of the upright chromosomes about two pixels. */
+export function uprightColumns({ tracks: { genome } }: Sample): number {
   const longest = max(genome.chromosomes, ({ length }) => length) ?? 1;
-  return Math.min(((KARYOTYPE.height / 1.5) * genome.whole.to) / longest, 10_000);
+  return Math.min(((UPRIGHT.height / 1.5) * genome.whole.to) / longest, 10_000);
 }
 
 /** The field's standard plot: chromosomes upright and side by side, Watson left and Crick right. */
-export function Karyotype(props: CellPlotProps): VNode {
+export function UprightChromosomes(props: CellPlotProps): VNode {
   const { sample, cell, sces, slice, locus, width } = props;
   const palette = usePalette();
-  const chromosomes = karyotypeChromosomes(sample);
-  const perRow = Math.ceil(chromosomes.length / Math.ceil(chromosomes.length / KARYOTYPE.perRow));
-  const slot = Math.min((width - AXIS_ROOM.left) / perRow, KARYOTYPE.widestSlot);
+  const chromosomes = drawnChromosomes(sample);
+  const fitting = Math.min(Math.floor((width - AXIS_ROOM.left) / UPRIGHT.minSlot), UPRIGHT.perRow);
+  const perRow = Math.ceil(chromosomes.length / Math.ceil(chromosomes.length / fitting));
+  const slot = Math.min((width - AXIS_ROOM.left) / perRow, UPRIGHT.widestSlot);
   const longest = max(chromosomes, ({ length }) => length) ?? 1;
-  const rowHeight = KARYOTYPE.top + KARYOTYPE.height + 10;
+  const rowHeight = UPRIGHT.top + UPRIGHT.height + 10;
   const placed = chromosomes.map((chromosome, index) => {
-    const top = Math.floor(index / perRow) * rowHeight + KARYOTYPE.top;
-    const end = top + (chromosome.length / longest) * KARYOTYPE.height;
+    const top = Math.floor(index / perRow) * rowHeight + UPRIGHT.top;
+    const end = top + (chromosome.length / longest) * UPRIGHT.height;
     const left = AXIS_ROOM.left + (index % perRow) * slot;
     return { chromosome, left, frame: new Frame(locus.genome, chromosome, top, end) };
   });
   const bottom = Math.ceil(chromosomes.length / perRow) * rowHeight;
-  const beside = sample.called ? 14 : 0;
+  const stripes = countStripes(cell);
+  const statesWidth = Math.min(2 * stripes + 1, 11);
+  const beside = sample.called ? statesWidth + 9 : 0;
   const reach = (slot - beside - 5) / 2;
-  const limit = (sample.usualPloidy + 1) * cell.readsPerCopy;
+  const limit = (cell.basePloidy + 1) * cell.readsPerCopy;
   const keys = keysOf(props);
 
   const targetAt = (x: number, y: number): Target | undefined => {
@@ -125,7 +129,7 @@ export function Karyotype(props: CellPlotProps): VNode {
         // Turned a quarter, a mark's x runs down the page and its y to the left.
         const middle = -(left + reach + 4);
         const marks = { frame, slice, cell: cell.cell, tracks: sample.tracks };
-        const scale = scaleLinear([0, longest / 1e6], [frame.left, frame.left + KARYOTYPE.height]);
+        const scale = scaleLinear([0, longest / 1e6], [frame.left, frame.left + UPRIGHT.height]);
         return (
           <g key={chromosome.name}>
             {index % perRow === 0 && (
@@ -140,9 +144,14 @@ export function Karyotype(props: CellPlotProps): VNode {
                 fill={palette.band}
               />
               <StrandBars {...marks} y={middle} reach={reach} limit={limit} />
-              <GroundStates {...marks} y={middle - reach - 6} height={5} />
-              <CallBlocks {...marks} y={middle - reach - 13} height={6} />
-              <Sces frame={frame} sces={sces} y={middle - reach - 10} />
+              <GroundStates
+                {...marks}
+                y={middle - reach - statesWidth - 1}
+                height={statesWidth}
+                stripes={stripes}
+              />
+              <CallBlocks {...marks} y={middle - reach - statesWidth - 8} height={6} />
+              <Sces frame={frame} sces={sces} y={middle - reach - statesWidth - 5} />
             </g>
           </g>
         );
@@ -159,10 +168,10 @@ export function Karyotype(props: CellPlotProps): VNode {
 }
 
 /** High enough for an amplicon in view, but not for a lone pile-up. */
-function limitInView({ sample, cell, slice }: CellPlotProps): number {
+function limitInView({ cell, slice }: CellPlotProps): number {
   const reads = unmaskedReads(slice, cell.cell);
   return Math.max(
-    (sample.usualPloidy + SPARE_COPIES) * cell.readsPerCopy,
+    (cell.basePloidy + SPARE_COPIES) * cell.readsPerCopy,
     1.1 * (quantile(reads, 0.99) ?? 0),
   );
 }
@@ -174,7 +183,13 @@ export function CellTrack(props: CellPlotProps): VNode {
   const called = sample.called && cell.pass === 1;
   const phased = called && slice.values(PHASE_CHANNELS[0], cell.cell) !== undefined;
   const reach = 100;
-  const top = GENOME_AXIS_HEIGHT + (called ? 40 : 8);
+  const stripes = countStripes(cell);
+  const statesHeight = Math.max(4 * stripes - 1, 11);
+  const hasCopies = called && sample.tracks.channels.has("copies");
+  const callsY = GENOME_AXIS_HEIGHT + 4;
+  const statesY = callsY + 17;
+  const copiesY = statesY + statesHeight + 4;
+  const top = called ? copiesY + (hasCopies ? COPY_STRIP_HEIGHT + 8 : 4) : GENOME_AXIS_HEIGHT + 8;
   const bottom = top + 2 * reach + (phased ? PHASE_HEIGHT + 4 : 0) + 8;
   const limit = limitInView(props);
   const keys = keysOf(props);
@@ -194,11 +209,13 @@ export function CellTrack(props: CellPlotProps): VNode {
     >
       {called && (
         <g>
-          {title(top - 30, "Calls, SCEs")}
-          <CallBlocks {...marks} y={top - 36} height={12} />
-          <Sces frame={frame} sces={sces} y={top - 24} />
-          {title(top - 13, "Ground state")}
-          <GroundStates {...marks} y={top - 19} height={11} />
+          {title(callsY + 6, "Calls, SCEs")}
+          <CallBlocks {...marks} y={callsY} height={12} />
+          <Sces frame={frame} sces={sces} y={callsY + 12} />
+          {title(statesY + statesHeight / 2, "Ground state")}
+          <GroundStates {...marks} y={statesY} height={statesHeight} stripes={stripes} />
+          {hasCopies && title(copiesY + COPY_STRIP_HEIGHT / 2, "Copies")}
+          {hasCopies && <CopyStrip {...marks} y={copiesY} />}
         </g>
       )}
       <Axis

@@ -5,7 +5,8 @@ import { clamp } from "../../base/format";
 import { key, type Key } from "../../plots/Legend";
 import { diverging, type Hue, type Palette } from "../../plots/palette";
 import { callHue } from "./calls";
-import { hasPhase, type Cell, type Sample } from "./sample";
+import { COPY_KEYS, copyClass } from "./copies";
+import { hasPhase, isDiploid, type Cell, type Sample } from "./sample";
 
 export interface Coloring {
   name: string;
@@ -80,11 +81,22 @@ function stateColor(state: string, palette: Palette): string {
 export function stateColoring(sample: Sample): Coloring {
   const phased = hasPhase(sample);
   const states = phased ? ["WW", "W|C", "C|W", "WC", "CC"] : ["WW", "WC", "CC"];
+  const named: Key[] = states.map((label) => ({
+    label,
+    paint: (palette) => stateColor(label, palette),
+  }));
+  const fraction: Key = {
+    label: "Watson fraction of the templates",
+    ramp: strandRamp,
+    ends: ["0", "1"],
+  };
   return {
     name: "states",
     title: "States",
-    caption: `The template strands that each cell inherited.${phased ? " In W|C and C|W the first is H1's; in WC the phase is unsure." : ""} A change within a chromosome is an SCE, or a rearrangement if many cells share it. Other ploidies are coloured by their share of Watson templates.`,
-    keys: states.map((label) => ({ label, paint: (palette) => stateColor(label, palette) })),
+    caption: `The template strands that each cell inherited.${phased ? " In W|C and C|W the first is H1's; in WC the phase is unsure." : ""} A change within a chromosome is an SCE, or a rearrangement if many cells share it. Where a cell has more or fewer than two templates, the colour is the fraction that is Watson.`,
+    keys: isDiploid(sample)
+      ? named
+      : [fraction, ...named.filter(({ label }) => label.includes("|"))],
     ...byCategory(sample, "state", stateColor),
   };
 }
@@ -130,7 +142,7 @@ function depthColoring({ usualPloidy }: Sample): Coloring {
   return {
     name: "depth",
     title: "Depth",
-    caption: "Reads on both strands, as copies. Click a row for that cell.",
+    caption: `Reads on both strands, as copies. The neutral colour is the commonest ploidy, ${usualPloidy}. Click a row for that cell.`,
     keys: [
       { label: "Copies", ramp: depthRamp, ends: ["0", `≥${2 * usualPloidy}`] },
       key("Masked", "masked"),
@@ -142,7 +154,35 @@ function depthColoring({ usualPloidy }: Sample): Coloring {
   };
 }
 
+const COPIES: Coloring = {
+  name: "copies",
+  title: "Copies",
+  caption:
+    "Each cell's absolute copy number. A pixel that spans several bins shows their mean, so zoom in to read a short change. Click a row for that cell.",
+  kind: "categories",
+  channels: ["copies"],
+  keys: [...COPY_KEYS, key("Masked or unknown", "rule")],
+  colors: (palette) => [palette.paper, palette.rule, ...palette.copies],
+  codes: (slice, { cell }) => {
+    const values = slice.values("copies", cell);
+    const code = (copies: number, column: number): number =>
+      Number.isNaN(copies) || slice.columns[column].masked ? 1 : FIRST_SHADE + copyClass(copies);
+    return values && Uint8Array.from(values, code);
+  },
+};
+
+/** A sample with at least this fraction of aneuploid cells opens on its copy numbers. */
+const MIN_ANEUPLOID_FRACTION = 0.2;
+
 /** The first is the one shown at first. */
 export function coloringsOf(sample: Sample): Coloring[] {
-  return [...(sample.called ? colorsOfCalls(sample) : []), STRANDS, depthColoring(sample)];
+  const { aneuploid_cells, cells_passed } = sample.result.summary;
+  const aneuploid = Number(aneuploid_cells) / Number(cells_passed) >= MIN_ANEUPLOID_FRACTION;
+  const calls = sample.called ? colorsOfCalls(sample) : [];
+  const copies = sample.tracks.channels.has("copies") ? [COPIES] : [];
+  return [
+    ...(aneuploid ? [...copies, ...calls] : [...calls, ...copies]),
+    STRANDS,
+    depthColoring(sample),
+  ];
 }

@@ -54,7 +54,7 @@ export async function loadWitnesses(
         cell,
         call,
         state,
-        blind: !call && variant.sv_call_name === "inv_hom" && ["WC", "W|C", "C|W"].includes(state),
+        blind: !call && variant.sv_call_name === "inv_hom" && isBalanced(state),
         watson: meanReads(slice, "watson", cell.cell) / cell.readsPerCopy,
         crick: meanReads(slice, "crick", cell.cell) / cell.readsPerCopy,
       };
@@ -63,6 +63,11 @@ export async function loadWitnesses(
 
 export function countTemplates(state: string, strand: string): number {
   return [...state].filter((letter) => letter === strand).length;
+}
+
+/** As many Watson as Crick templates, as in WC or WWCC. */
+function isBalanced(state: string): boolean {
+  return state !== "" && countTemplates(state, "W") === countTemplates(state, "C");
 }
 
 /** From WW to CC. */

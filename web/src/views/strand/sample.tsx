@@ -1,8 +1,10 @@
-// What all views of a Strand-seq result share.
+// What all views of a Strand-seq result share. A column that is optional here is missing from the
+// results of earlier versions.
+import { groups } from "d3-array";
 import type { VNode } from "preact";
 import { api } from "../../api/client";
 import { loadTracks, type Tracks } from "../../api/tracks";
-import type { Row } from "../../api/types";
+import type { Result, Row } from "../../api/types";
 import { compareNames } from "../../base/format";
 import type { Interval } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
@@ -18,6 +20,11 @@ export type Cell = Row & {
   reads_per_bin: number | null;
   background: number | null;
   clone?: string | null;
+  ploidy?: number | null;
+  flag?: string | null;
+  base_ploidy?: number | null;
+  /** Its `base_ploidy`, or the sample's ploidy if it has none. */
+  basePloidy: number;
   /** The reads in a bin that one copy gives. */
   readsPerCopy: number;
 };
@@ -31,6 +38,8 @@ export interface Variant extends Interval {
   llr: number;
   phased: number;
   clone: string | null;
+  copy_change?: number | null;
+  origin?: string | null;
 }
 
 export interface Call extends Interval {
@@ -41,6 +50,8 @@ export interface Call extends Interval {
   sv_call_haplotype: string | null;
   llr_to_ref: number;
   phased: number;
+  copies?: number | null;
+  baseline?: number | null;
 }
 
 export interface Translocation {
@@ -56,6 +67,25 @@ export interface Translocation {
   cells: number;
   concordant: number;
   p_adjusted: number;
+  junction?: string;
+  derivative?: string | null;
+  certain?: number;
+}
+
+/** A part of a chromosome, as it lies in a chromosome copy. */
+export interface Piece extends Interval {
+  orientation: string;
+}
+
+interface DerivativeRow extends Piece {
+  derivative: string;
+  name: string;
+  cells: number;
+  ordered: number;
+}
+
+export interface Derivative extends Omit<DerivativeRow, keyof Piece> {
+  pieces: Piece[];
 }
 
 export interface ComplexEvent extends Interval {
@@ -77,6 +107,9 @@ export interface Clone {
   cells: number;
   cell_fraction: number;
   events: string | null;
+  support?: number | null;
+  ploidy?: number | null;
+  karyotype?: string | null;
 }
 
 export interface Sample extends Finished {
@@ -89,9 +122,11 @@ export interface Sample extends Finished {
   ordered: Cell[];
   variants: Variant[];
   breakpoints: (Interval & { position: number; cells: number })[];
+  /** The commonest among the cells. For one cell, use its `basePloidy`. */
   usualPloidy: number;
   ploidy: PloidyStretch[];
   translocations: Translocation[];
+  derivatives: Derivative[];
   complex: ComplexEvent[];
   lineage: Clone[];
   tree: TreeNode | undefined;
@@ -106,6 +141,22 @@ export function hasPhase({ tracks }: Sample): boolean {
   return tracks.channels.has("h1_watson");
 }
 
+/** Whether the base ploidy of every cell is 2. */
+export function isDiploid({ ordered }: Sample): boolean {
+  return ordered.every(({ basePloidy }) => basePloidy === 2);
+}
+
+export function hasKaryotypes(result: Result): boolean {
+  return countRows(result, "clone_chromosomes") > 0;
+}
+
+function groupPieces(rows: DerivativeRow[]): Derivative[] {
+  return groups(rows, (row) => row.derivative).map(([derivative, pieces]) => {
+    const { name, cells, ordered } = pieces[0];
+    return { derivative, name, cells, ordered, pieces };
+  });
+}
+
 function orderClones(cells: Cell[], tree: TreeNode | undefined): string[] {
   const present = new Set(cells.flatMap((cell) => cell.clone ?? []));
   const inTree = (tree ? descendants(tree) : []).map(({ name }) => name);
@@ -117,25 +168,37 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
   const { job, result } = finished;
   const table = async <T,>(name: string): Promise<T[]> =>
     countRows(result, name) > 0 ? api.rows<T>(job.id, name, {}, signal) : [];
-  const [tracks, rows, variants, breakpoints, ploidy, translocations, complex, lineage, tree] =
-    await Promise.all([
-      loadTracks(job.id, "cells", signal),
-      table<Cell>("cells"),
-      table<Variant>("events"),
-      table<Sample["breakpoints"][number]>("breakpoints"),
-      table<PloidyStretch>("ploidy"),
-      table<Translocation>("translocations"),
-      table<ComplexEvent>("complex_events"),
-      table<Clone>("clones"),
-      hasOutput(result, "clones.nwk")
-        ? api.outputText(job.id, "clones.nwk", signal).then(parseNewick)
-        : undefined,
-    ]);
+  const [
+    tracks,
+    rows,
+    variants,
+    breakpoints,
+    ploidy,
+    translocations,
+    pieces,
+    complex,
+    lineage,
+    tree,
+  ] = await Promise.all([
+    loadTracks(job.id, "cells", signal),
+    table<Cell>("cells"),
+    table<Variant>("events"),
+    table<Sample["breakpoints"][number]>("breakpoints"),
+    table<PloidyStretch>("ploidy"),
+    table<Translocation>("translocations"),
+    table<DerivativeRow>("derivatives"),
+    table<ComplexEvent>("complex_events"),
+    table<Clone>("clones"),
+    hasOutput(result, "clones.nwk")
+      ? api.outputText(job.id, "clones.nwk", signal).then(parseNewick)
+      : undefined,
+  ]);
 
   const called = tracks.channels.has("call");
   const usualPloidy = Number(result.summary.ploidy ?? 2);
   for (const row of rows) {
-    row.readsPerCopy = Math.max(row.reads_per_bin ?? 0, LEAST_READS_A_BIN) / usualPloidy;
+    row.basePloidy = row.base_ploidy ?? usualPloidy;
+    row.readsPerCopy = Math.max(row.reads_per_bin ?? 0, LEAST_READS_A_BIN) / row.basePloidy;
   }
   rows.sort((a, b) => compareNames(a.cell, b.cell));
   const cells = new Map(rows.map((row) => [row.cell, row]));
@@ -150,6 +213,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     breakpoints,
     ploidy,
     translocations,
+    derivatives: groupPieces(pieces),
     complex,
     lineage,
     tree,

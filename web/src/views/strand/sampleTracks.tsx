@@ -3,7 +3,7 @@ import { groups, least } from "d3-array";
 import type { VNode } from "preact";
 import { clamp, formatBases, formatNumber, formatPercent, plural } from "../../base/format";
 import { formatInterval, type Span } from "../../base/genome";
-import { go, linkHere } from "../../base/router";
+import { go } from "../../base/router";
 import type { Target } from "../../plots/Figure";
 import type { Frame } from "../../plots/frame";
 import { ChromosomeBorders } from "../../plots/GenomeAxis";
@@ -12,7 +12,8 @@ import { mark } from "../../plots/Legend";
 import type { Palette } from "../../plots/palette";
 import { rectangle, round, textWidth } from "../../plots/text";
 import { callHue, callName, callTitle } from "./calls";
-import { complexLink, evidenceLink } from "./links";
+import { formatCopyChange } from "./copies";
+import { complexLink, evidenceLink, junctionLink } from "./links";
 import type { Sample, Translocation } from "./sample";
 
 export interface Track {
@@ -89,6 +90,7 @@ export function variantTrack({ variants, breakpoints }: Sample, frame: Frame): T
       }
       const lines = [
         `${formatInterval(variant)} (${formatBases(variant.end - variant.start)})`,
+        variant.copy_change ? `Copy change: ${formatCopyChange(variant.copy_change)}` : undefined,
         `Called in ${plural(variant.cells, "cell")} (${formatPercent(variant.af)})`,
       ];
       return {
@@ -141,7 +143,12 @@ export function ploidyTrack({ ploidy, usualPloidy: usual }: Sample, frame: Frame
     targetAt: (x) => {
       const stretch = itemAt(frame, x, ploidy, (item) => frame.genome.span(item));
       return (
-        stretch && { tip: { title: `Ploidy ${stretch.ploidy}`, lines: [formatInterval(stretch)] } }
+        stretch && {
+          tip: {
+            title: `Ploidy ${stretch.ploidy}`,
+            lines: [formatInterval(stretch), `In most of the cells whose ploidy is ${usual}`],
+          },
+        }
       );
     },
   };
@@ -202,6 +209,7 @@ export function translocationTrack({ translocations }: Sample, frame: Frame): Tr
       return { junction, ends, near, far };
     })
     .filter(({ ends }) => frame.shows(ends[0]));
+  const leaving = arcs.filter(({ ends }) => !frame.shows(ends[1]));
   return {
     height,
     draw: (y, palette) => (
@@ -214,21 +222,20 @@ export function translocationTrack({ translocations }: Sample, frame: Frame): Tr
           const middle = (near + far) / 2;
           const rest = frame.shows(ends[1]) ? `Q${far} ${top} ${far} ${foot}` : `H${far}`;
           return (
-            <g key={index}>
-              <path
-                d={`M${near} ${foot}Q${near} ${top} ${middle} ${top}${rest}`}
-                fill="none"
-                stroke={palette.ink}
-                stroke-width={1.25}
-              />
-              {!frame.shows(ends[1]) && (
-                <Label x={far} y={top + 9} anchor={far === frame.left ? "start" : "end"}>
-                  {`to ${frame.genome.at(ends[1]).name}`}
-                </Label>
-              )}
-            </g>
+            <path
+              key={index}
+              d={`M${near} ${foot}Q${near} ${top} ${middle} ${top}${rest}`}
+              fill="none"
+              stroke={palette.ink}
+              stroke-width={1.25}
+            />
           );
         })}
+        {groups(leaving, ({ far }) => far).map(([far, members]) => (
+          <Label key={far} x={far} y={y + 13} anchor={far > frame.left + 1 ? "end" : "start"}>
+            {`to ${[...new Set(members.map(({ ends }) => frame.genome.at(ends[1]).name))].join(", ")}`}
+          </Label>
+        ))}
       </g>
     ),
     targetAt: (x) => {
@@ -236,10 +243,7 @@ export function translocationTrack({ translocations }: Sample, frame: Frame): Tr
         ({ near, far }) => x >= Math.min(near, far) - REACH && x <= Math.max(near, far) + REACH,
       );
       const lines = over.map(({ junction }) => describeJunction(junction));
-      const open = (): void =>
-        go(
-          linkHere({ view: "rearrangements", junction: translocations.indexOf(over[0].junction) }),
-        );
+      const open = (): void => go(junctionLink(translocations.indexOf(over[0].junction)));
       return over.length > 0 ? { tip: { title: "Translocation", lines }, open } : undefined;
     },
   };

@@ -9,6 +9,8 @@ import { key, mark, type Key } from "../../plots/Legend";
 import { usePalette, type Hue } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
 import { callHue } from "./calls";
+import { describeCopies } from "./copies";
+import type { Cell } from "./sample";
 
 export const STRAND_KEYS: Key[] = [
   key("Watson", "watson"),
@@ -65,17 +67,29 @@ export function StrandBars(props: CellMarks & { reach: number; limit: number }):
   return <Paths paths={paths} />;
 }
 
-/** A stripe for each template strand. H1's is on top where it is known which that is. */
-export function GroundStates(props: CellMarks & { tracks: Tracks; height: number }): VNode {
-  const { frame, slice, cell, y, height } = props;
+/** A cell that is not diploid has room for one gained copy, which its ground state includes. */
+export function countStripes({ basePloidy }: Cell): number {
+  return basePloidy <= 2 ? 2 : basePloidy + 1;
+}
+
+/**
+ * A stripe for each template strand. H1's is on top where it is known which that is. `stripes` of
+ * them fill the height, and more are drawn thinner.
+ */
+export function GroundStates(
+  props: CellMarks & { tracks: Tracks; height: number; stripes: number },
+): VNode {
+  const { frame, slice, cell, y, height, stripes } = props;
   const names = props.tracks.channels.get("state") ?? [];
   const paths = { watson: "", crick: "" };
   for (const run of slice.runs("state", cell)) {
     const box = frame.box(run);
     const letters = [...names[run.code].replace("|", "")];
-    const pitch = (height + 1) / Math.max(letters.length, 2);
+    const pitch = (height + 1) / Math.max(letters.length, stripes);
     letters.forEach((letter, copy) => {
-      const stripe = box ? rectangle(box.x, y + copy * pitch, box.width, pitch - 1) : "";
+      const stripe = box
+        ? rectangle(box.x, y + copy * pitch, box.width, Math.max(pitch - 1, 0.7 * pitch))
+        : "";
       paths[letter === "W" ? "watson" : "crick"] += stripe;
     });
   }
@@ -139,7 +153,7 @@ export function categoryAt(
   return code ? tracks.channels.get(channel)?.[code] : undefined;
 }
 
-/** Tooltip lines for whichever of the reads, state and phase the slice holds. */
+/** Tooltip lines for whichever of the reads, copies, state and phase the slice holds. */
 export function describeReads(
   tracks: Tracks,
   slice: Slice,
@@ -157,6 +171,7 @@ export function describeReads(
   const [reads, h1, h2] = ["", "h1_", "h2_"].map(strands);
   return [
     describeColumn(tracks.genome, slice.columns[column]),
+    describeCopies(slice.values("copies", cell)?.[column]),
     reads && `Reads a bin: ${reads}`,
     state && `Ground state ${state}`,
     h1 && `H1 alleles: ${h1}`,

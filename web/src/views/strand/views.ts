@@ -4,9 +4,10 @@ import { CellView } from "./CellView";
 import { EvidenceView } from "./EvidenceView";
 import { FactorView } from "./FactorView";
 import { GenomeView } from "./GenomeView";
+import { KaryotypeView } from "./karyotype/KaryotypeView";
 import { QualityView } from "./QualityView";
 import { RearrangementView } from "./RearrangementView";
-import { withSample } from "./sample";
+import { hasKaryotypes, withSample } from "./sample";
 
 function offered(result: Result): boolean {
   return hasOutput(result, "cells.tracks");
@@ -17,6 +18,12 @@ const GENOME: View = {
   title: "Genome",
   Component: withSample(GenomeView),
   offered,
+};
+const KARYOTYPE: View = {
+  name: "karyotype",
+  title: "Karyotype",
+  Component: withSample(KaryotypeView),
+  offered: (result) => offered(result) && hasKaryotypes(result),
 };
 const CELL: View = { name: "cell", title: "Cell", Component: withSample(CellView), offered };
 const QUALITY: View = {
@@ -43,4 +50,4 @@ const FACTORS: View = { name: "factors", title: "Factors", Component: FactorView
 
 export const STRAND_NORMALIZE_VIEWS: View[] = [FACTORS];
 export const STRAND_COUNT_VIEWS: View[] = [QUALITY, CELL, GENOME];
-export const STRAND_SV_VIEWS: View[] = [GENOME, EVIDENCE, REARRANGEMENTS, CELL, QUALITY];
+export const STRAND_SV_VIEWS: View[] = [GENOME, KARYOTYPE, EVIDENCE, REARRANGEMENTS, CELL, QUALITY];
