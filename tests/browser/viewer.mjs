@@ -120,6 +120,19 @@ export async function assertAccessible(page) {
 }
 
 /**
+ * No error, no figure with a missing number, and nothing wider than the window.
+ * @param {Page} page
+ * @returns {Promise<void>}
+ */
+export async function assertDrawn(page) {
+  assert.deepEqual(await page.getByRole("alert").allTextContents(), []);
+  for (const figure of await page.getByRole("figure").all()) {
+    assert.doesNotMatch(await figure.getByRole("img").innerHTML(), /NaN|undefined|Infinity/);
+  }
+  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
+}
+
+/**
  * The text of each cell of each row.
  * @param {Page} page
  * @param {string} name

@@ -1,8 +1,9 @@
-// Every view of the examples.
+// Every view of the Strand-seq examples, and of a diploid sample with rearrangements.
 import assert from "node:assert/strict";
+import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, openTab, readTable, settle } from "./viewer.mjs";
+import { assertAccessible, assertDrawn, openTab, readTable, settle } from "./viewer.mjs";
 
 /** Each of its jobs takes longer than a page does to open. */
 const LONG_QUEUE = 40;
@@ -18,20 +19,14 @@ async function tryExample(page, analysis) {
   await settle(page);
 }
 
-/** @param {import("playwright-core").Page} page */
-async function assertDrawn(page) {
-  assert.deepEqual(await page.getByRole("alert").allTextContents(), []);
-  for (const figure of await page.getByRole("figure").all()) {
-    assert.doesNotMatch(await figure.getByRole("img").innerHTML(), /NaN|undefined|Infinity/);
-  }
-  assert.ok(await page.evaluate(() => document.documentElement.scrollWidth <= innerWidth));
-}
-
 describe("the examples", () => {
   const lab = new Lab();
-  let job;
+  let job, diploid;
 
-  before(() => lab.open());
+  before(async () => {
+    await lab.open();
+    diploid = `jobs/${await lab.server.analyse(join(lab.simulate({}).folder, "counts.tsv.gz"))}`;
+  });
   after(() => lab.close());
 
   it("of strand-sv draws every tab, accessibly and within a laptop's width", () =>
@@ -39,8 +34,9 @@ describe("the examples", () => {
       await tryExample(page, "strand-sv");
       job = new URL(page.url()).hash.slice(2);
       const tabs = await page.getByLabel("Views").getByRole("link").allTextContents();
-      assert.deepEqual(tabs.slice(0, 5), [
+      assert.deepEqual(tabs.slice(0, 6), [
         "Genome",
+        "Karyotype",
         "Evidence",
         "Rearrangements",
         "Cell",
@@ -53,16 +49,16 @@ describe("the examples", () => {
       }
     }));
 
-  it("of strand-sv has clones, ploidy and rearrangements around its heat map", () =>
-    lab.visit(job, async (page) => {
+  it("of a diploid sample has clones, ploidy and rearrangements around its heat map", () =>
+    lab.visit(diploid, async (page) => {
       const clones = await readTable(page, "Clones");
       const labels = await page.locator("figure text").allTextContents();
       assert.ok(clones.length > 1);
       for (const label of ["Translocations", "Ploidy", "BFB", ...clones.map(([name]) => name)]) {
         assert.ok(labels.includes(label), label);
       }
-      for (const coloring of ["States", "Strands", "Depth"]) {
-        await page.getByRole("button", { name: coloring }).click();
+      for (const coloring of ["Calls", "Copies", "States", "Strands", "Depth"]) {
+        await page.getByRole("button", { name: coloring, exact: true }).click();
         await settle(page);
         const colors = await page.locator("canvas").evaluate((canvas) => {
           const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
@@ -72,8 +68,9 @@ describe("the examples", () => {
       }
     }));
 
-  it("of strand-sv draws the amplicon's steps as its table has them", () =>
-    lab.visit(`${job}?view=rearrangements`, async (page) => {
+  it("of a diploid sample draws the amplicon's steps as its table has them", () =>
+    lab.visit(`${diploid}?view=rearrangements`, async (page) => {
+      await assertDrawn(page);
       await page.getByRole("link", { name: "Breakage-fusion-bridge" }).click();
       await page.locator("tr[aria-current]").getByText("Breakage").waitFor();
       await settle(page);
@@ -81,7 +78,7 @@ describe("the examples", () => {
       await settle(page);
       const region = (await page.getByLabel("Locus").inputValue()).replaceAll(",", "");
       const { rows } = await lab.server.get(
-        `/${job}/tables/copy_number?cell=${cell}&region=${region}`,
+        `/${diploid}/tables/copy_number?cell=${cell}&region=${region}`,
       );
       const drawn = page.getByRole("figure", { name: "Copy number" }).locator("[font-weight=bold]");
       assert.ok(rows.length > 1);
