@@ -36,6 +36,7 @@ typedef struct {
 
 typedef struct {
     SL_ARRAY(sl_derivative_piece) pieces;
+    size_t home;     /* the chromosome that it is named after */
     bool ordered;    /* the data give the pieces' order */
     uint8_t *copies; /* [cell] */
     size_t cells;    /* that have any */
@@ -47,9 +48,6 @@ typedef struct {
     SL_ARRAY(sl_translocation) translocations; /* by position */
     SL_ARRAY(sl_derivative) derivatives;
 } sl_rearrangements;
-
-/* The chromosome that gives most of the derivative. */
-size_t sl_derivative_home(const sl_derivative *derivative);
 
 void sl_rearrangements_free(sl_rearrangements *rearrangements);
 

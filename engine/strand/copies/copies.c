@@ -28,19 +28,37 @@ out:
     return status;
 }
 
-static void measure_ploidy(sl_cell_karyotype *cell, size_t chromosomes)
+/* Over the bins that lie in no repeat. */
+static sl_status measure_ploidies(const sl_strand_sample *sample, sl_karyotypes *karyotypes,
+                                  sl_error *error)
 {
-    double copies = 0;
+    sl_status status = SL_OK;
+    const float *factors = karyotypes->groups[karyotypes->main_ploidy].factors;
+    double *before = NULL; /* [place] */
     double bins = 0;
 
-    for (size_t i = 0; i < chromosomes; i++) {
-        for (size_t k = 0; k < cell->chromosomes[i].count; k++) {
-            const sl_copy_segment *segment = &cell->chromosomes[i].items[k];
-            copies += sl_segment_copies(segment) * (double)sl_range_length(segment->range);
-            bins += (double)sl_range_length(segment->range);
+    SL_ALLOC(before, sample->genome.bins.count + 1);
+    for (size_t i = 0; i < karyotypes->chromosome_count; i++) {
+        const sl_findings *on = &sample->findings[i];
+        for (size_t at = 0; at < on->bin_count; at++) {
+            before[at + 1] = before[at] + (factors[on->bins[at]] > 0);
+        }
+        bins += before[on->bin_count];
+        for (sl_cell_karyotype *cell = karyotypes->cells;
+             cell < karyotypes->cells + karyotypes->cell_count; cell++) {
+            for (size_t k = 0; k < cell->chromosomes[i].count; k++) {
+                const sl_copy_segment *segment = &cell->chromosomes[i].items[k];
+                cell->ploidy += sl_segment_copies(segment) *
+                                (before[segment->range.to] - before[segment->range.from]);
+            }
         }
     }
-    cell->ploidy = copies / bins;
+    for (size_t cell = 0; cell < karyotypes->cell_count; cell++) {
+        karyotypes->cells[cell].ploidy /= bins;
+    }
+out:
+    free(before);
+    return status;
 }
 
 sl_status sl_strand_find_karyotypes(sl_run *run, const sl_strand_sample *sample,
@@ -65,9 +83,7 @@ sl_status sl_strand_find_karyotypes(sl_run *run, const sl_strand_sample *sample,
     for (size_t i = 0; i < karyotypes->chromosome_count; i++) {
         sl_strand_name_breakpoints(sample, karyotypes, i);
     }
-    for (size_t cell = 0; cell < karyotypes->cell_count; cell++) {
-        measure_ploidy(&karyotypes->cells[cell], karyotypes->chromosome_count);
-    }
+    SL_TRY(measure_ploidies(sample, karyotypes, error));
     SL_TRY(sl_strand_find_empty_regions(sample, karyotypes, error));
 out:
     return status;

@@ -39,7 +39,7 @@ static bool is_fragile(const sl_strand_sample *sample, const sl_findings *on, si
     for (size_t bin = on->bins[at - reach]; bin < on->bins[at + reach]; bin++) {
         hidden += !sl_strand_shows_copies(sample, bin);
     }
-    for (size_t near = at - reach / 2; near < at + reach / 2; near++) {
+    for (size_t near = at - reach; near < at + reach; near++) {
         if (consensus[on->bins[near]] != consensus[on->bins[near + 1]]) {
             return true;
         }
@@ -75,10 +75,13 @@ static sl_character character_of(const sl_strand_sample *sample, const sl_findin
     sl_character character = {.log_ratios = event->log_ratios};
 
     /* Beyond two copies, an inversion in half of the cells looks the same as a piece that all cells
-     * have on another chromosome. And in a short piece, one cell's copies are too unsure. */
+     * have on another chromosome. In a short piece one cell's copies are unsure. And a short change
+     * of most cells may be a clonal one that the rest have lost on their own, with all of its
+     * molecule. */
+    int64_t min_length =
+        event->share > 0.5 ? sample->model.copies.long_change : sample->model.copies.site_length;
     character.may_found = sl_event_is_classified(event) ||
-                          (changes_copies && bins * (double)sample->bin_size >=
-                                                 (double)sample->model.copies.site_length);
+                          (changes_copies && bins * (double)sample->bin_size >= (double)min_length);
     character.may_recur = changes_copies && bins >= MIN_ARM * sl_strand_typical_bins(sample) &&
                           is_fragile(sample, on, event->range.from) &&
                           is_fragile(sample, on, event->range.to);

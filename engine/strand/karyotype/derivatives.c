@@ -39,6 +39,45 @@ out:
     return status;
 }
 
+/* The usable bin after the chromosome's longest stretch without copies, which is mostly its
+ * centromere. SL_NONE if no such stretch is long enough for one. */
+static size_t likely_centromere(const sl_strand_sample *sample, size_t chromosome)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    const sl_span *bins = sample->genome.bins.items;
+    int64_t longest = sample->model.copies.site_length;
+    int64_t shown_to = 0;
+    size_t found = SL_NONE;
+
+    for (size_t at = 0; at < on->bin_count; at++) {
+        if (sl_strand_shows_copies(sample, on->bins[at])) {
+            found = bins[on->bins[at]].start - shown_to >= longest ? at : found;
+            longest = SL_MAX(longest, bins[on->bins[at]].start - shown_to);
+            shown_to = bins[on->bins[at]].end;
+        }
+    }
+    return found;
+}
+
+/* A derivative is named after its centromere. Failing that, or with several, the longest piece
+ * decides.
+ */
+static size_t home_of(const sl_strand_sample *sample, const sl_derivative *derivative)
+{
+    size_t home = 0;
+    size_t best = 0;
+
+    for (size_t i = 0; i < derivative->pieces.count; i++) {
+        const sl_derivative_piece *piece = &derivative->pieces.items[i];
+        size_t centromere = likely_centromere(sample, piece->chromosome);
+        bool has_centromere = piece->range.from <= centromere && centromere < piece->range.to;
+        size_t score = sl_range_length(piece->range) + (has_centromere ? SL_MAX_BINS : 0);
+        home = score > best ? piece->chromosome : home;
+        best = SL_MAX(best, score);
+    }
+    return home;
+}
+
 static bool spans_chromosomes(const finder *self, size_t molecule)
 {
     const sl_molecule_piece *pieces = self->pieces.items;
@@ -176,8 +215,8 @@ static int by_first_piece(const void *first, const void *second)
     const sl_derivative_piece *own = a->pieces.items;
     const sl_derivative_piece *other = b->pieces.items;
 
-    if (sl_derivative_home(a) != sl_derivative_home(b)) {
-        return SL_COMPARE(sl_derivative_home(a), sl_derivative_home(b));
+    if (a->home != b->home) {
+        return SL_COMPARE(a->home, b->home);
     }
     return own->ends[1] != other->ends[1] ? SL_COMPARE(own->ends[1], other->ends[1])
                                           : SL_COMPARE(own->ends[0], other->ends[0]);
@@ -210,6 +249,7 @@ sl_status sl_strand_find_derivatives(sl_run *run, const sl_strand_sample *sample
             SL_PUSH(found->derivatives, (sl_derivative){0});
             sl_derivative *derivative = &found->derivatives.items[found->derivatives.count - 1];
             SL_TRY(gather_pieces(&self, i, derivative, error));
+            derivative->home = home_of(sample, derivative);
             sl_derivative_order(sample, &found->ends, derivative);
             doubt_ambiguous_sides(&self, derivative);
         }

@@ -16,7 +16,6 @@ typedef struct {
     sl_karyogram *karyogram;
     int *derivative_counts;
     double *votes; /* [cell] */
-    double copy_bins, bins;
 
     size_t chromosome;
     SL_ARRAY(stretch) stretches;
@@ -126,8 +125,6 @@ static sl_status list_stretches(builder *self, sl_error *error)
     for (sl_range range = {0, 1}; range.from < bin_count; range.to++) {
         if (cuts[range.to]) {
             int copies = median_copies(self, range.from);
-            self->copy_bins += copies * (double)sl_range_length(range);
-            self->bins += (double)sl_range_length(range);
             copies -= copies < SL_AMPLICON ? derivative_copies(self, range.from) : 0;
             SL_TRY(add_range(self, range, SL_MAX(copies, 0), error));
             range.from = range.to;
@@ -161,6 +158,22 @@ out:
     return status;
 }
 
+/* The span must hold a bin that shows copies. */
+static sl_span without_repeats(const builder *self, sl_span span)
+{
+    const sl_genome *genome = &self->sample->genome;
+    size_t first = sl_genome_bin_from(genome, self->chromosome, span.start);
+    size_t last = sl_genome_bin_from(genome, self->chromosome, span.end - 1);
+
+    while (!sl_strand_shows_copies(self->sample, first)) {
+        first++;
+    }
+    while (!sl_strand_shows_copies(self->sample, last)) {
+        last--;
+    }
+    return (sl_span){genome->bins.items[first].start, genome->bins.items[last].end};
+}
+
 /* Neighbouring stretches of an amplicon become one row, with their mean copies beyond those of the
  * stretch before. */
 static sl_status add_amplicons(const builder *self, sl_error *error)
@@ -176,8 +189,9 @@ static sl_status add_amplicons(const builder *self, sl_error *error)
             copy_bins += stretches[to].copies * (double)stretches[to].informative;
             bins += (double)stretches[to].informative;
         }
-        if (bins > 0) {
-            sl_span span = {stretches[from].span.start, stretches[to - 1].span.end};
+        if (bins > 1) {
+            sl_span span = without_repeats(
+                self, (sl_span){stretches[from].span.start, stretches[to - 1].span.end});
             SL_TRY(add_copy(self, SL_COPY_AMPLICON, SL_NONE, (int)(copy_bins / bins + 0.5) - around,
                             error));
             SL_TRY(add_piece(self, (sl_drawn_piece){self->chromosome, span, false}, error));
@@ -260,9 +274,8 @@ static sl_status add_derivatives(const builder *self, sl_error *error)
 
     for (size_t i = 0; i < found->derivatives.count; i++) {
         const sl_derivative *derivative = &found->derivatives.items[i];
-        for (int copy = 0; copy < self->derivative_counts[i] &&
-                           sl_derivative_home(derivative) == self->chromosome;
-             copy++) {
+        for (int copy = 0;
+             copy < self->derivative_counts[i] && derivative->home == self->chromosome; copy++) {
             SL_TRY(add_copy(self, SL_COPY_DERIVATIVE, i, 1, error));
             for (size_t k = 0; k < derivative->pieces.count; k++) {
                 const sl_derivative_piece *piece = &derivative->pieces.items[k];
@@ -326,7 +339,10 @@ sl_status sl_karyogram_build(sl_karyogram *karyogram, const sl_strand_sample *sa
     for (; self.chromosome < sample->genome.chromosomes.count; self.chromosome++) {
         SL_TRY(sample->findings[self.chromosome].bin_count ? add_chromosome(&self, error) : SL_OK);
     }
-    karyogram->mean_copies = self.copy_bins / self.bins;
+    for (size_t k = 0; k < cell_count; k++) {
+        self.votes[k] = sample->karyotypes.cells[cells[k]].ploidy;
+    }
+    karyogram->mean_copies = sl_median(self.votes, cell_count);
 out:
     free(self.stretches.items);
     free(self.derivative_counts);

@@ -31,7 +31,7 @@ typedef struct {
 /* All zero is empty, and it may be filled again. */
 typedef struct {
     int ploidy;
-    double mean_copies;
+    double mean_copies;                  /* of the median cell */
     SL_ARRAY(sl_chromosome_copy) copies; /* by home */
     SL_ARRAY(sl_drawn_piece) pieces;
 } sl_karyogram;

@@ -1,5 +1,7 @@
 #include "engine/strand/karyotype/stem.h"
 
+#include <string.h>
+
 /* The level nearest to the baseline that leaves fewer than `few` cells on the baseline's side. */
 static int stem_level(const int32_t cells[SL_COPY_LEVELS], int baseline, double few)
 {
@@ -15,32 +17,52 @@ static int stem_level(const int32_t cells[SL_COPY_LEVELS], int baseline, double 
     return SL_MAX(low, SL_MIN(baseline, high));
 }
 
-sl_status sl_strand_stem_line(const sl_strand_sample *sample, size_t chromosome, int ploidy,
-                              uint8_t *levels, sl_error *error)
+/* The copies, up to SL_AMPLICON, that a cell has on most of a range. */
+static int main_level(const sl_copy_segments *segments, sl_range range)
 {
-    sl_status status = SL_OK;
-    const sl_findings *on = &sample->findings[chromosome];
-    double few =
-        (1 - sample->model.copies.nearly_all) * (double)sample->karyotypes.groups[ploidy].cells;
-    int32_t cells[SL_COPY_LEVELS] = {0};
-    int32_t *changes = NULL; /* [place][level]: the cells that enter it, less those that leave */
+    size_t bins[SL_COPY_LEVELS] = {0};
+    int best = 0;
 
-    SL_ALLOC(changes, (on->bin_count + 1) * SL_COPY_LEVELS);
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        const sl_copy_segments *segments = sl_strand_segments(sample, cell, chromosome);
-        for (size_t i = 0; i < segments->count && sample->used[cell]->ploidy == ploidy; i++) {
-            size_t level = (size_t)sl_segment_level(&segments->items[i]);
-            changes[segments->items[i].range.from * SL_COPY_LEVELS + level]++;
-            changes[segments->items[i].range.to * SL_COPY_LEVELS + level]--;
-        }
+    for (const sl_copy_segment *own = sl_segment_at(segments, range.from);
+         own < segments->items + segments->count && own->range.from < range.to; own++) {
+        int level = sl_segment_level(own);
+        bins[level] += sl_range_length(sl_range_overlap(own->range, range));
+        best = bins[level] > bins[best] ? level : best;
     }
-    for (size_t at = 0; at < on->bin_count; at++) {
-        for (size_t level = 0; level < SL_COPY_LEVELS; level++) {
-            cells[level] += changes[at * SL_COPY_LEVELS + level];
-        }
-        levels[at] = (uint8_t)stem_level(cells, on->baselines[ploidy], few);
+    return best;
+}
+
+/* It can change only at a breakpoint. Else the ends of a few cells' own losses would make steps in
+ * it. A group of few cells has too few to find its breakpoints, and may change wherever its first
+ * does. */
+void sl_strand_stem_line(const sl_strand_sample *sample, size_t chromosome, int ploidy,
+                         uint8_t *levels)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+    const sl_breaks *breaks = &sample->karyotypes.breaks[chromosome];
+    const sl_ploidy_group *group = &sample->karyotypes.groups[ploidy];
+    double few = (1 - sample->model.copies.nearly_all) * (double)group->cells;
+    size_t first = 0;
+    size_t next = 0;
+
+    while (sample->used[first]->ploidy != ploidy) {
+        first++;
     }
-out:
-    free(changes);
-    return status;
+    for (sl_range range = {0, 0}; range.from < on->bin_count; range.from = range.to) {
+        int32_t cells[SL_COPY_LEVELS] = {0};
+        next += next < breaks->count && breaks->items[next].at == range.from;
+        range.to = next < breaks->count ? breaks->items[next].at : on->bin_count;
+        if (!group->factors) {
+            range.to = SL_MIN(
+                range.to,
+                sl_segment_at(sl_strand_segments(sample, first, chromosome), range.from)->range.to);
+        }
+        for (size_t cell = first; cell < sample->used_count; cell++) {
+            if (sample->used[cell]->ploidy == ploidy) {
+                cells[main_level(sl_strand_segments(sample, cell, chromosome), range)]++;
+            }
+        }
+        memset(levels + range.from, stem_level(cells, on->baselines[ploidy], few),
+               sl_range_length(range));
+    }
 }

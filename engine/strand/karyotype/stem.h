@@ -8,7 +8,7 @@
 
 /* Sets `levels`, [usable bin], to the stem line's copies, up to SL_AMPLICON, for the cells of that
  * ploidy. */
-sl_status sl_strand_stem_line(const sl_strand_sample *sample, size_t chromosome, int ploidy,
-                              uint8_t *levels, sl_error *error);
+void sl_strand_stem_line(const sl_strand_sample *sample, size_t chromosome, int ploidy,
+                         uint8_t *levels);
 
 #endif

@@ -37,7 +37,7 @@ void sl_iscn_derivative(sl_buffer *text, const sl_strand_sample *sample, size_t 
     const sl_derivative *own = &sample->rearrangements.derivatives.items[derivative];
     const char *separator = "";
 
-    sl_buffer_printf(text, "der(%s)t(", short_name(sample, sl_derivative_home(own)));
+    sl_buffer_printf(text, "der(%s)t(", short_name(sample, own->home));
     for (size_t chromosome = 0; chromosome < sample->genome.chromosomes.count; chromosome++) {
         bool has = false;
         for (size_t i = 0; i < own->pieces.count; i++) {

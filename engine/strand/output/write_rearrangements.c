@@ -142,7 +142,7 @@ void sl_strand_put_derivatives(sl_writer *writer, const sl_strand_sample *sample
 
     for (size_t i = 0; i < all->derivatives.count; i++) {
         const sl_derivative *derivative = &all->derivatives.items[i];
-        if (sl_derivative_home(derivative) != chromosome) {
+        if (derivative->home != chromosome) {
             continue;
         }
         sl_buffer_clear(&name);

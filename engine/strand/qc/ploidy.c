@@ -21,6 +21,9 @@ static const double UNEVEN_LIBRARIES = 0.1;
 static const double WAVES[] = {0, 0.1, 0.22};
 /* Good libraries' backgrounds fall off exponentially, and so many libraries have any other. */
 static const double GOOD_BACKGROUND = 0.02, POOR_LIBRARIES = 0.15;
+/* The stretches of one chromosome share its molecules. However many a cell has, they count as this
+ * many independent ones at most. */
+static const double STRETCHES_PER_CHROMOSOME = 1.5;
 static const double DEPTH_DEGREES = 8;
 /* The prior of a copy number that is one or more from the cell's scale, against that at it. */
 static const double ANEUPLOID_PRIOR = 0.1;
@@ -49,6 +52,7 @@ typedef struct {
     double
         scales[SCALES]; /* the first is 2, which the mixture over scales takes as the usual one */
     sl_fraction_table tables[CONDITIONS];
+    size_t chromosomes; /* with usable bins */
     double binomial[SL_COPY_PAIRS];
     cell_scores *cells;
 } fitter;
@@ -225,14 +229,18 @@ static sl_status score_cell(void *context, size_t index, int thread, sl_error *e
     for (size_t i = 0; i < scores->stretches.count; i++) {
         add_stretch(self, cell, scores, &scores->stretches.items[i], &grid);
     }
+    double weight = fmin(
+        STRETCHES_PER_CHROMOSOME * (double)self->chromosomes / (double)scores->stretches.count, 1);
     scores->unselected_log = -INFINITY;
     for (size_t scale = 0; scale < SCALES; scale++) {
         double *logs = grid.logs[scale];
         size_t best = 0;
         scores->unselected_log =
-            fmax(scores->unselected_log, logs[UNSELECTED] + log(grid.products[scale][UNSELECTED]));
+            fmax(scores->unselected_log,
+                 weight * (logs[UNSELECTED] + log(grid.products[scale][UNSELECTED])));
         for (size_t k = 0; k < UNSELECTED; k++) {
-            logs[k] += log(grid.products[scale][k]) + condition_log_prior(self, k);
+            logs[k] =
+                weight * (logs[k] + log(grid.products[scale][k])) + condition_log_prior(self, k);
             best = logs[k] > logs[best] ? k : best;
         }
         scores->conditions[scale] = (uint8_t)best;
@@ -365,6 +373,9 @@ sl_status sl_strand_fit_ploidies(sl_run *run, const sl_strand_sample *sample, sl
     sl_mixture_fit mixture;
 
     SL_ALLOC(self.cells, sample->cells.count);
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        self.chromosomes += sample->findings[i].bin_count > 0;
+    }
     for (size_t k = 0; k < SCALES; k++) {
         self.scales[k] = exp2((double)((k + SCALES_PER_DOUBLING) % SCALES) / SCALES_PER_DOUBLING);
     }

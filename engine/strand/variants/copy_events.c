@@ -6,7 +6,7 @@
 
 /* Two ends are the same within this fraction of the length, but at least and at most so many bins.
  */
-static const double END_SLACK = 0.05;
+static const double END_SLACK = 0.15;
 /* Two events have the same carriers if their numbers differ by at most this fraction. */
 static const double SAME_CARRIERS = 0.3;
 enum { MIN_SLACK = 3, MAX_SLACK = 20 };

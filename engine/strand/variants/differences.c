@@ -226,8 +226,7 @@ sl_status sl_differences_find(sl_differences *differences, const sl_strand_sampl
         int ploidy = sample->used[cell]->ploidy;
         if (!differences->stems[ploidy]) {
             SL_ALLOC(differences->stems[ploidy], on->bin_count);
-            SL_TRY(
-                sl_strand_stem_line(sample, chromosome, ploidy, differences->stems[ploidy], error));
+            sl_strand_stem_line(sample, chromosome, ploidy, differences->stems[ploidy]);
             SL_TRY(compare_stem(&self, ploidy, error));
         }
         SL_TRY(compare_copies(&self, cell, error));
