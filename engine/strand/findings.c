@@ -130,6 +130,20 @@ out:
     return status;
 }
 
+sl_range sl_first_classified_part(const sl_findings *on, size_t cell, sl_range range)
+{
+    const sl_ranges *skipped = &on->set_aside[cell];
+
+    for (size_t i = 0; i < skipped->count; i++) {
+        if (skipped->items[i].from > range.from) {
+            range.to = SL_MIN(range.to, skipped->items[i].from);
+            break;
+        }
+        range.from = SL_MAX(range.from, skipped->items[i].to);
+    }
+    return (sl_range){SL_MIN(range.from, range.to), range.to};
+}
+
 void sl_findings_clear_events(sl_findings *findings)
 {
     for (size_t i = 0; i < findings->events.count; i++) {
@@ -143,6 +157,7 @@ void sl_findings_free(sl_findings *findings, size_t cells)
 {
     for (size_t cell = 0; cell < cells; cell++) {
         free(findings->ground ? findings->ground[cell].items : NULL);
+        free(findings->set_aside ? findings->set_aside[cell].items : NULL);
         free(findings->alleles ? findings->alleles[cell].items : NULL);
     }
     for (size_t i = 0; i < findings->complex_events.count; i++) {
@@ -151,6 +166,7 @@ void sl_findings_free(sl_findings *findings, size_t cells)
     sl_findings_clear_events(findings);
     free(findings->bins);
     free(findings->ground);
+    free(findings->set_aside);
     free(findings->breakpoints.items);
     free(findings->segments.items);
     free(findings->events.items);

@@ -24,6 +24,7 @@ enum { SL_MAX_PLOIDY = 8, SL_MIXTURE_SIZE = 6 };
 typedef struct {
     size_t from, to;
 } sl_range;
+typedef SL_ARRAY(sl_range) sl_ranges;
 
 /* Neighbouring usable bins that together hold enough reads to show a cell's Watson fraction. */
 typedef struct {
@@ -128,6 +129,7 @@ typedef struct {
     /* scTRIP's classifier takes the first so many of the used cells here: the diploid ones, unless
      * their baseline is above two. The others' variants come from their karyotypes. */
     size_t classified;
+    sl_ranges *set_aside; /* [cell]: the stretches that the classifier skips, by position */
 
     sl_ground *ground; /* [cell] */
     SL_ARRAY(sl_breakpoint) breakpoints;
@@ -169,6 +171,9 @@ double sl_event_probability(const sl_event *event, size_t cell);
 
 /* The run that holds usable bin `at`. */
 sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
+
+/* The first stretch of the range that is not set aside in the cell. Empty if there is none. */
+sl_range sl_first_classified_part(const sl_findings *on, size_t cell, sl_range range);
 
 static inline bool sl_event_is_classified(const sl_event *event)
 {

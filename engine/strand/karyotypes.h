@@ -27,6 +27,9 @@ typedef struct {
     double wave;                   /* that of the long-range variation which the axes leave */
     double unevenness;             /* as `wave`, but 0 until that is measured */
     double ploidy;                 /* the mean copy number */
+    /* The chromosomes on which it lacks a long change that most cells of its ploidy have; but 0 if
+     * it has such a change on as many others. */
+    size_t lacked_changes;
     sl_copy_segments *chromosomes;
 } sl_cell_karyotype;
 
@@ -84,6 +87,12 @@ typedef struct {
 
     SL_ARRAY(sl_empty_region) empty_regions;
 } sl_karyotypes;
+
+/* Whether the cell lacks the others' changes on more chromosomes than X and Y could explain. */
+static inline bool sl_is_normal_beside_tumour(const sl_cell_karyotype *cell)
+{
+    return cell->lacked_changes > 2;
+}
 
 static inline int sl_segment_copies(const sl_copy_segment *segment)
 {

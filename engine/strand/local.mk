@@ -23,6 +23,7 @@ libengine_a_SOURCES += \
 	engine/strand/copies/factors.c engine/strand/copies/factors.h \
 	engine/strand/copies/ground.c engine/strand/copies/ground.h \
 	engine/strand/copies/ground_path.c engine/strand/copies/ground_path.h \
+	engine/strand/copies/outgroup.c engine/strand/copies/outgroup.h \
 	engine/strand/copies/repeat_regions.c engine/strand/copies/repeat_regions.h \
 	engine/strand/copies/transitions.c engine/strand/copies/transitions.h \
 	engine/strand/copies/waves.c engine/strand/copies/waves.h \
@@ -99,6 +100,7 @@ libengine_a_SOURCES += \
 	engine/strand/variants/events.c engine/strand/variants/events.h \
 	engine/strand/variants/filter.c engine/strand/variants/filter.h \
 	engine/strand/variants/likelihood.c engine/strand/variants/likelihood.h \
+	engine/strand/variants/long_changes.c engine/strand/variants/long_changes.h \
 	engine/strand/variants/population.c engine/strand/variants/population.h \
 	engine/strand/variants/regions.c engine/strand/variants/regions.h \
 	engine/strand/variants/segment.c engine/strand/variants/segment.h

@@ -31,16 +31,22 @@ void sl_strand_find_baselines(const sl_strand_sample *sample, size_t chromosome,
     int donor = has_diploids ? 2 : sample->karyotypes.main_ploidy;
     double donor_cells = (double)sample->karyotypes.groups[donor].cells;
     int shared = donor;
+    int normal_votes = 0;
 
     if (on->bin_count == 0) {
         return;
     }
     for (size_t cell = 0; cell < sample->used_count; cell++) {
-        cells[sample->used[cell]->ploidy][copies_throughout(sample, cell, chromosome)]++;
+        int copies = copies_throughout(sample, cell, chromosome);
+        cells[sample->used[cell]->ploidy][copies]++;
+        if (sample->used[cell]->ploidy == donor &&
+            sl_is_normal_beside_tumour(&sample->karyotypes.cells[cell])) {
+            normal_votes += copies == donor ? 1 : -1;
+        }
     }
     for (int copies = 1; copies <= SL_MAX_PLOIDY; copies++) {
         if (cells[donor][copies] > sample->model.copies.nearly_all * donor_cells &&
-            cells[donor][donor] <= FEW_CELLS * donor_cells) {
+            cells[donor][donor] <= FEW_CELLS * donor_cells && normal_votes <= 0) {
             shared = copies;
         }
     }

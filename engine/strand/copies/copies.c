@@ -6,6 +6,7 @@
 #include "engine/strand/copies/decode.h"
 #include "engine/strand/copies/empty_regions.h"
 #include "engine/strand/copies/factors.h"
+#include "engine/strand/copies/outgroup.h"
 
 /* Before the wave axes are known, a cell's log depth is taken to stray by this much. */
 static const double FIRST_WAVE = 0.07;
@@ -84,6 +85,7 @@ sl_status sl_strand_find_karyotypes(sl_run *run, const sl_strand_sample *sample,
         sl_strand_name_breakpoints(sample, karyotypes, i);
     }
     SL_TRY(measure_ploidies(sample, karyotypes, error));
+    sl_strand_find_outgroup(sample, karyotypes);
     SL_TRY(sl_strand_find_empty_regions(sample, karyotypes, error));
 out:
     return status;

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 
 /* A missegregation or a chromothripsis changes few chromosomes, or changes them whole. A library
@@ -11,10 +12,9 @@ static const double SHORT_EVENT = 0.1; /* chromosomes */
 enum { EXCESS_CHROMOSOMES = 4 };
 /* With a wave of this size, and this many times the median, one copy in three is hard to see. */
 static const double UNEVEN_WAVE = 0.1, UNEVEN_FACTOR = 2.5;
-/* A change of this fraction of the cells of one ploidy, and of few others, shows them to be a
- * clone.
- */
-static const double SHARING_CELLS = 0.25, FEW_OTHERS = 0.05;
+/* A change shows the cells of one ploidy to be a clone if this fraction of them have it, and pairs
+ * of other cells would bring it to so many with less than this probability. */
+static const double SHARING_CELLS = 0.25, BY_CHANCE = 0.01;
 
 const char *sl_cell_flag_name(sl_cell_flag flag)
 {
@@ -24,41 +24,71 @@ const char *sl_cell_flag_name(sl_cell_flag flag)
     return names[flag];
 }
 
-/* Whether the cell has most of the long changes that nearly all cells of that ploidy have. */
-static bool may_hold(const sl_strand_sample *sample, size_t cell, int ploidy)
-{
-    double group = (double)sample->karyotypes.groups[ploidy].cells;
-    double short_bins = SHORT_EVENT * sl_strand_typical_bins(sample);
-    int balance = 0;
+/* [ploidy]: long changes that nearly all cells of that ploidy have. */
+typedef int change_counts[SL_MAX_PLOIDY + 1];
 
-    for (const sl_findings *on = sample->findings;
-         on < sample->findings + sample->genome.chromosomes.count; on++) {
-        for (size_t i = 0; i < on->events.count; i++) {
-            const sl_event *event = &on->events.items[i];
-            double carriers = 0;
-            for (size_t k = 0;
-                 k < event->calls && (double)sl_range_length(event->range) >= short_bins; k++) {
-                carriers +=
-                    sample->used[on->calls.items[event->first_call + k].cell]->ploidy == ploidy;
-            }
-            if (!event->filter && carriers > sample->model.copies.nearly_all * group) {
-                balance += sl_event_call(on, event, cell) ? 1 : -1;
+/* Counts the event in `all`, and in `own[cell]` for each carrier. */
+static void count_if_common(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_event *event, change_counts all, change_counts *own)
+{
+    const sl_call *calls = on->calls.items + event->first_call;
+    double carriers[SL_MAX_PLOIDY + 1] = {0};
+
+    for (size_t k = 0; k < event->calls; k++) {
+        carriers[sample->used[calls[k].cell]->ploidy]++;
+    }
+    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        if (carriers[ploidy] >
+            sample->model.copies.nearly_all * (double)sample->karyotypes.groups[ploidy].cells) {
+            all[ploidy]++;
+            for (size_t k = 0; k < event->calls; k++) {
+                own[calls[k].cell][ploidy]++;
             }
         }
     }
-    return group > 0 && balance >= 0;
 }
 
-/* Whether two other cells of the sample would add up to this one. */
-static bool is_sum_of_two(const sl_strand_sample *sample, size_t cell)
+/* Whether two other cells of the sample would add up to this one: their ploidies do, and it has
+ * most of the common changes of each. */
+static bool is_sum_of_two(const sl_strand_sample *sample, size_t cell, const change_counts all,
+                          const change_counts own)
 {
+    const sl_ploidy_group *groups = sample->karyotypes.groups;
     int ploidy = sample->used[cell]->ploidy;
     bool found = false;
 
     for (int part = 1; 2 * part <= ploidy && ploidy != sample->karyotypes.main_ploidy; part++) {
-        found |= may_hold(sample, cell, part) && may_hold(sample, cell, ploidy - part);
+        int rest = ploidy - part;
+        found |= groups[part].cells > 0 && groups[rest].cells > 0 && 2 * own[part] >= all[part] &&
+                 2 * own[rest] >= all[rest];
     }
     return found;
+}
+
+static sl_status flag_sums(const sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    double short_bins = SHORT_EVENT * sl_strand_typical_bins(sample);
+    change_counts all = {0};
+    change_counts *own = NULL;
+
+    SL_ALLOC(own, sample->used_count);
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        const sl_findings *on = &sample->findings[i];
+        for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
+             event++) {
+            if (!event->filter && (double)sl_range_length(event->range) >= short_bins) {
+                count_if_common(sample, on, event, all, own);
+            }
+        }
+    }
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        sample->used[cell]->flag =
+            is_sum_of_two(sample, cell, all, own[cell]) ? SL_CELL_DOUBLET : SL_CELL_SOUND;
+    }
+out:
+    free(own);
+    return status;
 }
 
 /* Whether the event is a long gain or loss in many cells of one ploidy, which two cells of other
@@ -71,9 +101,13 @@ static bool marks_one_ploidy(const sl_strand_sample *sample, size_t chromosome,
     int ploidy = sample->used[calls[event->calls - 1].cell]->ploidy;
     int direction = SL_COMPARE(calls[0].copies, calls[0].baseline);
     double group = (double)sample->karyotypes.groups[ploidy].cells;
+    size_t carriers = 0;
     double others = 0;
 
-    if (event->filter || direction == 0 || (double)event->calls < fmax(SHARING_CELLS * group, 2) ||
+    for (size_t k = 0; k < event->calls; k++) {
+        carriers += sample->used[calls[k].cell]->ploidy == ploidy;
+    }
+    if (event->filter || direction == 0 || (double)carriers < fmax(SHARING_CELLS * group, 2) ||
         (int64_t)sl_range_length(event->range) * sample->bin_size <
             sample->model.copies.site_length) {
         return false;
@@ -85,15 +119,12 @@ static bool marks_one_ploidy(const sl_strand_sample *sample, size_t chromosome,
         others += own != ploidy &&
                   SL_COMPARE(sl_segment_copies(segment), on->baselines[own]) == direction;
     }
-    return others <= FEW_OTHERS * ((double)sample->used_count - group);
+    double lacking = 1 - (others + 0.5) / ((double)sample->used_count - group + 1);
+    return sl_binomial_tail(carriers, (size_t)group, 1 - lacking * lacking) < BY_CHANCE;
 }
 
-static void flag_doublets(const sl_strand_sample *sample)
+static void clear_flags_of_clones(const sl_strand_sample *sample)
 {
-    for (size_t cell = 0; cell < sample->used_count; cell++) {
-        bool may_be = is_sum_of_two(sample, cell);
-        sample->used[cell]->flag = may_be ? SL_CELL_DOUBLET : SL_CELL_SOUND;
-    }
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
@@ -140,7 +171,8 @@ sl_status sl_strand_flag_cells(const sl_strand_sample *sample, sl_error *error)
 
     SL_ALLOC(burdens, count);
     SL_ALLOC(sorted, count);
-    flag_doublets(sample);
+    SL_TRY(flag_sums(sample, error));
+    clear_flags_of_clones(sample);
     SL_TRY(measure_burdens(sample, burdens, error));
     memcpy(sorted, burdens, count * sizeof *sorted);
     double usual = sl_median(sorted, count);

@@ -15,8 +15,10 @@ typedef struct {
     /* Characters that recur together, as the pieces of a derivative chromosome do when it is lost,
      * have the same number here. 0 is none. */
     size_t molecule;
-    bool may_found; /* a clone; any character may lie on one that others have founded */
-    bool put_off;   /* it is placed after all others */
+    bool never_lost; /* it sums up a whole karyotype, so no cell of its clone lacks it by exception
+                      */
+    bool may_found;  /* a clone; any character may lie on one that others have founded */
+    bool put_off;    /* it is placed after all others */
 
     size_t clone; /* in which it arose, or SL_NONE */
     /* By how much that is likelier than that its cells got it on their own. */

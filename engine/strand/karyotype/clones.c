@@ -6,14 +6,16 @@
 enum { MIN_CALLS = 2 };
 /* An event that may recur is at least this fraction of a typical chromosome long. */
 static const double MIN_ARM = 0.05;
-/* The log likelihood ratio that a cell's ploidy is worth. */
-static const float PLOIDY_EVIDENCE = 10;
+/* The log likelihood ratio that a cell's ploidy, or its lying in the outgroup, is worth. It lets
+ * one normal cell stand apart from a tumour. */
+static const float KARYOTYPE_EVIDENCE = 20;
 
 /* A character, and what it was made of. */
 typedef struct {
     sl_character character;
-    size_t event; /* its number; 0 for a ploidy */
+    size_t event; /* its number; 0 for a ploidy or the outgroup */
     double share;
+    size_t order; /* in which it was added */
 } source;
 
 typedef struct {
@@ -21,6 +23,7 @@ typedef struct {
     SL_ARRAY(source) sources;
     sl_character *characters;
     float *ploidy_ratios; /* [ploidy][cell] */
+    float *stem_ratios;   /* [cell] */
     SL_ARRAY(size_t) cells;
 } builder;
 
@@ -99,10 +102,31 @@ static sl_status add_events(builder *self, sl_error *error)
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
              event++) {
             if (!event->filter && event->calls >= SL_MIN(MIN_CALLS, sample->used_count)) {
-                SL_PUSH(self->sources,
-                        (source){character_of(sample, on, event), event->number, event->share});
+                SL_PUSH(self->sources, (source){character_of(sample, on, event), event->number,
+                                                event->share, self->sources.count});
             }
         }
+    }
+out:
+    return status;
+}
+
+/* Adds a character of the whole karyotype, unless too few cells have it or none lacks it. */
+static sl_status add_karyotype(builder *self, const float *ratios, sl_error *error)
+{
+    sl_status status = SL_OK;
+    double cells = (double)self->sample->used_count;
+    double carriers = 0;
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        carriers += ratios[cell] > 0;
+    }
+    if (carriers >= MIN_CALLS && carriers < cells) {
+        SL_PUSH(self->sources,
+                (source){{.log_ratios = ratios, .never_lost = true, .may_found = true},
+                         0,
+                         carriers / cells,
+                         self->sources.count});
     }
 out:
     return status;
@@ -117,7 +141,6 @@ static sl_status add_ploidies(builder *self, sl_error *error)
     SL_ALLOC(self->ploidy_ratios, (SL_MAX_PLOIDY + 1) * sample->used_count);
     for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
         float *ratios = self->ploidy_ratios + (size_t)ploidy * sample->used_count;
-        double carriers = 0;
         if (ploidy == 2 || sample->karyotypes.groups[ploidy].cells == 0) {
             continue;
         }
@@ -125,16 +148,28 @@ static sl_status add_ploidies(builder *self, sl_error *error)
             const sl_cell *own = sample->used[cell];
             bool has = ploidy == 1 ? own->ploidy == 1 : own->ploidy >= ploidy;
             ratios[cell] = own->flag == SL_CELL_DOUBLET ? 0
-                           : has                        ? PLOIDY_EVIDENCE
-                                                        : -PLOIDY_EVIDENCE;
-            carriers += ratios[cell] > 0;
+                           : has                        ? KARYOTYPE_EVIDENCE
+                                                        : -KARYOTYPE_EVIDENCE;
         }
-        if (carriers >= MIN_CALLS) {
-            SL_PUSH(self->sources, (source){{.log_ratios = ratios, .may_found = true},
-                                            0,
-                                            carriers / (double)sample->used_count});
-        }
+        SL_TRY(add_karyotype(self, ratios, error));
     }
+out:
+    return status;
+}
+
+/* Events are weighed one by one, and none alone parts a few normal cells from a tumour of their
+ * ploidy. */
+static sl_status add_stem_line(builder *self, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_strand_sample *sample = self->sample;
+
+    SL_ALLOC(self->stem_ratios, sample->used_count);
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        bool is_normal = sl_is_normal_beside_tumour(&sample->karyotypes.cells[cell]);
+        self->stem_ratios[cell] = is_normal ? -KARYOTYPE_EVIDENCE : KARYOTYPE_EVIDENCE;
+    }
+    SL_TRY(add_karyotype(self, self->stem_ratios, error));
 out:
     return status;
 }
@@ -144,11 +179,7 @@ static int commonest_first(const void *first, const void *second)
     const source *a = first;
     const source *b = second;
 
-    if (a->share != b->share) {
-        return SL_COMPARE(b->share, a->share);
-    }
-    return a->event != b->event ? SL_COMPARE(a->event, b->event)
-                                : SL_COMPARE(a->character.log_ratios, b->character.log_ratios);
+    return a->share != b->share ? SL_COMPARE(b->share, a->share) : SL_COMPARE(a->order, b->order);
 }
 
 static sl_status prepare(builder *self, sl_error *error)
@@ -156,8 +187,9 @@ static sl_status prepare(builder *self, sl_error *error)
     sl_status status = SL_OK;
     const sl_strand_sample *sample = self->sample;
 
-    SL_TRY(add_events(self, error));
     SL_TRY(add_ploidies(self, error));
+    SL_TRY(add_stem_line(self, error));
+    SL_TRY(add_events(self, error));
     SL_SORT(self->sources, commonest_first);
     SL_ALLOC(self->characters, self->sources.count);
     for (size_t i = 0; i < self->sources.count; i++) {
@@ -257,6 +289,7 @@ sl_status sl_strand_find_clones(sl_run *run, const sl_strand_sample *sample,
 out:
     sl_clone_tree_free(&tree);
     free(self.cells.items);
+    free(self.stem_ratios);
     free(self.ploidy_ratios);
     free(self.characters);
     free(self.sources.items);

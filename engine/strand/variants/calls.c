@@ -95,7 +95,7 @@ static sl_status call_event(const sl_classifier *self, size_t index, bool *calle
         bool *here = called + cell * self->on->segments.count + event->segments.from;
         sl_call call = {.event = index, .cell = cell};
         double weights[SL_VARIANTS];
-        bool refuted = false;
+        bool refuted = !sl_range_length(sl_first_classified_part(self->on, cell, event->range));
         memcpy(weights, priors, sizeof weights);
         for (size_t k = event->segments.from; k < event->segments.to; k++) {
             const float *logs = sl_classifier_logs(self, k, cell);
@@ -119,7 +119,7 @@ out:
     return status;
 }
 
-static void rename_trisomy(const sl_findings *on, sl_event *event)
+void sl_name_trisomy(const sl_findings *on, sl_event *event)
 {
     sl_variant_homologs homologs = sl_variant_homologs_of(event->variant);
 
@@ -138,7 +138,7 @@ sl_status sl_strand_call_cells(const sl_classifier *classifier, sl_error *error)
     SL_ALLOC(called, classifier->sample->diploid_count * classifier->on->segments.count);
     for (size_t i = 0; i < classifier->on->events.count; i++) {
         SL_TRY(call_event(classifier, i, called, error));
-        rename_trisomy(classifier->on, &classifier->on->events.items[i]);
+        sl_name_trisomy(classifier->on, &classifier->on->events.items[i]);
     }
     SL_TRY(sl_findings_sort_events(classifier->on, error));
 out:

@@ -14,4 +14,7 @@ double sl_call_from_weights(const double weights[SL_VARIANTS], sl_call *call);
 /* The log prior, in one of `cells`, of a variant that the population as a whole does not show. */
 double sl_unseen_log_prior(sl_variant_id variant, size_t cells);
 
+/* Names a gain of one copy over most of the chromosome as a further chromosome. */
+void sl_name_trisomy(const sl_findings *on, sl_event *event);
+
 #endif

@@ -13,6 +13,24 @@
 /* Beyond the penalty for its place, a variant pays for its kind and its frequency. */
 static const double CHOICE_PENALTY = 1;
 
+/* What a cell shows of the range, outside the stretches that are set aside. */
+static sl_evidence evidence_of(const sl_classifier *self, size_t cell, sl_range range)
+{
+    const sl_strand_sample *sample = self->sample;
+    sl_evidence evidence = sl_evidence_empty(sample, cell);
+    sl_range part = sl_first_classified_part(self->on, cell, range);
+    bool is_whole = sl_range_length(part) == sl_range_length(range);
+    double shown = 0;
+
+    while (sl_range_length(part)) {
+        sl_strand_add_evidence(sample, self->on, &self->model, cell, part, &evidence);
+        shown += is_whole ? 0 : sl_strand_sum(sample->expected, self->on, part);
+        part = sl_first_classified_part(self->on, cell, (sl_range){part.to, range.to});
+    }
+    evidence.per_copy *= is_whole ? 1 : shown / sl_strand_sum(sample->expected, self->on, range);
+    return evidence;
+}
+
 /* Fills in `cells`, to which the population points. */
 static sl_population gather(const sl_classifier *self, size_t index, sl_evidence *cells)
 {
@@ -21,7 +39,7 @@ static sl_population gather(const sl_classifier *self, size_t index, sl_evidence
     double bins = (double)sl_range_length(range);
 
     for (size_t cell = 0; cell < sample->diploid_count; cell++) {
-        cells[cell] = sl_strand_evidence(sample, self->on, &self->model, cell, range);
+        cells[cell] = evidence_of(self, cell, range);
     }
     return (sl_population){.model = &self->model,
                            .cells = cells,

@@ -2,13 +2,12 @@
 
 #include <math.h>
 
+#include "engine/stats/order.h"
 #include "engine/strand/variants/copy_evidence.h"
 
 /* Two ends are the same within this fraction of the length, but at least and at most so many bins.
  */
 static const double END_SLACK = 0.15;
-/* Two events have the same carriers if their numbers differ by at most this fraction. */
-static const double SAME_CARRIERS = 0.3;
 enum { MIN_SLACK = 3, MAX_SLACK = 20 };
 
 /* What has been gathered in an event. The arrays are by ploidy. */
@@ -16,7 +15,7 @@ typedef struct {
     int direction; /* 1 for a gain, -1 for a loss and 0 for an inversion */
     bool has[SL_MAX_PLOIDY + 1], of_stem[SL_MAX_PLOIDY + 1];
     int changes[SL_MAX_PLOIDY + 1];
-    double from, to, members; /* its differences' summed ends, and their number */
+    SL_ARRAY(double) starts, ends; /* of its differences, once for each cell */
 } gathering;
 
 typedef struct {
@@ -150,7 +149,8 @@ static sl_status gather(joiner *self, const sl_difference *one, sl_error *error)
     double most = -1;
 
     for (size_t i = 0; i < self->gathered.count; i++) {
-        double cells = (double)self->on->events.items[i].calls + self->gathered.items[i].members;
+        double cells =
+            (double)(self->on->events.items[i].calls + self->gathered.items[i].starts.count);
         if (cells > most && belongs_to(self, one, i)) {
             event = i;
             most = cells;
@@ -161,14 +161,14 @@ static sl_status gather(joiner *self, const sl_difference *one, sl_error *error)
         SL_PUSH(self->on->events, (sl_event){.range = one->range});
     }
     gathering *so_far = &self->gathered.items[event];
-    double weight =
-        one->cell == SL_NONE ? (double)self->sample->karyotypes.groups[one->ploidy].cells : 1;
+    size_t cells = one->cell == SL_NONE ? self->sample->karyotypes.groups[one->ploidy].cells : 1;
     so_far->has[one->ploidy] = true;
     so_far->of_stem[one->ploidy] = one->cell == SL_NONE;
     so_far->changes[one->ploidy] = one->change;
-    so_far->from += weight * (double)one->range.from;
-    so_far->to += weight * (double)one->range.to;
-    so_far->members += weight;
+    for (size_t i = 0; i < cells; i++) {
+        SL_PUSH(so_far->starts, (double)one->range.from);
+        SL_PUSH(so_far->ends, (double)one->range.to);
+    }
     SL_TRY(add_calls(self, one, event, error));
 out:
     return status;
@@ -196,76 +196,25 @@ static int stems_first(const void *first, const void *second)
                                   : SL_COMPARE(a->change, b->change);
 }
 
-/* The stretch around a range over which a cell has the copies that it has on most of the range. */
-static sl_range same_copies_around(const sl_copy_segments *segments, sl_range range)
-{
-    const sl_copy_segment *first = sl_main_segment(segments, range);
-    const sl_copy_segment *last = first;
-
-    while (first > segments->items && sl_segment_level(first - 1) == sl_segment_level(first)) {
-        first--;
-    }
-    while (last + 1 < segments->items + segments->count &&
-           sl_segment_level(last + 1) == sl_segment_level(last)) {
-        last++;
-    }
-    return (sl_range){first->range.from, last->range.to};
-}
-
-/* A classifier's call that matches no difference gives way if it is a long gain or loss, or lies in
- * one. */
+/* Over long stretches a cell's waves mislead the classifier, so its long gains and losses stand
+ * only if the cell's karyotype or a difference agrees. */
 static bool is_superseded(const joiner *self, const sl_call *call)
 {
     const sl_event *event = &self->on->events.items[call->event];
     const sl_copy_segments *segments =
         sl_strand_segments(self->sample, call->cell, self->chromosome);
-    int copies = sl_segment_copies(sl_main_segment(segments, event->range));
 
-    if (call->cell >= self->on->classified ||
-        (call->copies == call->baseline && copies == call->baseline) ||
-        self->gathered.items[call->event].has[2]) {
-        return false;
-    }
-    if (copies == call->baseline) {
-        return sl_is_long_change(&self->differences, self->sample, event->range);
-    }
-    return sl_is_long_change(&self->differences, self->sample,
-                             same_copies_around(segments, event->range));
+    return call->cell < self->on->classified && call->copies != call->baseline &&
+           !self->gathered.items[call->event].has[2] &&
+           sl_is_long_change(&self->differences, self->sample, event->range) &&
+           sl_segment_copies(sl_main_segment(segments, event->range)) == call->baseline;
 }
 
-/* The event that takes its place keeps its name and homolog, from the longest part. */
-static void pass_on_name(const joiner *self, size_t index, size_t classified, size_t *longest)
+static void drop_superseded(const joiner *self, size_t classified)
 {
-    sl_event *events = self->on->events.items;
-    const sl_event *part = &events[index];
-
-    for (size_t k = classified; k < self->on->events.count && part->phased; k++) {
-        size_t shared = sl_range_length(sl_range_overlap(part->range, events[k].range));
-        bool alike = self->gathered.items[k].has[2] &&
-                     self->gathered.items[k].changes[2] == self->gathered.items[index].changes[2] &&
-                     fabs(self->gathered.items[k].members - (double)part->calls) <=
-                         SAME_CARRIERS * (double)part->calls;
-        if (alike && shared > longest[k] && 2 * shared > sl_range_length(part->range)) {
-            longest[k] = shared;
-            events[k].variant = part->variant;
-            events[k].phased = true;
-        }
-    }
-}
-
-static sl_status drop_superseded(const joiner *self, size_t classified, sl_error *error)
-{
-    sl_status status = SL_OK;
     sl_findings *on = self->on;
-    size_t *longest = NULL;
     size_t kept = 0;
 
-    SL_ALLOC(longest, on->events.count);
-    for (size_t i = 0; i < classified; i++) {
-        if (!self->gathered.items[i].has[2]) {
-            pass_on_name(self, i, classified, longest);
-        }
-    }
     for (size_t i = 0; i < on->calls.count; i++) {
         sl_call call = on->calls.items[i];
         bool dropped = call.event < classified && is_superseded(self, &call);
@@ -277,9 +226,6 @@ static sl_status drop_superseded(const joiner *self, size_t classified, sl_error
         kept += !dropped;
     }
     on->calls.count = kept;
-out:
-    free(longest);
-    return status;
 }
 
 static sl_status gather_all(joiner *self, sl_error *error)
@@ -300,10 +246,11 @@ static sl_status gather_all(joiner *self, sl_error *error)
     }
     for (size_t i = classified; i < self->gathered.count; i++) {
         const gathering *all = &self->gathered.items[i];
-        self->on->events.items[i].range = (sl_range){(size_t)lround(all->from / all->members),
-                                                     (size_t)lround(all->to / all->members)};
+        self->on->events.items[i].range =
+            (sl_range){(size_t)sl_median(all->starts.items, all->starts.count),
+                       (size_t)sl_median(all->ends.items, all->ends.count)};
     }
-    SL_TRY(drop_superseded(self, classified, error));
+    drop_superseded(self, classified);
     SL_TRY(sl_findings_sort_events(self->on, error));
 out:
     return status;
@@ -328,6 +275,10 @@ static sl_status add_on_chromosome(void *context, size_t index, int thread, sl_e
     SL_TRY(sl_strand_weigh_copy_events(job->run, job->sample, index, &self.differences, error));
 out:
     sl_differences_free(&self.differences);
+    for (size_t i = 0; i < self.gathered.count; i++) {
+        free(self.gathered.items[i].starts.items);
+        free(self.gathered.items[i].ends.items);
+    }
     free(self.gathered.items);
     return status;
 }

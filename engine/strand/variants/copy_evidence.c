@@ -3,6 +3,8 @@
 #include <math.h>
 
 #include "engine/strand/copies/transitions.h"
+#include "engine/strand/variants/calls.h"
+#include "engine/strand/variants/classifier.h"
 
 enum { AMPLIFIED_CHANGE = 3 };
 /* The log odds by which a further copy must follow, or not follow, the strands of the others. */
@@ -85,6 +87,41 @@ static sl_variant_id name_inversion(const weigher *self, const sl_event *event)
                         several > 0 && (double)swapped >= AGREEING_CELLS * (double)event->calls);
 }
 
+/* Where carriers had two copies, scTRIP's likelihood chooses among the states with their number of
+ * copies, and tells the homolog. Returns false if no carrier is of that kind. */
+static bool name_haplotype_state(const weigher *self, sl_event *event, int change)
+{
+    const sl_findings *on = self->on;
+    sl_variant_model model;
+    sl_evidence all = {0};
+    double best = -INFINITY;
+
+    sl_variant_model_init(&model, 2, on->phased, self->sample->strand_wave);
+    for (size_t i = 0; i < event->calls && on->baselines[2] == 2; i++) {
+        const sl_call *call = &on->calls.items[event->first_call + i];
+        if (call->cell < on->classified && call->baseline == 2 && call->copies == 2 + change) {
+            const sl_copy_segments *segments = segments_of(self, call->cell);
+            sl_range part =
+                sl_range_overlap(sl_main_segment(segments, event->range)->range, event->range);
+            sl_strand_add_evidence(self->sample, on, &model, call->cell, part, &all);
+        }
+    }
+    for (size_t k = 0; k < model.count && all.reads > 0; k++) {
+        sl_variant_id variant = model.variants[k];
+        double score = all.split[variant] + sl_variant_log_prior(variant);
+        if (model.copy_number[variant] == 2 + change && score > best) {
+            best = score;
+            event->variant = variant;
+        }
+    }
+    sl_name_trisomy(on, event);
+    sl_variant_id mirror = sl_variant_mirror(event->variant);
+    event->phased = isfinite(best) && on->phased &&
+                    (mirror == event->variant ||
+                     all.split[event->variant] - all.split[mirror] > SL_PHASED_ODDS);
+    return isfinite(best);
+}
+
 static void name_event(const weigher *self, sl_event *event)
 {
     sl_call *calls = self->on->calls.items + event->first_call;
@@ -98,11 +135,12 @@ static void name_event(const weigher *self, sl_event *event)
         none_left += calls[i].copies == 0 && calls[i].baseline > 1;
         probability += sl_segment_level(own) == SL_AMPLICON ? 1 : own->probability;
     }
-    event->variant = event->phased                ? event->variant
-                     : change < 0                 ? variant_with(0, 0, 2 * none_left > event->calls)
-                     : change == 0                ? name_inversion(self, event)
-                     : change >= AMPLIFIED_CHANGE ? SL_AMPLIFIED
-                                                  : name_gain(self, event);
+    if (change == 0 || !name_haplotype_state(self, event, change)) {
+        event->variant = change < 0    ? variant_with(0, 0, 2 * none_left > event->calls)
+                         : change == 0 ? name_inversion(self, event)
+                         : change >= AMPLIFIED_CHANGE ? SL_AMPLIFIED
+                                                      : name_gain(self, event);
+    }
     for (size_t i = 0; i < event->calls; i++) {
         calls[i].variant = event->variant;
     }
@@ -148,22 +186,24 @@ static double levels_log_ratio(const weigher *self, sl_range part, int with, int
 static double absence_log_ratio(const weigher *self, const sl_event *event, int change, size_t cell)
 {
     const sl_copy_segments *segments = segments_of(self, cell);
-    const uint8_t *stem = self->differences->stems[self->sample->used[cell]->ploidy];
+    int level = 0;
     sl_range longest = {0, 0};
 
     for (const sl_copy_segment *own = sl_segment_at(segments, event->range.from);
          own < segments->items + segments->count && own->range.from < event->range.to; own++) {
         sl_range part = sl_range_overlap(own->range, event->range);
-        if (sl_segment_level(own) == stem[(part.from + part.to) / 2] &&
+        int reference = sl_reference_copies(self->differences, self->sample, self->on, cell,
+                                            (part.from + part.to) / 2, sl_segment_level(own));
+        if (sl_segment_level(own) == reference &&
             sl_range_length(part) > sl_range_length(longest)) {
             longest = part;
+            level = reference;
         }
     }
     if (SL_MIN_JUDGED_PART * (double)sl_range_length(event->range) >
         (double)sl_range_length(longest)) {
         return 0;
     }
-    int level = stem[(longest.from + longest.to) / 2];
     return levels_log_ratio(self, longest, level + change, level);
 }
 
@@ -227,13 +267,15 @@ out:
     return status;
 }
 
-/* The classifier has weighed its own cells for its own events, but for calls that were added since.
+/* The classifier has weighed its own cells for its own events, except where they were set aside and
+ * for calls that were added since.
  */
 static bool needs_weighing(const sl_findings *on, const sl_event *event, size_t cell)
 {
     if (cell < on->classified && sl_event_is_classified(event)) {
         const sl_call *call = sl_event_call(on, event, cell);
-        return call && call->odds_to_reference == 0;
+        return call ? call->odds_to_reference == 0
+                    : !sl_range_length(sl_first_classified_part(on, cell, event->range));
     }
     return event->log_ratios != NULL;
 }

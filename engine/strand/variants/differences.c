@@ -28,6 +28,16 @@ const sl_copy_segment *sl_main_segment(const sl_copy_segments *segments, sl_rang
     return best;
 }
 
+int sl_reference_copies(const sl_differences *differences, const sl_strand_sample *sample,
+                        const sl_findings *on, size_t cell, size_t at, int level)
+{
+    int ploidy = sample->used[cell]->ploidy;
+    int stem = differences->stems[ploidy][at];
+    int other = sample->karyotypes.cells[cell].lacked_changes ? on->baselines[ploidy] : stem;
+
+    return SL_MAX(SL_MIN(stem, other), SL_MIN(level, SL_MAX(stem, other)));
+}
+
 /* Without the repeats at its ends. It must hold an informative bin. */
 static sl_range trimmed(const sl_differences *found, sl_range range)
 {
@@ -175,7 +185,8 @@ static sl_status compare_copies(const finder *self, size_t cell, sl_error *error
          own++) {
         for (sl_range run = {0, own->range.from}; run.to < own->range.to;) {
             run = run_from(stem, run.to, own->range.to);
-            int reference = stem[run.from];
+            int reference = sl_reference_copies(self->found, self->sample, self->on, cell, run.from,
+                                                sl_segment_level(own));
             sl_difference next = {run,       ploidy, cell, sl_segment_level(own) - reference,
                                   reference, run};
             bool countable =
@@ -236,7 +247,10 @@ sl_status sl_differences_find(sl_differences *differences, const sl_strand_sampl
     for (size_t i = 0; i < differences->list.count; i++) {
         sl_difference one = differences->list.items[i];
         differences->list.items[kept] = one;
-        kept += one.ploidy != 2 || on->classified == 0 ||
+        /* The classifier sees nothing where a long change of the stem line returns to two copies.
+         */
+        bool is_return = one.cell == SL_NONE && one.reference + one.change == on->baselines[2];
+        kept += one.ploidy != 2 || on->classified == 0 || is_return ||
                 sl_is_long_change(differences, sample, one.range);
     }
     differences->list.count = kept;

@@ -46,4 +46,9 @@ static inline bool sl_is_long_change(const sl_differences *differences,
 /* The cell's segment that holds most of the range. */
 const sl_copy_segment *sl_main_segment(const sl_copy_segments *segments, sl_range range);
 
+/* The copies that a cell with `level` copies at a place is set against. They are its stem line's. A
+ * cell of the outgroup may have any from those to the baseline without a change of its own. */
+int sl_reference_copies(const sl_differences *differences, const sl_strand_sample *sample,
+                        const sl_findings *on, size_t cell, size_t at, int level);
+
 #endif

@@ -1,6 +1,7 @@
 #include "engine/strand/variants/likelihood.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "engine/base/bisect.h"
 #include "engine/stats/distributions.h"
@@ -210,6 +211,10 @@ void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidenc
     double stray = STRAY_COPIES * evidence->usual / model->ploidy;
     int most = sl_most_copies(model);
 
+    if (per_copy == 0) {
+        memset(logs, 0, SL_COPY_NUMBERS * sizeof *logs);
+        return;
+    }
     logs[0] = sl_negbin_logpmf(evidence->reads, stray, 1 / (evidence->noise + stray / STRAY_SHAPE));
     for (int copies = 1; copies <= most; copies++) {
         logs[copies] = total_log(evidence, per_copy * copies);
@@ -287,18 +292,16 @@ void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const
     }
 }
 
-sl_evidence sl_strand_evidence(const sl_strand_sample *sample, const sl_findings *on,
-                               const sl_variant_model *model, size_t cell, sl_range range)
+void sl_strand_add_evidence(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_variant_model *model, size_t cell, sl_range range,
+                            sl_evidence *evidence)
 {
-    sl_evidence evidence = sl_evidence_empty(sample, cell);
-
     for (size_t k = 0; k < on->ground[cell].count; k++) {
         const sl_ground_run *run = &on->ground[cell].items[k];
         sl_range shared = sl_range_overlap(run->range, range);
         if (sl_range_length(shared)) {
             sl_piece piece = sl_strand_piece_of_bins(sample, on, cell, run, shared);
-            sl_evidence_add(&evidence, model, &piece);
+            sl_evidence_add(evidence, model, &piece);
         }
     }
-    return evidence;
 }

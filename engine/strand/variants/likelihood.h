@@ -60,7 +60,8 @@ typedef struct {
     double scrambled[SL_SCRAMBLES]; /* as `split`, for each of those */
 } sl_evidence;
 
-/* The log-likelihood of the total under each copy number that the model has. */
+/* The log-likelihood of the total under each copy number that the model has. All are 0 if the cell
+ * shows nothing of the segment. */
 void sl_evidence_depth(const sl_variant_model *model, const sl_evidence *evidence, double bias,
                        double logs[SL_COPY_NUMBERS]);
 
@@ -78,8 +79,9 @@ sl_piece sl_strand_piece_of_bins(const sl_strand_sample *sample, const sl_findin
 sl_evidence sl_evidence_empty(const sl_strand_sample *sample, size_t cell);
 void sl_evidence_add(sl_evidence *evidence, const sl_variant_model *model, const sl_piece *piece);
 
-/* A used cell's evidence over a range, which may span SCEs. */
-sl_evidence sl_strand_evidence(const sl_strand_sample *sample, const sl_findings *on,
-                               const sl_variant_model *model, size_t cell, sl_range range);
+/* Adds a used cell's reads in a range, which may span SCEs. */
+void sl_strand_add_evidence(const sl_strand_sample *sample, const sl_findings *on,
+                            const sl_variant_model *model, size_t cell, sl_range range,
+                            sl_evidence *evidence);
 
 #endif

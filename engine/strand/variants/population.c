@@ -168,7 +168,9 @@ static double plain_log_bias(const sl_population *population)
         reads += population->cells[cell].reads;
         per_copy += population->cells[cell].per_copy * population->expected;
     }
-    return log(fmax(reads / (per_copy * population->model->ploidy), population->least_bias));
+    return per_copy > 0
+               ? log(fmax(reads / (per_copy * population->model->ploidy), population->least_bias))
+               : 0;
 }
 
 /* The score of a collapsed repeat, to set against a solution's. */

@@ -4,6 +4,7 @@
 
 #include "engine/strand/qc/coverage.h"
 #include "engine/strand/variants/changes.h"
+#include "engine/strand/variants/long_changes.h"
 
 /* A false cut costs little, since the classifier judges each segment again; a missed one is lost.
  */
@@ -21,17 +22,23 @@ static void add_cell(const sl_strand_sample *sample, const sl_findings *on, size
     const sl_cell *cell = sample->used[index];
     double background = sl_cell_background(sample, cell);
     double sums[SL_CHANNELS] = {0};
+    sl_range part = {0, 0};
 
     changes->wave_variances[index] = (float)(cell->wave * cell->wave);
     for (size_t k = 0; k < on->ground[index].count; k++) {
         const sl_ground_run *run = &on->ground[index].items[k];
         double watson_share = background + (1 - 2 * background) * run->watson / on->baselines[2];
         for (size_t at = run->range.from; at < run->range.to; at++) {
-            double due = cell->depth * sample->pooled[on->bins[at]];
-            sums[SL_WATSON_SEEN] += cell->counts[on->bins[at]].watson;
-            sums[SL_CRICK_SEEN] += cell->counts[on->bins[at]].crick;
-            sums[SL_WATSON_DUE] += due * watson_share;
-            sums[SL_CRICK_DUE] += due * (1 - watson_share);
+            double expected = cell->depth * sample->pooled[on->bins[at]];
+            if (at == part.to) {
+                part = sl_first_classified_part(on, index, (sl_range){at, on->bin_count});
+            }
+            if (at >= part.from) {
+                sums[SL_WATSON_SEEN] += cell->counts[on->bins[at]].watson;
+                sums[SL_CRICK_SEEN] += cell->counts[on->bins[at]].crick;
+                sums[SL_WATSON_DUE] += expected * watson_share;
+                sums[SL_CRICK_DUE] += expected * (1 - watson_share);
+            }
             for (sl_channel channel = 0; channel < SL_CHANNELS; channel++) {
                 sl_changes_sums(changes, at + 1, channel)[index] =
                     (float)(sums[channel] / cell->noise);
@@ -71,6 +78,7 @@ static sl_status segment_chromosome(void *context, size_t index, int thread, sl_
     if (on->classified == 0) {
         return SL_OK;
     }
+    SL_TRY(sl_strand_set_aside_long_changes(self->sample, index, error));
     SL_TRY(sl_changes_init(&changes, on->bin_count, self->sample->diploid_count, error));
     describe(self->sample, on, &changes);
     SL_TRY(sl_changes_find(&changes, sl_strand_search_penalty(self->sample) - LENIENCY, sl_run_poll,
