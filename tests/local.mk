@@ -4,7 +4,8 @@ check_LIBRARIES = libtestsupport.a
 libtestsupport_a_SOURCES = \
 	tests/support/strand.c tests/support/strand.h \
 	tests/support/support.c tests/support/support.h \
-	tests/support/trees.c tests/support/trees.h
+	tests/support/trees.c tests/support/trees.h \
+	tests/support/tumour.c tests/support/tumour.h
 
 # Every test program links these, unless it names its own _LDADD.
 LDADD = libtestsupport.a $(ENGINE) $(CMOCKA_LIBS)

@@ -175,6 +175,12 @@ sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
 /* The first stretch of the range that is not set aside in the cell. Empty if there is none. */
 sl_range sl_first_classified_part(const sl_findings *on, size_t cell, sl_range range);
 
+/* Whether scTRIP's classifier sees any of the range in the cell. */
+static inline bool sl_is_classified_in(const sl_findings *on, size_t cell, sl_range range)
+{
+    return cell < on->classified && sl_range_length(sl_first_classified_part(on, cell, range)) > 0;
+}
+
 static inline bool sl_event_is_classified(const sl_event *event)
 {
     return sl_range_length(event->segments) > 0;

@@ -30,6 +30,7 @@ static const sl_strand_model STRICT = {
                .unplaced_penalty = 3,
                .arm_recurrence = 0.03,
                .min_support = 0.6,
+               .min_cells = 3,
                .resamplings = 100,
                .resampled_fraction = 0.7},
     .junctions = {.discordance = 0.05, .far_discordance = 0.2, .order_odds = 4.6},

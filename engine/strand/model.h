@@ -69,7 +69,10 @@ typedef struct {
         double unplaced_penalty;  /* against a change with its own breakpoints arising twice */
         /* The typical fraction of cells that gain or lose a given arm on their own. */
         double arm_recurrence;
-        double min_support; /* of a clone that is reported; two cells reach about a half */
+        double min_support; /* of a clone that is reported */
+        /* With its descendants. In an unstable tumour some two cells share two changes by chance.
+         */
+        double min_cells;
         size_t resamplings;
         double resampled_fraction; /* of the cells, drawn without replacement */
     } clones;

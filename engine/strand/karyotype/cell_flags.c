@@ -91,14 +91,13 @@ out:
     return status;
 }
 
-/* Whether the event is a long gain or loss in many cells of one ploidy, which two cells of other
+/* Whether the event is a long gain or loss in many cells of that ploidy, which two cells of other
  * ploidies could not have brought. */
-static bool marks_one_ploidy(const sl_strand_sample *sample, size_t chromosome,
-                             const sl_event *event)
+static bool marks_ploidy(const sl_strand_sample *sample, size_t chromosome, const sl_event *event,
+                         int ploidy)
 {
     const sl_findings *on = &sample->findings[chromosome];
     const sl_call *calls = on->calls.items + event->first_call;
-    int ploidy = sample->used[calls[event->calls - 1].cell]->ploidy;
     int direction = SL_COMPARE(calls[0].copies, calls[0].baseline);
     double group = (double)sample->karyotypes.groups[ploidy].cells;
     size_t carriers = 0;
@@ -123,15 +122,16 @@ static bool marks_one_ploidy(const sl_strand_sample *sample, size_t chromosome,
     return sl_binomial_tail(carriers, (size_t)group, 1 - lacking * lacking) < BY_CHANCE;
 }
 
-static void clear_flags_of_clones(const sl_strand_sample *sample)
+static void clear_flags_of_clone(const sl_strand_sample *sample, int ploidy)
 {
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
              event++) {
-            bool marks = marks_one_ploidy(sample, i, event);
+            bool marks = marks_ploidy(sample, i, event, ploidy);
             for (size_t k = 0; k < event->calls && marks; k++) {
-                sample->used[on->calls.items[event->first_call + k].cell]->flag = SL_CELL_SOUND;
+                sl_cell *cell = sample->used[on->calls.items[event->first_call + k].cell];
+                cell->flag = cell->ploidy == ploidy ? SL_CELL_SOUND : cell->flag;
             }
         }
     }
@@ -172,7 +172,11 @@ sl_status sl_strand_flag_cells(const sl_strand_sample *sample, sl_error *error)
     SL_ALLOC(burdens, count);
     SL_ALLOC(sorted, count);
     SL_TRY(flag_sums(sample, error));
-    clear_flags_of_clones(sample);
+    for (int ploidy = 2; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+        if (ploidy != sample->karyotypes.main_ploidy) {
+            clear_flags_of_clone(sample, ploidy);
+        }
+    }
     SL_TRY(measure_burdens(sample, burdens, error));
     memcpy(sorted, burdens, count * sizeof *sorted);
     double usual = sl_median(sorted, count);

@@ -1,5 +1,7 @@
 #include "engine/strand/karyotype/clones.h"
 
+#include <math.h>
+
 #include "engine/strand/karyotype/support.h"
 
 /* An event of one cell says nothing about which cells belong together. */
@@ -206,6 +208,32 @@ out:
     return status;
 }
 
+/* With its descendants. */
+static double cells_in(const sl_clone_tree *tree, size_t clone)
+{
+    double fraction = 0;
+
+    for (size_t k = clone; k < tree->count; k++) {
+        fraction += sl_clone_descends(tree->clones, k, clone) ? tree->clones[k].share : 0;
+    }
+    return fraction * (double)tree->cell_count;
+}
+
+/* A split needs enough cells on both sides: a cell or two that lack the character may have lost it.
+ */
+static bool is_supported(const sl_clone_tree *tree, const sl_character *character)
+{
+    const sl_clone *clone = &tree->clones[character->clone];
+
+    if (clone->parent == SL_NONE) {
+        return true;
+    }
+    double inside = cells_in(tree, character->clone);
+    double outside = character->never_lost ? INFINITY : cells_in(tree, clone->parent) - inside;
+    return clone->support >= tree->model->clones.min_support &&
+           round(fmin(inside, outside)) >= tree->model->clones.min_cells;
+}
+
 /* Bars the characters of the clones with too little support. Returns whether any was. */
 static bool bar_unsupported(const builder *self, const sl_clone_tree *tree)
 {
@@ -213,8 +241,7 @@ static bool bar_unsupported(const builder *self, const sl_clone_tree *tree)
 
     for (sl_character *one = self->characters; one < self->characters + self->sources.count;
          one++) {
-        if (one->clone != SL_NONE && one->may_found &&
-            tree->clones[one->clone].support < tree->model->clones.min_support) {
+        if (one->clone != SL_NONE && one->may_found && !is_supported(tree, one)) {
             one->may_found = false;
             barred = true;
         }

@@ -95,7 +95,7 @@ static sl_status call_event(const sl_classifier *self, size_t index, bool *calle
         bool *here = called + cell * self->on->segments.count + event->segments.from;
         sl_call call = {.event = index, .cell = cell};
         double weights[SL_VARIANTS];
-        bool refuted = !sl_range_length(sl_first_classified_part(self->on, cell, event->range));
+        bool refuted = !sl_is_classified_in(self->on, cell, event->range);
         memcpy(weights, priors, sizeof weights);
         for (size_t k = event->segments.from; k < event->segments.to; k++) {
             const float *logs = sl_classifier_logs(self, k, cell);

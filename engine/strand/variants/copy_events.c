@@ -78,18 +78,24 @@ static sl_status merge_classified_gains(const joiner *self, sl_error *error)
     return sl_findings_sort_events(self->on, error);
 }
 
+/* All amplifications are of one size, since cells differ in their copies. */
+static int size_of(const joiner *self, const sl_difference *one)
+{
+    return sl_is_amplification(self->on, one) ? SL_AMPLICON : one->change;
+}
+
 static bool belongs_to(const joiner *self, const sl_difference *one, size_t event)
 {
     const gathering *so_far = &self->gathered.items[event];
     int ploidy = one->ploidy;
     const sl_event *found = &self->on->events.items[event];
 
-    if (ploidy == 2 && sl_event_is_classified(found) && so_far->changes[2] != one->change) {
+    if (ploidy == 2 && sl_event_is_classified(found) && so_far->changes[2] != size_of(self, one)) {
         return false;
     }
     return so_far->direction == SL_COMPARE(one->change, 0) && !found->filter &&
            (!so_far->has[ploidy] || (!so_far->of_stem[ploidy] && one->cell != SL_NONE &&
-                                     so_far->changes[ploidy] == one->change)) &&
+                                     so_far->changes[ploidy] == size_of(self, one))) &&
            have_same_ends(self, one->range, found->range);
 }
 
@@ -164,7 +170,7 @@ static sl_status gather(joiner *self, const sl_difference *one, sl_error *error)
     size_t cells = one->cell == SL_NONE ? self->sample->karyotypes.groups[one->ploidy].cells : 1;
     so_far->has[one->ploidy] = true;
     so_far->of_stem[one->ploidy] = one->cell == SL_NONE;
-    so_far->changes[one->ploidy] = one->change;
+    so_far->changes[one->ploidy] = size_of(self, one);
     for (size_t i = 0; i < cells; i++) {
         SL_PUSH(so_far->starts, (double)one->range.from);
         SL_PUSH(so_far->ends, (double)one->range.to);
@@ -237,7 +243,8 @@ static sl_status gather_all(joiner *self, sl_error *error)
         sl_event *event = &self->on->events.items[i];
         int change = sl_event_copy_change(self->on, event);
         SL_PUSH(self->gathered,
-                (gathering){.direction = SL_COMPARE(change, 0), .changes[2] = change});
+                (gathering){.direction = SL_COMPARE(change, 0),
+                            .changes[2] = change >= SL_AMPLIFIED_CHANGE ? SL_AMPLICON : change});
     }
     SL_SORT(self->differences.list, stems_first);
     for (size_t i = 0; i < self->differences.list.count; i++) {

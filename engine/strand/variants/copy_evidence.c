@@ -6,7 +6,6 @@
 #include "engine/strand/variants/calls.h"
 #include "engine/strand/variants/classifier.h"
 
-enum { AMPLIFIED_CHANGE = 3 };
 /* The log odds by which a further copy must follow, or not follow, the strands of the others. */
 static const double PLACING_ODDS = 3;
 static const double AGREEING_CELLS = 0.9;
@@ -138,13 +137,13 @@ static void name_event(const weigher *self, sl_event *event)
     if (change == 0 || !name_haplotype_state(self, event, change)) {
         event->variant = change < 0    ? variant_with(0, 0, 2 * none_left > event->calls)
                          : change == 0 ? name_inversion(self, event)
-                         : change >= AMPLIFIED_CHANGE ? SL_AMPLIFIED
-                                                      : name_gain(self, event);
+                         : change >= SL_AMPLIFIED_CHANGE ? SL_AMPLIFIED
+                                                         : name_gain(self, event);
     }
     for (size_t i = 0; i < event->calls; i++) {
         calls[i].variant = event->variant;
     }
-    if (change < AMPLIFIED_CHANGE && probability < SL_CALL_PROBABILITY * (double)event->calls) {
+    if (change < SL_AMPLIFIED_CHANGE && probability < SL_CALL_PROBABILITY * (double)event->calls) {
         event->filter = "the copy number is uncertain";
     } else if (change == 0 && event->calls > 1 &&
                !sl_is_in_shared_inversion(&self->sample->karyotypes.breaks[self->chromosome],
@@ -246,14 +245,18 @@ static sl_status prepare_event(const weigher *self, sl_event *event, sl_error *e
 {
     sl_status status = SL_OK;
     double cells = (double)self->sample->used_count;
-    double estimate = event->share * (double)self->on->classified;
+    double seen = 0; /* by the classifier */
     double others = 0;
 
-    for (size_t i = 0; i < event->calls; i++) {
-        others += self->on->calls.items[event->first_call + i].cell >= self->on->classified;
+    for (size_t cell = 0; cell < self->on->classified; cell++) {
+        seen += sl_is_classified_in(self->on, cell, event->range);
     }
-    if (!sl_event_is_classified(event) || self->on->classified < self->sample->used_count ||
-        estimate < 1) {
+    for (size_t i = 0; i < event->calls; i++) {
+        others += !sl_is_classified_in(self->on, self->on->calls.items[event->first_call + i].cell,
+                                       event->range);
+    }
+    double estimate = event->share * seen;
+    if (!sl_event_is_classified(event) || seen < cells || estimate < 1) {
         event->share = fmin((fmax(estimate, (double)event->calls - others) + others) / cells,
                             1 - 0.5 / (cells + 0.5));
     }
@@ -272,10 +275,9 @@ out:
  */
 static bool needs_weighing(const sl_findings *on, const sl_event *event, size_t cell)
 {
-    if (cell < on->classified && sl_event_is_classified(event)) {
+    if (sl_event_is_classified(event) && sl_is_classified_in(on, cell, event->range)) {
         const sl_call *call = sl_event_call(on, event, cell);
-        return call ? call->odds_to_reference == 0
-                    : !sl_range_length(sl_first_classified_part(on, cell, event->range));
+        return call && call->odds_to_reference == 0;
     }
     return event->log_ratios != NULL;
 }

@@ -251,7 +251,7 @@ sl_status sl_differences_find(sl_differences *differences, const sl_strand_sampl
          */
         bool is_return = one.cell == SL_NONE && one.reference + one.change == on->baselines[2];
         kept += one.ploidy != 2 || on->classified == 0 || is_return ||
-                sl_is_long_change(differences, sample, one.range);
+                sl_is_amplification(on, &one) || sl_is_long_change(differences, sample, one.range);
     }
     differences->list.count = kept;
 out:

@@ -1,7 +1,8 @@
 /* Gains, losses and inversions, read from the karyotypes. Of the cells that scTRIP's classifier
- * takes, only long gains and losses are listed. The stem line is set against the baseline, and each
- * cell against the stem line, so that a cell's own loss is one difference even where it overlaps a
- * clonal gain. Only totals are compared, never how the copies fell between the strands. */
+ * takes, only long gains and losses and amplicons are listed. The stem line is set against the
+ * baseline, and each cell against the stem line, so that a cell's own loss is one difference even
+ * where it overlaps a clonal gain. Only totals are compared, never how the copies fell between the
+ * strands. */
 #ifndef SL_STRAND_DIFFERENCES_H
 #define SL_STRAND_DIFFERENCES_H
 
@@ -9,6 +10,9 @@
 
 /* A cell shows that it has a difference, or lacks it, only in at least this fraction of it. */
 #define SL_MIN_JUDGED_PART 0.2
+
+/* A gain of so many copies or more is an amplification. */
+enum { SL_AMPLIFIED_CHANGE = 3 };
 
 typedef struct {
     sl_range range;
@@ -30,6 +34,14 @@ typedef struct {
 sl_status sl_differences_find(sl_differences *differences, const sl_strand_sample *sample,
                               size_t chromosome, sl_error *error);
 void sl_differences_free(sl_differences *differences);
+
+static inline bool sl_is_amplification(const sl_findings *on, const sl_difference *one)
+{
+    int copies = one->reference + one->change;
+
+    return one->change > 0 &&
+           copies >= SL_MIN(on->baselines[one->ploidy] + SL_AMPLIFIED_CHANGE, SL_AMPLICON);
+}
 
 static inline size_t sl_informative_bins(const sl_differences *differences, sl_range range)
 {

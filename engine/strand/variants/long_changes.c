@@ -2,9 +2,10 @@
 
 #include "engine/strand/variants/differences.h"
 
-/* A short variant inside the difference has other copies, and is left to the classifier. */
+/* A short variant inside the difference is left to the classifier, unless it is the stem line's and
+ * the cell has gained or lost on top of it. */
 static sl_status set_aside(sl_strand_sample *sample, size_t chromosome, size_t cell,
-                           const sl_difference *one, sl_error *error)
+                           const sl_difference *one, const uint8_t *stem, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_copy_segments *segments = sl_strand_segments(sample, cell, chromosome);
@@ -12,10 +13,13 @@ static sl_status set_aside(sl_strand_sample *sample, size_t chromosome, size_t c
     for (const sl_copy_segment *own = sl_segment_at(segments, one->range.from);
          own < segments->items + segments->count && own->range.from < one->range.to; own++) {
         sl_range part = sl_range_overlap(own->range, one->range);
+        int before = sl_segment_level(own) - one->change;
+        bool belongs = before == one->reference ||
+                       (one->cell != SL_NONE && before == stem[(part.from + part.to) / 2]);
         /* With the bins that may span the difference's ends. */
         part.from -= part.from == one->range.from && part.from > 0;
         part.to += part.to == one->range.to;
-        if (sl_segment_level(own) == one->reference + one->change) {
+        if (belongs) {
             SL_PUSH(sample->findings[chromosome].set_aside[cell], part);
         }
     }
@@ -45,7 +49,7 @@ sl_status sl_strand_set_aside_long_changes(sl_strand_sample *sample, size_t chro
             continue;
         }
         for (size_t cell = cells.from; cell < cells.to; cell++) {
-            SL_TRY(set_aside(sample, chromosome, cell, one, error));
+            SL_TRY(set_aside(sample, chromosome, cell, one, differences.stems[2], error));
         }
     }
     for (size_t cell = 0; cell < on->classified; cell++) {

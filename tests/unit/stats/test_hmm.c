@@ -78,10 +78,50 @@ static void posteriors_are_the_sums_over_all_paths(void **state)
     }
 }
 
+static double tabulated(const void *context, size_t step, size_t from, size_t to)
+{
+    return ((const double *)context)[(step * STATES + from) * STATES + to];
+}
+
+static void smoothing_with_any_transitions_sums_over_all_paths(void **state)
+{
+    (void)state;
+    sl_random random = sl_random_stream(2, 0);
+    double transitions[STEPS * STATES * STATES];
+    double likelihoods[STEPS * STATES];
+    double posteriors[STEPS * STATES];
+    double sums[STEPS * STATES] = {0};
+    double total = 0;
+
+    for (size_t i = 0; i < SL_COUNT_OF(transitions); i++) {
+        transitions[i] = sl_random_uniform(&random);
+    }
+    for (size_t i = 0; i < SL_COUNT_OF(likelihoods); i++) {
+        likelihoods[i] = i % 5 == 0 ? 0 : sl_random_uniform(&random);
+    }
+    for (size_t path = 0; path < PATHS; path++) {
+        double weight = 1;
+        for (size_t step = 0, rest = path, last = 0; step < STEPS;
+             step++, last = rest % STATES, rest /= STATES) {
+            weight *= likelihoods[step * STATES + rest % STATES] *
+                      (step ? tabulated(transitions, step, last, rest % STATES) : 1);
+        }
+        for (size_t step = 0, rest = path; step < STEPS; step++, rest /= STATES) {
+            sums[step * STATES + rest % STATES] += weight;
+        }
+        total += weight;
+    }
+    sl_hmm_smooth(likelihoods, STEPS, STATES, tabulated, transitions, posteriors);
+    for (size_t i = 0; i < SL_COUNT_OF(sums); i++) {
+        assert_near(posteriors[i], sums[i] / total, 1e-12);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(posteriors_are_the_sums_over_all_paths),
+        cmocka_unit_test(smoothing_with_any_transitions_sums_over_all_paths),
         cmocka_unit_test(no_path_beats_the_best),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

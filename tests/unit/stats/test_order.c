@@ -48,10 +48,36 @@ static void the_ks_distance_is_that_of_a_worked_example_with_ties(void **state)
                 1e-12);
 }
 
+static void the_densest_cluster_wins_over_the_median(void **state)
+{
+    (void)state;
+    assert_near(sl_densest((double[]){9, 3.1, 1, 12, 2.9, 7, 3, 15, 20}, 9, 0.25), 3, 0);
+    assert_true(isnan(sl_densest(NULL, 0, 1)));
+}
+
+static void the_planted_excess_variance_is_found_despite_outliers(void **state)
+{
+    (void)state;
+    enum { COUNT = 20000 };
+    static sl_residual residuals[COUNT];
+    sl_random random = sl_random_stream(3, 0);
+
+    for (int planted = 0; planted < 2; planted++) {
+        for (size_t i = 0; i < COUNT; i++) {
+            double variance = 0.02 * sl_random_uniform(&random);
+            double deviation = sqrt(variance + 0.04 * planted) * sl_random_normal(&random);
+            residuals[i] = (sl_residual){i % 100 ? deviation * deviation : 1000, variance};
+        }
+        assert_near(sl_excess_variance(residuals, COUNT), 0.04 * planted, 0.004);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_ks_distance_is_that_of_a_worked_example_with_ties),
+        cmocka_unit_test(the_densest_cluster_wins_over_the_median),
+        cmocka_unit_test(the_planted_excess_variance_is_found_despite_outliers),
         cmocka_unit_test(quantiles_agree_with_sorting),
         cmocka_unit_test(adjusted_p_values_match_a_worked_example),
     };

@@ -2,8 +2,10 @@ check_PROGRAMS += \
 	tests/unit/strand/test_cell_tracks \
 	tests/unit/strand/test_changes \
 	tests/unit/strand/test_clone_tree \
+	tests/unit/strand/test_copies \
 	tests/unit/strand/test_count \
 	tests/unit/strand/test_filter \
+	tests/unit/strand/test_ground_path \
 	tests/unit/strand/test_inputs \
 	tests/unit/strand/test_likelihood \
 	tests/unit/strand/test_odd_cells \
@@ -12,4 +14,5 @@ check_PROGRAMS += \
 	tests/unit/strand/test_population \
 	tests/unit/strand/test_sample \
 	tests/unit/strand/test_simulate \
+	tests/unit/strand/test_tumour \
 	tests/unit/strand/test_variant

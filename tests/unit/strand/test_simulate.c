@@ -1,5 +1,5 @@
 /* The simulated tumour's counts agree with its truth files, and have the noise of real cells. */
-#include "tests/support/strand.h"
+#include "tests/support/tumour.h"
 
 #include "engine/execute.h"
 
@@ -39,14 +39,9 @@ static size_t bin_of(const sample *self, const json_t *row, const char *chrom, c
            (size_t)test_number(row, position) / BIN;
 }
 
-static bool has(const json_t *row, const char *column, const char *text)
-{
-    return strcmp(test_text(row, column), text) == 0;
-}
-
 static bool is_good(const sample *self, size_t cell)
 {
-    return has(json_array_get(self->cells, cell), "pass", "1");
+    return test_has(json_array_get(self->cells, cell), "pass", "1");
 }
 
 static int copies_of(cell_bin bin)
@@ -63,7 +58,7 @@ static void load_bias(sample *self)
     for (size_t i = 0; i < self->bin_count; i++) {
         const json_t *row = json_array_get(rows, i);
         self->bias[i] = test_number(row, "bias");
-        if (has(row, "start", "0")) {
+        if (test_has(row, "start", "0")) {
             self->first_bin[chromosome_of(test_text(row, "chrom"))] = i;
         }
     }
@@ -215,23 +210,23 @@ static bool descends(const json_t *clones, const char *clone, const char *ancest
 static void add_up_changes(const sample *self, const json_t *changes, const json_t *clones,
                            const json_t *cell, int copies[MAX_BINS], bool amplified[MAX_BINS])
 {
-    int stem_factor = has(cell, "kind", "doubled") ? 2 : 1;
+    int stem_factor = test_has(cell, "kind", "doubled") ? 2 : 1;
 
     for (size_t i = 0; i < self->bin_count; i++) {
-        copies[i] = has(cell, "kind", "normal") ? 2 : 3 * stem_factor;
+        copies[i] = test_has(cell, "kind", "normal") ? 2 : 3 * stem_factor;
         amplified[i] = false;
     }
     for (size_t k = 0; k < json_array_size(changes); k++) {
         const json_t *row = json_array_get(changes, k);
-        bool carried = has(row, "cell", "NA")
+        bool carried = test_has(row, "cell", "NA")
                            ? descends(clones, test_text(cell, "clone"), test_text(row, "clone"))
                            : cell_of(row) == cell_of(cell);
-        int change =
-            (int)test_number(row, "copy_change") * (has(row, "origin", "clonal") ? stem_factor : 1);
+        int change = (int)test_number(row, "copy_change") *
+                     (test_has(row, "origin", "clonal") ? stem_factor : 1);
         size_t end = bin_of(self, row, "chrom", "end");
         for (size_t i = bin_of(self, row, "chrom", "start"); carried && i < end; i++) {
             copies[i] += change;
-            amplified[i] = amplified[i] || has(row, "kind", "amplicon");
+            amplified[i] = amplified[i] || test_has(row, "kind", "amplicon");
         }
     }
 }
