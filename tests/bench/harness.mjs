@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { gunzipSync } from "node:zlib";
 
 export const program = new URL("../../build/strandlab", import.meta.url).pathname;
 export const scratch = mkdtempSync(join(tmpdir(), "strandlab-bench-"));
@@ -59,7 +60,9 @@ export function run(analysis, options) {
 export const resultJson = () => JSON.parse(readFileSync(join(result, "result.json"), "utf8"));
 
 export function table(folder, name) {
-  const [header, ...lines] = readFileSync(join(folder, name), "utf8").trimEnd().split("\n");
+  const bytes = readFileSync(join(folder, name));
+  const text = (name.endsWith(".gz") ? gunzipSync(bytes) : bytes).toString();
+  const [header, ...lines] = text.trimEnd().split("\n");
   const columns = header.split("\t");
   return lines.map((line) =>
     Object.fromEntries(line.split("\t").map((field, i) => [columns[i], field])),

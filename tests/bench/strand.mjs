@@ -11,6 +11,7 @@ import {
   table,
   unpacking,
 } from "./harness.mjs";
+import { tumours, tumourTrial } from "./strand-tumour.mjs";
 
 const simulate = (options) => simulateFor("strand-sv", options);
 const counts = join(sample, "counts.tsv.gz");
@@ -84,6 +85,7 @@ export const trials = [
     baseline: unpacking("counts"),
     accuracy: callsFound,
   },
+  tumourTrial,
   {
     analysis: "strand-normalize",
     size: cells(100),
@@ -156,4 +158,4 @@ function mixing() {
   });
 }
 
-export const studies = { depths, sizes, mixing };
+export const studies = { depths, sizes, mixing, tumours };

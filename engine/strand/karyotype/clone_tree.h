@@ -11,12 +11,11 @@
 /* A change that a cell has or lacks. */
 typedef struct {
     const float *log_ratios; /* [cell]: for having it */
-    bool may_recur;          /* cells often get it on their own, as they do the loss of an arm */
     /* Characters that recur together, as the pieces of a derivative chromosome do when it is lost,
      * have the same number here. 0 is none. */
     size_t molecule;
-    bool never_lost; /* it sums up a whole karyotype, so no cell of its clone lacks it by exception
-                      */
+    bool may_recur;  /* cells often get it on their own, as they do the loss of an arm */
+    bool never_lost; /* it sums up a whole karyotype, so every cell of its clone has it */
     bool may_found;  /* a clone; any character may lie on one that others have founded */
     bool put_off;    /* it is placed after all others */
 

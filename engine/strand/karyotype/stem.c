@@ -8,10 +8,10 @@ static int stem_level(const int32_t cells[SL_COPY_LEVELS], int baseline, double 
     int low = 0;
     int high = SL_AMPLICON;
 
-    for (double below = cells[low]; below < few; below += cells[low]) {
+    for (int32_t below = cells[low]; below < few; below += cells[low]) {
         low++;
     }
-    for (double above = cells[high]; above < few; above += cells[high]) {
+    for (int32_t above = cells[high]; above < few; above += cells[high]) {
         high--;
     }
     return SL_MAX(low, SL_MIN(baseline, high));
