@@ -140,6 +140,43 @@ static void pair_switches(const namer *self)
     }
 }
 
+/* Where the cell's strands return to what they were across the site, a short way to one side of it
+ * and at no breakpoint; or 0. */
+static size_t place_of_return(const namer *self, size_t cell, sl_range site, bool leftwards)
+{
+    double reach =
+        self->sample->model.copies.max_private_inversion * sl_strand_typical_bins(self->sample);
+    sl_range inside =
+        sl_segment_at(segments_of(self, cell), leftwards ? site.from - 1 : site.to)->range;
+    size_t at = leftwards ? inside.from : inside.to;
+
+    return at > 0 && at < self->bin_count && (double)sl_range_length(inside) <= reach &&
+                   !sl_break_at(self->breaks, at) &&
+                   flips_at(self, cell, (sl_range){at, at}) == -flips_at(self, cell, site)
+               ? at
+               : 0;
+}
+
+/* Of a rare inversion, only one end may be sharp enough to pass for a breakpoint. */
+static void find_faint_end(const namer *self, sl_break *point, bool leftwards)
+{
+    size_t switched = 0;
+    size_t returned = 0;
+    size_t farthest = point->at;
+
+    for (size_t cell = 0; cell < self->karyotypes->cell_count; cell++) {
+        if (flips_at(self, cell, point->site) != 0) {
+            size_t at = place_of_return(self, cell, point->site, leftwards);
+            switched++;
+            returned += at > 0;
+            farthest = at > 0 && (at < farthest) == leftwards ? at : farthest;
+        }
+    }
+    if (returned > 0 && (double)returned >= SHARED_BY_ENDS * (double)switched) {
+        mark_inversion_end(self, point->site, farthest);
+    }
+}
+
 /* An inversion that reaches a chromosome's end has one breakpoint. It shows in every cell whose
  * copies are all on one strand, whether it lies on one homolog or on all. */
 static void find_inverted_tip(const namer *self, sl_break *point)
@@ -176,8 +213,12 @@ void sl_strand_name_breakpoints(const sl_strand_sample *sample, sl_karyotypes *k
     name_sites(&self);
     pair_switches(&self);
     for (size_t i = 0; i < self.breaks->count; i++) {
-        if (self.breaks->items[i].kind == SL_BREAK_SWITCH) {
-            find_inverted_tip(&self, &self.breaks->items[i]);
+        sl_break *point = &self.breaks->items[i];
+        for (int leftwards = 0; leftwards < 2 && point->kind == SL_BREAK_SWITCH; leftwards++) {
+            find_faint_end(&self, point, leftwards);
+        }
+        if (point->kind == SL_BREAK_SWITCH) {
+            find_inverted_tip(&self, point);
         }
     }
 }

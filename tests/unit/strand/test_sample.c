@@ -171,6 +171,20 @@ static void variants_of_two_bins_are_named_rightly_or_not_at_all(void **state)
     assert_true(test_share_covered(calls, test_table(short_truth, "truth_calls.tsv"), 3) > 0.95);
 }
 
+static void a_rare_inversion_is_no_recurrent_switch(void **state)
+{
+    (void)state;
+    const char *counts = NULL;
+    test_simulate(
+        "strand-sv",
+        "{'cells': 103, 'events': 120, 'rearrangements': false, 'subclone_fraction': 0.05, "
+        "'min_size': 1600000, 'max_size': 1600000}",
+        &counts);
+
+    assert_int_equal(
+        json_array_size(test_table(test_run("strand-sv", counts, "{}"), "breakpoints.tsv")), 0);
+}
+
 static void hundreds_of_cells_give_no_more_false_variants_than_few(void **state)
 {
     (void)state;
@@ -189,6 +203,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(calls_match_the_planted_variants),
         cmocka_unit_test(variants_of_two_bins_are_named_rightly_or_not_at_all),
+        cmocka_unit_test(a_rare_inversion_is_no_recurrent_switch),
         cmocka_unit_test(hundreds_of_cells_give_no_more_false_variants_than_few),
         cmocka_unit_test(failed_libraries_and_clones_are_as_planted),
         cmocka_unit_test(sces_match_the_planted_ones),
