@@ -136,8 +136,8 @@ static void attach(sl_clone_tree *self, size_t clone)
 /* The likelihood ratio for the cell's lying in a clone that has the character. */
 static double ratio_in(const sl_strand_model *model, const sl_character *character, size_t cell)
 {
-    double lacks = character->never_lost ? 0 : model->clones.exception;
     double own = character->may_recur ? model->clones.arm_recurrence : model->clones.exception;
+    double lacks = character->never_lost ? 0 : own; /* a change that recurs is as easily undone */
     double ratio = sl_bounded_ratio(character->log_ratios[cell]);
 
     return (lacks + (1 - lacks) * ratio) / (1 - own + own * ratio);

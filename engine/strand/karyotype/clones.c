@@ -219,8 +219,8 @@ static double cells_in(const sl_clone_tree *tree, size_t clone)
     return fraction * (double)tree->cell_count;
 }
 
-/* A split needs enough cells on both sides: a cell or two that lack the character may have lost it.
- */
+/* A split needs enough cells on both sides. A few cells that lack the character may have lost it,
+ * or be exceptions, whose rate is known only roughly. */
 static bool is_supported(const sl_clone_tree *tree, const sl_character *character)
 {
     const sl_clone *clone = &tree->clones[character->clone];
@@ -230,6 +230,7 @@ static bool is_supported(const sl_clone_tree *tree, const sl_character *characte
     }
     double inside = cells_in(tree, character->clone);
     double outside = character->never_lost ? INFINITY : cells_in(tree, clone->parent) - inside;
+    outside -= 2 * tree->model->clones.exception * inside;
     return clone->support >= tree->model->clones.min_support &&
            round(fmin(inside, outside)) >= tree->model->clones.min_cells;
 }
