@@ -19,6 +19,8 @@ static const double SMALL_BINS = 0.1;
  * this. */
 static const double MIN_SPREAD = 0.1;
 static const double MIN_BIAS = 0.001;
+/* The same, once the cells of another ploidy have shown the mappability. */
+static const double MIN_KNOWN_BIAS = 0.5;
 
 typedef struct {
     const sl_strand_sample *sample;
@@ -38,6 +40,7 @@ typedef struct {
     sl_strand_reads *counts; /* [cell] */
     size_t middle;           /* the nearest usable bin */
     double bins, expected;
+    double min_bias; /* as a fraction of `expected` */
 } region;
 
 sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_regions *regions,
@@ -85,7 +88,8 @@ static region measure(const genotyper *self, size_t index)
                     self->regions->counts + index * sample->used_count,
                     0,
                     0,
-                    0};
+                    0,
+                    MIN_BIAS};
 
     for (size_t bin = sl_genome_bin_from(&sample->genome, interval->chromosome, span.start);
          bin < chromosome->first_bin + chromosome->bin_count &&
@@ -150,7 +154,7 @@ static sl_status fit(const genotyper *self, const region *at, const sl_variant_m
                                 fmax(at->bins - 1, 0) * (double)self->sample->bin_size,
                                 at->expected,
                                 spread + smallness * fmax(SMALL_SPREAD - spread, 0),
-                                MIN_BIAS,
+                                at->min_bias,
                                 PENALTY};
 
     for (size_t cell = 0; cell < self->cell_count; cell++) {
@@ -207,11 +211,24 @@ static void put_cells(const genotyper *self, const region *at, const sl_variant_
     }
 }
 
-/* The sample's genotype is the one variant that all its cells fit best. */
-static void put_sample(const genotyper *self, const region *at, const sl_segment *segment)
+/* The one variant that all cells of a ploidy fit best. */
+typedef struct {
+    sl_call call;
+    double probability;
+    bool phased, mosaic, scrambled;
+} genotype;
+
+/* Whether too many of the cells lack the commonest genotype for it to be the sample's. */
+static bool is_mosaic(double commonest, double cells)
+{
+    return (1 - commonest) * cells > 1.5 && commonest < SL_CALL_PROBABILITY;
+}
+
+static genotype genotype_of_group(const genotyper *self, const region *at,
+                                  const sl_segment *segment)
 {
     double weights[SL_VARIANTS];
-    sl_call call;
+    genotype found = {.scrambled = segment->scrambled};
 
     for (int variant = 0; variant < SL_VARIANTS; variant++) {
         weights[variant] = sl_variant_log_prior(variant) - (variant == SL_REFERENCE ? 0 : PENALTY);
@@ -219,35 +236,44 @@ static void put_sample(const genotyper *self, const region *at, const sl_segment
             weights[variant] += self->logs[cell * SL_VARIANTS + variant];
         }
     }
-    double probability = sl_call_from_weights(weights, &call);
-    sl_variant_id mirror = sl_variant_mirror(call.variant);
-    double changed = segment->mixture.count > 1 ? 1 - segment->mixture.share[0] : 0;
-    /* A mosaic has no one genotype. */
-    double commonest = sl_mixture_share_of(&segment->mixture, call.variant);
-    bool mosaic = (1 - commonest) * (double)self->cell_count > 1.5 &&
-                  commonest < SL_CALL_PROBABILITY && segment->mixture.count > 1;
-    put_call(self->for_sample, segment->scrambled || mosaic ? NULL : &call, probability);
-    sl_put_number(self->for_sample, segment->scrambled ? NAN : changed, SL_STRAND_DIGITS);
-    sl_put_integer(self->for_sample,
-                   at->on->phased && (mirror == call.variant ||
-                                      weights[call.variant] - weights[mirror] > SL_PHASED_ODDS));
-    sl_put_text(self->for_sample, segment->scrambled                  ? "mixed strands in all cells"
-                                  : mosaic                            ? "mosaic"
-                                  : probability < SL_CALL_PROBABILITY ? "too few reads"
-                                                                      : NULL);
+    found.probability = sl_call_from_weights(weights, &found.call);
+    sl_variant_id variant = found.call.variant;
+    sl_variant_id mirror = sl_variant_mirror(variant);
+    found.mosaic =
+        segment->mixture.count > 1 &&
+        is_mosaic(sl_mixture_share_of(&segment->mixture, variant), (double)self->cell_count);
+    found.phased = at->on->phased &&
+                   (mirror == variant || weights[variant] - weights[mirror] > SL_PHASED_ODDS);
+    return found;
 }
 
-/* Diploid cells speak for the sample if there are any, since they have the donor's genotype. */
-static sl_status genotype_cells(genotyper *self, const region *at, sl_error *error)
+static void put_sample(sl_writer *writer, genotype found, double changed)
+{
+    put_call(writer, found.scrambled || found.mosaic ? NULL : &found.call, found.probability);
+    sl_put_number(writer, found.scrambled ? NAN : changed, SL_STRAND_DIGITS);
+    sl_put_integer(writer, found.phased);
+    sl_put_text(writer, found.scrambled                           ? "mixed strands in all cells"
+                        : found.mosaic                            ? "mosaic"
+                        : found.probability < SL_CALL_PROBABILITY ? "too few reads"
+                                                                  : NULL);
+}
+
+/* Diploid cells name the sample's genotype if there are any, since they have the donor's. They also
+ * show the region's mappability. The other cells must agree on whether it is the reference. */
+static sl_status genotype_cells(genotyper *self, region *at, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_strand_sample *sample = self->sample;
-    int speaking = sample->diploid_count ? 2 : sample->karyotypes.main_ploidy;
+    int naming = sample->diploid_count ? 2 : sample->karyotypes.main_ploidy;
+    genotype found = {0};
+    double cells = 0;
+    double changed = 0;
 
-    for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
+    for (int turn = 0; turn <= SL_MAX_PLOIDY; turn++) {
+        int ploidy = turn ? turn : naming;
         sl_variant_model model;
         sl_segment segment = {0};
-        if (sample->karyotypes.groups[ploidy].cells == 0) {
+        if (sample->karyotypes.groups[ploidy].cells == 0 || turn == naming) {
             continue;
         }
         SL_TRY(gather_cells(self, at, ploidy, error));
@@ -255,10 +281,22 @@ static sl_status genotype_cells(genotyper *self, const region *at, sl_error *err
                               sample->strand_wave);
         SL_TRY(fit(self, at, &model, &segment, error));
         put_cells(self, at, &model, &segment);
-        if (ploidy == speaking) {
-            put_sample(self, at, &segment);
+        if (ploidy == naming) {
+            found = genotype_of_group(self, at, &segment);
+            at->expected = segment.bias;
+            at->min_bias = MIN_KNOWN_BIAS;
+        }
+        if (!segment.scrambled) {
+            cells += (double)self->cell_count;
+            changed += segment.mixture.count > 1
+                           ? (1 - segment.mixture.share[0]) * (double)self->cell_count
+                           : 0;
         }
     }
+    changed /= cells;
+    found.mosaic |= cells > (double)sample->karyotypes.groups[naming].cells &&
+                    is_mosaic(found.call.variant == SL_REFERENCE ? 1 - changed : changed, cells);
+    put_sample(self->for_sample, found, changed);
 out:
     return status;
 }

@@ -242,6 +242,24 @@ static void too_few_cells_give_no_junction_rather_than_a_false_one(void **state)
     assert_int_equal(json_array_size(test_table(tumour.result, "translocations.tsv")), 0);
 }
 
+static void a_region_that_only_the_tumour_has_lost_is_a_mosaic(void **state)
+{
+    const test_tumour *tumour = *state;
+    const json_t *loss =
+        test_find_row(test_table(tumour->truth, "truth_changes.tsv"), "kind", "homozygous loss");
+    const char *bed =
+        test_file("loss.bed", test_format("%s\t%s\t%s\n", test_text(loss, "chrom"),
+                                          test_text(loss, "start"), test_text(loss, "end")))
+            .path;
+    const char *inputs =
+        test_format("{'regions': ['%s'], %s", bed, strchr(tumour->inputs, '{') + 1);
+    const json_t *region =
+        json_array_get(test_table(test_run("strand-sv", inputs, "{}"), "regions.tsv"), 0);
+
+    assert_string_equal(test_text(region, "reason"), "mosaic");
+    assert_near(test_number(region, "cell_fraction"), 0.8, 0.05);
+}
+
 static void one_thread_gives_the_same_tables(void **state)
 {
     const test_tumour *tumour = *state;
@@ -269,6 +287,7 @@ int main(void)
         cmocka_unit_test(derivatives_have_the_planted_pieces_in_order),
         cmocka_unit_test(the_clones_karyotypes_name_each_derivative),
         cmocka_unit_test(too_few_cells_give_no_junction_rather_than_a_false_one),
+        cmocka_unit_test(a_region_that_only_the_tumour_has_lost_is_a_mosaic),
         cmocka_unit_test(one_thread_gives_the_same_tables),
     };
     return cmocka_run_group_tests(tests, set_up, NULL);
