@@ -1,5 +1,6 @@
 libengine_a_SOURCES += \
 	engine/strand/call.c engine/strand/call.h \
+	engine/strand/cell_fault.c engine/strand/cell_fault.h \
 	engine/strand/findings.c engine/strand/findings.h \
 	engine/strand/karyotypes.c engine/strand/karyotypes.h \
 	engine/strand/model.c engine/strand/model.h \
@@ -75,6 +76,7 @@ libengine_a_SOURCES += \
 	engine/strand/qc/fractions.c engine/strand/qc/fractions.h \
 	engine/strand/qc/mask.c engine/strand/qc/mask.h \
 	engine/strand/qc/noise.c engine/strand/qc/noise.h \
+	engine/strand/qc/patches.c engine/strand/qc/patches.h \
 	engine/strand/qc/ploidy.c engine/strand/qc/ploidy.h \
 	engine/strand/qc/quality.c engine/strand/qc/quality.h \
 	engine/strand/simulate/molecules.c engine/strand/simulate/molecules.h \
@@ -83,6 +85,7 @@ libengine_a_SOURCES += \
 	engine/strand/simulate/plate.c engine/strand/simulate/plate.h \
 	engine/strand/simulate/plate_reads.c \
 	engine/strand/simulate/plate_tables.c \
+	engine/strand/simulate/poor_libraries.c engine/strand/simulate/poor_libraries.h \
 	engine/strand/simulate/simulate.c \
 	engine/strand/simulate/tumour.c engine/strand/simulate/tumour.h \
 	engine/strand/simulate/tumour_cell.c \

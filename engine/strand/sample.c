@@ -195,6 +195,7 @@ void sl_strand_sample_free(sl_strand_sample *sample)
     sl_genome_free(&sample->genome);
     free(sample->cells.items);
     free(sample->used);
+    sl_intervals_free(&sample->exclude);
     free(sample->mask);
     free(sample->marked_none);
     free(sample->expected);

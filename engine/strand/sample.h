@@ -6,7 +6,9 @@
 #include <stdint.h>
 
 #include "engine/formats/genome.h"
+#include "engine/formats/intervals.h"
 #include "engine/run.h"
+#include "engine/strand/cell_fault.h"
 #include "engine/strand/karyotypes.h"
 #include "engine/strand/model.h"
 #include "engine/strand/phylogeny.h"
@@ -44,8 +46,8 @@ typedef struct {
     size_t file; /* which of the BAMs holds it, */
     char *tag;   /* and under which tag, as sl_bam_scan_tag gives it */
 
-    const char *fault; /* why it is unfit, or NULL */
-    bool forced;       /* the user wants it used all the same */
+    sl_cell_fault fault;
+    bool forced; /* the user wants it used all the same */
     double reads;
     double depth;          /* reads expected in an ordinary bin that has the cell's ploidy */
     double background;     /* share of reads on the wrong strand; NAN if it cannot be seen */
@@ -80,8 +82,9 @@ typedef struct {
     sl_cell **used;
     size_t used_count, diploid_count;
 
-    uint8_t *mask;     /* [bin]: an sl_mask */
-    bool *marked_none; /* [bin]: a count table gives it the class None; NULL for reads */
+    sl_intervals exclude; /* merged */
+    uint8_t *mask;        /* [bin]: an sl_mask */
+    bool *marked_none;    /* [bin]: a count table gives it the class None; NULL for reads */
     /* Three relative depths, [bin], each about 1 in an ordinary bin. */
     float *expected; /* what the bin's width and any normalisation table predict */
     float *pooled;   /* what all cells show together, copy number included */

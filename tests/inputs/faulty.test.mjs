@@ -104,7 +104,7 @@ const REFUSALS = [
     "strand",
     "normalization",
     (text) => text.replace("\t100000\t", "\t200000\t"),
-    /line 1: has the bin chr1:0-200000, and the counts 0-100000/,
+    /line \d: repeats a bin/,
   ],
   [
     "strandReads",

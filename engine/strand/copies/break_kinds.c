@@ -62,13 +62,15 @@ static void name_single_breaks(const namer *self)
     self->breaks->count = kept;
 }
 
-static bool are_one_site(const namer *self, const sl_break *first, const sl_break *second)
+/* Whether the range holds less ordinary sequence than a piece needs to show what it is joined to.
+ */
+static bool is_short(const namer *self, sl_range range)
 {
     const sl_strand_sample *sample = self->sample;
     const sl_ploidy_group *group = &self->karyotypes->groups[self->karyotypes->main_ploidy];
     int64_t length = 0;
 
-    for (size_t at = first->at; at < second->at; at++) {
+    for (size_t at = range.from; at < range.to; at++) {
         size_t bin = sample->findings[self->chromosome].bins[at];
         length += group->factors[bin] > 0 ? sample->bin_size : 0;
     }
@@ -82,8 +84,8 @@ static void name_sites(const namer *self)
 
     for (sl_break *first = self->breaks->items, *last; first < end; first = last + 1) {
         last = first;
-        for (sl_break *next = first + 1;
-             first->kind != SL_BREAK_INVERSION && next < end && are_one_site(self, last, next);
+        for (sl_break *next = first + 1; first->kind != SL_BREAK_INVERSION && next < end &&
+                                         is_short(self, (sl_range){last->at, next->at});
              next++) {
             last = next->kind == SL_BREAK_INVERSION ? last : next;
         }
@@ -178,7 +180,8 @@ static void find_faint_end(const namer *self, sl_break *point, bool leftwards)
 }
 
 /* An inversion that reaches a chromosome's end has one breakpoint. It shows in every cell whose
- * copies are all on one strand, whether it lies on one homolog or on all. */
+ * copies are all on one strand, whether it lies on one homolog or on all. A very short tip is no
+ * breakpoint either: subtelomeric repeats map to both strands. */
 static void find_inverted_tip(const namer *self, sl_break *point)
 {
     bool at_start = 2 * point->at < self->bin_count;
@@ -193,8 +196,10 @@ static void find_inverted_tip(const namer *self, sl_break *point)
             switched += flips_at(self, cell, point->site) != 0;
         }
     }
-    if ((double)switched >= INVERTED_TIP_FRACTION * (double)pure &&
-        sl_binomial_tail(switched, pure, 0.5) <= INVERTED_TIP_P_VALUE) {
+    sl_range tip =
+        at_start ? (sl_range){0, point->site.to} : (sl_range){point->site.from, self->bin_count};
+    if (is_short(self, tip) || ((double)switched >= INVERTED_TIP_FRACTION * (double)pure &&
+                                sl_binomial_tail(switched, pure, 0.5) <= INVERTED_TIP_P_VALUE)) {
         mark_inversion_end(self, point->site, at_start ? 0 : self->bin_count);
     }
 }

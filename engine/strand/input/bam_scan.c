@@ -5,8 +5,9 @@
 /* Among several files, one with up to this many read groups is taken for one cell's lanes. */
 enum { MAX_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
-sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
-                           sl_alignments_options options, sl_error *error)
+sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
+                           const sl_strand_sample *sample, sl_alignments_options options,
+                           sl_error *error)
 {
     sl_status status = SL_OK;
     sl_input bams = sl_run_input(run, "bams");
@@ -15,6 +16,7 @@ sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl
 
     *scan = (sl_bam_scan){.run = run,
                           .file = &bams.files[file],
+                          .exclude = &sample->exclude,
                           .min_mapq = (int)sl_run_integer(run, "min_mapq"),
                           .alone = bams.count == 1};
     options.threads = scan->alone ? run->host.threads : 1;
@@ -29,7 +31,7 @@ sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl
     SL_ALLOC(scan->chromosome_of, contigs);
     for (size_t contig = 0; contig < contigs; contig++) {
         scan->chromosome_of[contig] =
-            sl_genome_find(genome, sl_alignments_contig_name(scan->reader, contig));
+            sl_genome_find(&sample->genome, sl_alignments_contig_name(scan->reader, contig));
     }
 out:
     return status;
@@ -95,7 +97,11 @@ sl_skipped sl_bam_scan_fault(const sl_bam_scan *scan)
     if (record->mapq < scan->min_mapq) {
         return SL_SKIPPED_LOW_MAPQ;
     }
-    return scan->chromosome == SL_NONE ? SL_SKIPPED_OUTSIDE : SL_SKIPPED_KINDS;
+    bool outside = scan->chromosome == SL_NONE ||
+                   (scan->exclude->list.count &&
+                    sl_intervals_covered(scan->exclude, scan->chromosome,
+                                         (sl_span){record->position, record->position + 1}));
+    return outside ? SL_SKIPPED_OUTSIDE : SL_SKIPPED_KINDS;
 }
 
 const char *sl_bam_scan_tag(sl_bam_scan *scan)

@@ -12,6 +12,7 @@ typedef struct {
     const sl_file *file;
     sl_alignments *reader;
     size_t *chromosome_of; /* [contig]; SL_NONE where the genome leaves it out */
+    const sl_intervals *exclude;
     int min_mapq;
     bool by_barcode, by_group;
     bool doubts_barcodes; /* they are looked for only if one of the first records has one */
@@ -26,8 +27,9 @@ typedef struct {
 } sl_bam_scan;
 
 /* Opens file number `file` of the role `bams`. Close the scan even if this fails. */
-sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file, const sl_genome *genome,
-                           sl_alignments_options options, sl_error *error);
+sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
+                           const sl_strand_sample *sample, sl_alignments_options options,
+                           sl_error *error);
 /* Calls `task` with each record in turn as the current one. */
 typedef sl_status sl_scan_task(void *context, sl_bam_scan *scan, sl_error *error);
 sl_status sl_bam_scan_each(sl_bam_scan *scan, sl_scan_task *task, void *context, sl_error *error);

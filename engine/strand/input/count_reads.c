@@ -27,7 +27,6 @@ typedef struct {
 typedef struct {
     sl_run *run;
     sl_strand_sample *sample;
-    const sl_intervals *exclude;
     sl_mismatches *mismatches; /* or NULL */
     sl_alignments_options options;
     file_tallies *files;
@@ -78,9 +77,7 @@ static void count_record(const counter *self, const sl_bam_scan *scan, tally *in
         return;
     }
     const sl_chromosome *chromosome = &self->sample->genome.chromosomes.items[scan->chromosome];
-    if (position >= chromosome->length ||
-        (self->exclude->list.count && sl_intervals_covered(self->exclude, scan->chromosome,
-                                                           (sl_span){position, position + 1}))) {
+    if (position >= chromosome->length) {
         into->skipped[SL_SKIPPED_OUTSIDE]++;
         return;
     }
@@ -124,7 +121,7 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     file_pass pass = {self, index, NULL};
 
     (void)thread;
-    SL_TRY(sl_bam_scan_open(&scan, self->run, index, &self->sample->genome, self->options, error));
+    SL_TRY(sl_bam_scan_open(&scan, self->run, index, self->sample, self->options, error));
     SL_TRY(sl_strand_check_reference(&scan, self->sample, error));
     if (sl_alignments_group_count(scan.reader) == 1) {
         file->only_group = strdup(sl_alignments_group_id(scan.reader, 0));
@@ -248,17 +245,17 @@ static void free_tallies(file_tallies *file)
 }
 
 sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                sl_intervals *exclude, sl_error *error)
+                                sl_error *error)
 {
     sl_status status = SL_OK;
     size_t files = sl_run_input(run, "bams").count;
-    counter self = {.run = run, .sample = sample, .exclude = exclude};
+    counter self = {.run = run, .sample = sample};
 
     sample->from_reads = true;
     SL_ALLOC(self.files, files);
     SL_TRY(sl_strand_bin_reference(run, sample, error));
-    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, exclude, error));
-    sl_intervals_merge(exclude);
+    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &sample->exclude, error));
+    sl_intervals_merge(&sample->exclude);
     if (snvs) {
         SL_TRY(sl_snv_source_open(snvs, run, &sample->genome, error));
         self.mismatches = snvs->mismatches;

@@ -2,12 +2,11 @@
 #ifndef SL_STRAND_COUNT_READS_H
 #define SL_STRAND_COUNT_READS_H
 
-#include "engine/formats/intervals.h"
 #include "engine/run.h"
 #include "engine/strand/input/snv_source.h"
 
-/* `exclude` receives the merged regions of that role. `snvs` may be NULL. */
+/* It also reads the role `exclude`. `snvs` may be NULL. */
 sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                sl_intervals *exclude, sl_error *error);
+                                sl_error *error);
 
 #endif

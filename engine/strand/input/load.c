@@ -28,14 +28,14 @@ static void expect_by_width(sl_strand_sample *sample)
     }
 }
 
-static void apply_exclusions(sl_strand_sample *sample, const sl_intervals *exclude)
+static void apply_exclusions(sl_strand_sample *sample)
 {
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_chromosome *chromosome = &sample->genome.chromosomes.items[i];
         for (size_t k = 0; k < chromosome->bin_count; k++) {
             size_t bin = chromosome->first_bin + k;
             sl_span span = sample->genome.bins.items[bin];
-            double kept = 1 - (double)sl_intervals_covered(exclude, i, span) /
+            double kept = 1 - (double)sl_intervals_covered(&sample->exclude, i, span) /
                                   (double)(span.end - span.start);
             if (kept * sample->expected[bin] < MIN_WIDTH) {
                 sample->mask[bin] = SL_MASK_GIVEN;
@@ -61,8 +61,7 @@ static void warn_of_several_samples(sl_run *run, const sl_strand_sample *sample)
     }
 }
 
-static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, const sl_intervals *exclude,
-                              sl_error *error)
+static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
     const sl_file *normalization = sl_run_file(run, "normalization");
 
@@ -71,7 +70,7 @@ static sl_status prepare_bins(sl_run *run, sl_strand_sample *sample, const sl_in
         sample->model.filters.min_cell_fraction = sl_run_number(run, "min_cell_fraction");
     }
     expect_by_width(sample);
-    apply_exclusions(sample, exclude);
+    apply_exclusions(sample);
     warn_of_several_samples(run, sample);
     return normalization ? sl_strand_read_normalization(run, normalization, sample, error) : SL_OK;
 }
@@ -80,14 +79,12 @@ sl_status sl_strand_load_table(sl_run *run, const sl_file *file, sl_strand_sampl
                                sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_intervals exclude = {0};
 
     SL_TRY(sl_strand_read_counts(run, file, sample, error));
-    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &exclude, error));
-    sl_intervals_merge(&exclude);
-    SL_TRY(prepare_bins(run, sample, &exclude, error));
+    SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &sample->exclude, error));
+    sl_intervals_merge(&sample->exclude);
+    SL_TRY(prepare_bins(run, sample, error));
 out:
-    sl_intervals_free(&exclude);
     return status;
 }
 
@@ -95,16 +92,14 @@ sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *s
                          double done_after, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_intervals exclude = {0};
     const sl_file *counts = sl_run_file(run, "counts");
 
     SL_TRY(sl_run_stage(run, counts ? "Reading counts" : "Counting reads", done_after, error));
     if (counts) {
         return sl_strand_load_table(run, counts, sample, error);
     }
-    SL_TRY(sl_strand_count_reads(run, sample, snvs, &exclude, error));
-    SL_TRY(prepare_bins(run, sample, &exclude, error));
+    SL_TRY(sl_strand_count_reads(run, sample, snvs, error));
+    SL_TRY(prepare_bins(run, sample, error));
 out:
-    sl_intervals_free(&exclude);
     return status;
 }

@@ -1,6 +1,7 @@
 #include "engine/strand/input/normalization.h"
 
 #include <inttypes.h>
+#include <math.h>
 #include <string.h>
 
 #include "engine/formats/intervals.h"
@@ -13,85 +14,116 @@ static const sl_column columns[] = {
 };
 static const double MAX_SCALAR = 1e6;
 
+/* A bin takes the table's factor, or is masked, if rows of that kind cover more than this fraction
+ * of it. */
+static const double MOSTLY = 0.5;
+
+/* The table's rows in one of the sample's bins. */
+typedef struct {
+    int64_t bases, masked_bases;
+    double depth; /* one over the factor, summed over the bases that are not masked */
+} coverage;
+
 typedef struct {
     const sl_file *file;
     sl_strand_sample *sample;
     sl_table *table;
+    coverage *bins;
+    int64_t row_width; /* of the first row */
     size_t given_count, past_ends;
+    bool regridded;
 } reader;
 
-/* Sets `bin` to the row's bin, or to SL_NONE if the sample does not reach there. */
-static sl_status find_bin(reader *self, size_t *bin, sl_error *error)
+/* The factor of a short bin, such as a chromosome's last, already allows for its relative width. */
+static double width_allowed_for(const reader *self, size_t bin, bool same, sl_span row,
+                                int64_t last_base)
 {
-    sl_status status = SL_OK;
-    const sl_genome *genome = &self->sample->genome;
-    const char *name = NULL;
-    sl_span span;
+    if (same) {
+        return row.end - row.start < self->sample->bin_size ? self->sample->expected[bin] : 1;
+    }
+    return row.end == last_base ? fmin((double)(row.end - row.start) / (double)self->row_width, 1)
+                                : 1;
+}
 
-    *bin = SL_NONE;
-    SL_TRY(sl_table_interval(self->table, CHROM, &name, &span, error));
-    size_t index = sl_genome_find(genome, name);
-    if (index == SL_NONE) {
-        return SL_OK;
-    }
+static sl_status add_to_bins(reader *self, size_t index, sl_span span, double scalar,
+                             sl_error *error)
+{
+    const sl_genome *genome = &self->sample->genome;
     const sl_chromosome *chromosome = &genome->chromosomes.items[index];
-    size_t last = chromosome->first_bin + chromosome->bin_count - 1;
-    size_t found = sl_genome_bin_from(genome, index, span.start);
-    if (found > last && self->sample->from_reads) {
-        SL_FAIL(SL_BAD_INPUT,
-                "%s, line %zu: starts at %" PRId64 ", but %s ends at %" PRId64 " in the reads\n%s",
-                self->file->name, sl_table_line(self->table), span.start, name, chromosome->length,
-                "Use a table for the assembly that the reads were aligned to.");
+    size_t end = chromosome->first_bin + chromosome->bin_count;
+    int64_t last_base = genome->bins.items[end - 1].end;
+    sl_span row = {span.start, SL_MIN(span.end, last_base)};
+
+    for (size_t bin = sl_genome_bin_from(genome, index, span.start);
+         bin < end && genome->bins.items[bin].start < span.end; bin++) {
+        sl_span ours = genome->bins.items[bin];
+        coverage *into = &self->bins[bin];
+        int64_t shared = SL_MIN(ours.end, span.end) - SL_MAX(ours.start, span.start);
+        bool same = span.start == ours.start && row.end == ours.end;
+        self->regridded |= !same;
+        into->bases += shared;
+        if (into->bases > ours.end - ours.start) {
+            return sl_fail(error, SL_BAD_INPUT,
+                           "%s, line %zu: repeats a bin\nKeep one row for each bin.",
+                           self->file->name, sl_table_line(self->table));
+        }
+        if (scalar < 1 / MAX_SCALAR) {
+            into->masked_bases += shared;
+        } else {
+            into->depth +=
+                (double)shared / scalar / width_allowed_for(self, bin, same, row, last_base);
+        }
     }
-    self->past_ends += found > last;
-    if (found > last || genome->bins.items[found].start >= span.end) {
-        return SL_OK;
-    }
-    sl_span ours = genome->bins.items[found];
-    bool cut_alike =
-        span.end == ours.end || (found == last && span.end == span.start + self->sample->bin_size);
-    if (span.start != ours.start || !cut_alike) {
-        SL_FAIL(SL_BAD_INPUT,
-                "%s, line %zu: has the bin %s:%" PRId64 "-%" PRId64 ", and the counts %" PRId64
-                "-%" PRId64 "\n%s",
-                self->file->name, sl_table_line(self->table), name, span.start, span.end,
-                ours.start, ours.end,
-                "Use a table for the same bin size and assembly, or change bin_size.");
-    }
-    *bin = found;
-out:
-    return status;
+    return SL_OK;
 }
 
 static sl_status read_row(reader *self, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t bin = SL_NONE;
+    const sl_genome *genome = &self->sample->genome;
+    const char *name = NULL;
     double scalar = 0;
+    sl_span span;
 
-    SL_TRY(find_bin(self, &bin, error));
-    if (bin == SL_NONE) {
+    SL_TRY(sl_table_interval(self->table, CHROM, &name, &span, error));
+    self->row_width = self->row_width ? self->row_width : span.end - span.start;
+    size_t index = sl_genome_find(genome, name);
+    if (index == SL_NONE || span.end == span.start) {
         return SL_OK;
     }
-    if (self->sample->in_table[bin]) {
-        SL_FAIL(SL_BAD_INPUT, "%s, line %zu: repeats a bin\nKeep one row for each bin.",
-                self->file->name, sl_table_line(self->table));
+    const sl_chromosome *chromosome = &genome->chromosomes.items[index];
+    bool past_end =
+        span.start >= genome->bins.items[chromosome->first_bin + chromosome->bin_count - 1].end;
+    if (past_end && self->sample->from_reads) {
+        SL_FAIL(SL_BAD_INPUT,
+                "%s, line %zu: starts at %" PRId64 ", but %s ends at %" PRId64 " in the reads\n%s",
+                self->file->name, sl_table_line(self->table), span.start, name, chromosome->length,
+                "Use a table for the assembly that the reads were aligned to.");
     }
-    self->sample->in_table[bin] = true;
-    self->given_count++;
+    self->past_ends += past_end;
     if (strcasecmp(sl_table_text(self->table, CLASS), "None") != 0) {
         SL_TRY(sl_table_number(self->table, SCALAR, 0, MAX_SCALAR, &scalar, error));
     }
-    if (scalar < 1 / MAX_SCALAR) {
-        self->sample->mask[bin] = SL_MASK_GIVEN;
-    } else {
-        /* The factor of a chromosome's short last bin already allows for its width. */
-        sl_span span = self->sample->genome.bins.items[bin];
-        bool cut = span.end - span.start < self->sample->bin_size;
-        self->sample->expected[bin] = (float)((cut ? 1 : self->sample->expected[bin]) / scalar);
-    }
+    SL_TRY(add_to_bins(self, index, span, scalar, error));
 out:
     return status;
+}
+
+static void apply_factors(reader *self)
+{
+    sl_strand_sample *sample = self->sample;
+
+    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
+        coverage own = self->bins[bin];
+        sl_span span = sample->genome.bins.items[bin];
+        sample->in_table[bin] = (double)own.bases > MOSTLY * (double)(span.end - span.start);
+        self->given_count += sample->in_table[bin];
+        if (sample->in_table[bin] && (double)own.masked_bases >= MOSTLY * (double)own.bases) {
+            sample->mask[bin] = SL_MASK_GIVEN;
+        } else if (sample->in_table[bin]) {
+            sample->expected[bin] *= (float)(own.depth / (double)(own.bases - own.masked_bases));
+        }
+    }
 }
 
 sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_strand_sample *sample,
@@ -104,15 +136,24 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
     bool found = false;
 
     SL_ALLOC(sample->in_table, bins);
+    SL_ALLOC(self.bins, bins);
     SL_TRY(sl_table_open(file, (sl_table_layout){columns, SL_COUNT_OF(columns), true}, &self.table,
                          error));
     while ((status = sl_table_next(self.table, &found, error)) == SL_OK && found) {
         SL_TRY(read_row(&self, error));
     }
+    apply_factors(&self);
     if (status == SL_OK && self.given_count == 0) {
         SL_FAIL(SL_BAD_INPUT, "%s has no bin on the sample's chromosomes (%s)\n%s", file->name,
                 sl_genome_list(&sample->genome, &names),
                 "Use a table for the same assembly, or give none.");
+    }
+    if (status == SL_OK && self.regridded) {
+        sl_run_warn(run,
+                    "%s has other bins than the counts, so its factors were averaged over the "
+                    "counts' bins. "
+                    "A table with the same bins is more exact.",
+                    file->name);
     }
     if (status == SL_OK && self.given_count < bins) {
         sl_run_warn(run,
@@ -128,5 +169,6 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
 out:
     sl_buffer_free(&names);
     sl_table_close(self.table);
+    free(self.bins);
     return status;
 }

@@ -237,7 +237,7 @@ static sl_status arrange_cell(reader *self, size_t index, size_t *nones, size_t 
         nones[i] += row == ROW_NONE && seen->usable_rows;
         *absent += row == ROW_ABSENT;
     }
-    cell->fault = seen->usable_rows ? NULL : "marked None in the count table";
+    cell->fault = seen->usable_rows ? SL_FAULT_NONE : SL_FAULT_MARKED_NONE;
 out:
     return status;
 }

@@ -6,10 +6,11 @@
 #include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
 
-/* A missegregation or a chromothripsis changes few chromosomes, or changes them whole. A library
- * that dropped out in patches has short changes on many: more than the median cell by so much. */
+/* A missegregation or a chromothripsis changes one chromosome. A library that dropped out in a few
+ * patches has short changes on several: so many that the median cell's rate, plus MIN_BURDEN, gives
+ * them with less than this probability. */
+static const double BURDEN_BY_CHANCE = 0.001, MIN_BURDEN = 0.25;
 static const double SHORT_EVENT = 0.1; /* chromosomes */
-enum { EXCESS_CHROMOSOMES = 4 };
 /* With a wave of this size, and this many times the median, one copy in three is hard to see. */
 static const double UNEVEN_WAVE = 0.1, UNEVEN_FACTOR = 2.5;
 /* A change shows the cells of one ploidy to be a clone if this fraction of them have it, and pairs
@@ -137,28 +138,33 @@ static void clear_flags_of_clone(const sl_strand_sample *sample, int ploidy)
     }
 }
 
-/* The number of chromosomes on which each cell has a short event of its own. */
+/* Each cell's short private events, without those of the chromosome on which it has the most. */
 static sl_status measure_burdens(const sl_strand_sample *sample, double *burdens, sl_error *error)
 {
     sl_status status = SL_OK;
     double short_bins = SHORT_EVENT * sl_strand_typical_bins(sample);
-    size_t *last = NULL; /* [cell]: one more than the last chromosome that was counted */
+    double *here = NULL;
+    double *worst = NULL;
 
-    SL_ALLOC(last, sample->used_count);
+    SL_ALLOC(here, sample->used_count);
+    SL_ALLOC(worst, sample->used_count);
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         const sl_findings *on = &sample->findings[i];
-        for (const sl_call *call = on->calls.items; call < on->calls.items + on->calls.count;
-             call++) {
-            const sl_event *event = &on->events.items[call->event];
-            if (!event->filter && event->calls == 1 && last[call->cell] <= i &&
-                (double)sl_range_length(event->range) < short_bins) {
-                burdens[call->cell]++;
-                last[call->cell] = i + 1;
-            }
+        for (size_t k = 0; k < on->calls.count; k++) {
+            const sl_event *event = &on->events.items[on->calls.items[k].event];
+            here[on->calls.items[k].cell] += !event->filter && event->calls == 1 &&
+                                             sl_event_copy_change(on, event) != 0 &&
+                                             (double)sl_range_length(event->range) < short_bins;
+        }
+        for (size_t cell = 0; cell < sample->used_count; cell++) {
+            burdens[cell] += fmin(here[cell], worst[cell]);
+            worst[cell] = fmax(here[cell], worst[cell]);
+            here[cell] = 0;
         }
     }
 out:
-    free(last);
+    free(worst);
+    free(here);
     return status;
 }
 
@@ -180,15 +186,15 @@ sl_status sl_strand_flag_cells(const sl_strand_sample *sample, sl_error *error)
     SL_TRY(measure_burdens(sample, burdens, error));
     memcpy(sorted, burdens, count * sizeof *sorted);
     double usual = sl_median(sorted, count);
-    double max_burden = usual + EXCESS_CHROMOSOMES + 2 * sqrt(usual);
     for (size_t cell = 0; cell < count; cell++) {
         sorted[cell] = sample->karyotypes.cells[cell].wave;
     }
     double max_wave = fmax(UNEVEN_WAVE, UNEVEN_FACTOR * sl_median(sorted, count));
     for (size_t cell = 0; cell < count; cell++) {
         sl_cell_flag *flag = &sample->used[cell]->flag;
-        *flag = *flag != SL_CELL_SOUND                           ? *flag
-                : burdens[cell] >= max_burden                    ? SL_CELL_MANY_CHANGES
+        *flag = *flag != SL_CELL_SOUND ? *flag
+                : sl_poisson_tail((size_t)burdens[cell], usual + MIN_BURDEN) < BURDEN_BY_CHANCE
+                    ? SL_CELL_MANY_CHANGES
                 : sample->karyotypes.cells[cell].wave > max_wave ? SL_CELL_UNEVEN
                                                                  : SL_CELL_SOUND;
     }

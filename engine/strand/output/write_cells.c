@@ -9,7 +9,7 @@ static void put_quality(sl_writer *writer, const sl_strand_sample *sample, const
     sl_put_text(writer, cell->name);
     sl_put_text(writer, cell->sample);
     sl_put_integer(writer, sl_cell_is_used(cell));
-    sl_put_text(writer, cell->fault);
+    sl_put_text(writer, sl_cell_fault_name(cell->fault));
     if (cell->fault && cell->forced) {
         sl_write_printf(writer, ", but included by hand");
     }

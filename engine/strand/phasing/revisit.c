@@ -123,7 +123,7 @@ static sl_status scan_file(const visit *self, size_t file, const sl_names *tags,
     sl_status status = SL_OK;
     sl_bam_scan scan = {0};
 
-    SL_TRY(sl_bam_scan_open(&scan, self->run, file, &self->sample->genome, self->options, error));
+    SL_TRY(sl_bam_scan_open(&scan, self->run, file, self->sample, self->options, error));
     SL_TRY(sl_bam_scan_each(&scan, see_record, &(file_pass){self, tags, cells, 0}, error));
 out:
     sl_bam_scan_close(&scan);

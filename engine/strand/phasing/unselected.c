@@ -100,7 +100,7 @@ sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
         sl_cell *own = sample->used[cell];
         if (!own->fault && own->ploidy == 2 && dropped + 1 < sample->diploid_count &&
             is_unselected(sample, cell)) {
-            own->fault = "no strand selection";
+            own->fault = SL_FAULT_UNSELECTED;
         }
         if (!sl_cell_is_used(own)) {
             sl_buffer_add_item(&names, dropped++, LISTED_CELLS, own->name);

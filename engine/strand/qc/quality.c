@@ -7,6 +7,7 @@
 #include "engine/stats/order.h"
 #include "engine/strand/qc/coverage.h"
 #include "engine/strand/qc/noise.h"
+#include "engine/strand/qc/patches.h"
 #include "engine/strand/qc/ploidy.h"
 
 static const double MIN_READS_PER_BASE = 1e-5;
@@ -20,9 +21,7 @@ static const double NOISE_FACTOR = 3;
 static const double MAX_MISFIT = 0.25;
 enum { LISTED_CHROMOSOMES = 5 };
 
-static const char FEW_READS[] = "too few reads";
-
-static void fail_if(sl_cell *cell, bool fails, const char *fault)
+static void fail_if(sl_cell *cell, bool fails, sl_cell_fault fault)
 {
     cell->fault = fails && !cell->fault ? fault : cell->fault;
 }
@@ -46,7 +45,7 @@ static sl_status choose_by_hand(sl_run *run, sl_strand_sample *sample, const cha
         }
         if (cell) {
             cell->forced = include && cell->reads > 0;
-            cell->fault = include ? cell->fault : "excluded by hand";
+            cell->fault = include ? cell->fault : SL_FAULT_EXCLUDED;
         } else if (*names.items[k]) {
             status =
                 sl_fail(error, SL_USAGE, "there is no cell \"%.80s\"\nUse names such as %.80s.",
@@ -138,7 +137,7 @@ static void judge_depth(sl_strand_sample *sample, double *scratch)
 
     for (size_t i = 0; i < sample->cells.count; i++) {
         sl_cell *cell = &sample->cells.items[i];
-        fail_if(cell, !(cell->depth >= least), FEW_READS);
+        fail_if(cell, !(cell->depth >= least), SL_FAULT_FEW_READS);
         cell->forced &= cell->depth > 0;
     }
 }
@@ -164,13 +163,13 @@ static sl_status judge_cell(void *context, size_t index, int thread, sl_error *e
     if (fit.background > 1.5 * max_background && fit.background < 0.5) {
         cell->background = fit.background;
     }
-    fail_if(cell, fit.background == 0.5, "no strand selection");
-    fail_if(cell, cell->background > max_background, "high background");
-    fail_if(cell, fit.misfit > MAX_MISFIT, "two cells, or a high background");
+    fail_if(cell, fit.background == 0.5, SL_FAULT_UNSELECTED);
+    fail_if(cell, cell->background > max_background, SL_FAULT_BACKGROUND);
+    fail_if(cell, fit.misfit > MAX_MISFIT, SL_FAULT_TWO_CELLS);
     fail_if(cell,
             cell->noise > NOISE_FACTOR * usual->noise &&
                 spread_of(cell) > NOISE_FACTOR * usual->spread,
-            "uneven coverage");
+            SL_FAULT_UNEVEN);
     return SL_OK;
 }
 
@@ -222,6 +221,8 @@ static sl_status judge_strands(sl_run *run, sl_strand_sample *sample, double *sc
     SL_TRY(sl_strand_fit_ploidies(run, sample, usual.fits, error));
     SL_TRY(sl_run_parallel(run, sample->cells.count, judge_cell, &usual, error));
     SL_TRY(remeasure(run, sample, error));
+    SL_TRY(sample->used_count > 0 ? sl_strand_fail_patchy_cells(run, sample, error) : SL_OK);
+    SL_TRY(remeasure(run, sample, error));
     SL_TRY(group_cells(sample, usual.fits, scratch, error));
 
     double background = median_of(sample, background_of, scratch);
@@ -243,7 +244,7 @@ sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error 
         for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
             cell->reads += cell->counts[bin].watson + cell->counts[bin].crick;
         }
-        fail_if(cell, cell->reads == 0, FEW_READS);
+        fail_if(cell, cell->reads == 0, SL_FAULT_FEW_READS);
     }
     SL_TRY(choose_by_hand(run, sample, "include_cells", true, error));
     SL_TRY(choose_by_hand(run, sample, "exclude_cells", false, error));
@@ -258,20 +259,19 @@ out:
     return status;
 }
 
-/* Such as "2 too few reads, 1 high background". */
+/* Such as "too few reads: 2; high background: 1". */
 static const char *list_faults(const sl_strand_sample *sample, sl_buffer *text)
 {
-    const sl_cell *cells = sample->cells.items;
+    size_t counts[SL_FAULTS] = {0};
 
     for (size_t i = 0; i < sample->cells.count; i++) {
-        size_t alike = 0;
-        if (sl_cell_is_used(&cells[i]) || strstr(sl_buffer_text(text), cells[i].fault)) {
-            continue;
+        counts[sample->cells.items[i].fault] += !sl_cell_is_used(&sample->cells.items[i]);
+    }
+    for (sl_cell_fault fault = 0; fault < SL_FAULTS; fault++) {
+        if (counts[fault]) {
+            sl_buffer_printf(text, "%s%s: %zu", text->length ? "; " : "", sl_cell_fault_name(fault),
+                             counts[fault]);
         }
-        for (size_t k = i; k < sample->cells.count; k++) {
-            alike += !sl_cell_is_used(&cells[k]) && cells[k].fault == cells[i].fault;
-        }
-        sl_buffer_printf(text, "%s%s: %zu", text->length ? "; " : "", cells[i].fault, alike);
     }
     return sl_buffer_text(text);
 }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/strand/simulate/poor_libraries.h"
+
 /* Clone 0 is the root, 1 and 3 are its children, and 2 is the child of 1. */
 static const size_t PARENTS[SL_PLANTED_CLONES] = {SL_NONE, 0, 1, 0};
 static const double NESTED_SHARE = 0.4;

@@ -7,8 +7,7 @@
 static const int HUMAN_LENGTHS[SL_PLANTED_CHROMOSOMES] = {249, 242, 198, 190, 182, 171, 159, 145,
                                                           138, 134, 135, 133, 114, 107, 102, 90,
                                                           83,  80,  59,  64,  47,  51,  156};
-static const double FAILED_DEPTH = 0.02; /* relative to a good library */
-enum { CELLS_PER_FAILURE = 30, GAP_BINS = 20 };
+enum { GAP_BINS = 20 };
 
 static sl_status make_genome(sl_genome *genome, const sl_run *run, sl_error *error)
 {
@@ -36,8 +35,10 @@ sl_status sl_plate_init(sl_plate *plate, const sl_run *run, sl_plate_model *mode
     sl_status status = SL_OK;
     size_t count = (size_t)sl_run_integer(run, "cells");
 
-    *plate =
-        (sl_plate){.seed = (uint64_t)sl_run_integer(run, "seed"), .model = model, .sample = sample};
+    *plate = (sl_plate){.seed = (uint64_t)sl_run_integer(run, "seed"),
+                        .poor_fraction = sl_run_number(run, "poor_fraction"),
+                        .model = model,
+                        .sample = sample};
     SL_TRY(make_genome(&plate->genome, run, error));
     SL_ALLOC(plate->bias, plate->genome.bins.count);
     SL_ALLOC(plate->gc, plate->genome.bins.count);
@@ -69,27 +70,6 @@ sl_range sl_plate_gap(const sl_plate *plate, size_t chromosome)
 {
     size_t bins = sl_plate_bin_count(plate, chromosome);
     return (sl_range){bins * 2 / 5, bins * 2 / 5 + SL_MIN(GAP_BINS, bins / 20)};
-}
-
-size_t sl_plate_good_count(const sl_plate *plate)
-{
-    return plate->libraries.count - plate->libraries.count / CELLS_PER_FAILURE;
-}
-
-void sl_plate_apply_failure(sl_plate *plate, size_t library, size_t rank)
-{
-    sl_plate_library *failed = &plate->libraries.items[library];
-
-    if (rank < sl_plate_good_count(plate)) {
-        return;
-    }
-    if (rank % 2) {
-        failed->fault = "too few reads";
-        failed->depth *= FAILED_DEPTH;
-    } else {
-        failed->fault = "no strand selection";
-        failed->background = 0.5;
-    }
 }
 
 void sl_plate_draw(const sl_plate_library *library, const sl_plate_bin *expected, sl_random *random,

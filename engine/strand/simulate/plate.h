@@ -11,10 +11,11 @@ enum { SL_PLANTED_BIN = 100000, SL_PLANTED_CHROMOSOMES = 23 };
 
 typedef struct {
     char name[16];
-    const char *fault; /* why it should fail QC, or NULL */
-    double depth;      /* reads per bin */
-    double background; /* fraction of reads on the wrong strand */
-    double gc_slope;   /* change in log depth per unit of the plate's `gc` */
+    const char *fault;  /* why it should fail QC, or NULL */
+    sl_cell_fault kind; /* of that failure; none in a doublet */
+    double depth;       /* reads per bin */
+    double background;  /* fraction of reads on the wrong strand */
+    double gc_slope;    /* change in log depth per unit of the plate's `gc` */
     double mean_over_variance;
 } sl_plate_library;
 
@@ -29,6 +30,7 @@ typedef sl_status sl_plate_model(const void *sample, size_t library, sl_plate_bi
 
 typedef struct {
     uint64_t seed;
+    double poor_fraction; /* of the libraries, beyond the few that always fail */
     sl_genome genome;
     float *bias; /* [bin]: the factor that all libraries share; 0 in a gap */
     float *gc;   /* [bin]: a standard normal that changes slowly */
@@ -46,11 +48,6 @@ void sl_plate_free(sl_plate *plate);
 /* These count bins from the chromosome's start. The gap is the centromere, which has no reads. */
 size_t sl_plate_bin_count(const sl_plate *plate, size_t chromosome);
 sl_range sl_plate_gap(const sl_plate *plate, size_t chromosome);
-
-/* The number of libraries that do not fail. */
-size_t sl_plate_good_count(const sl_plate *plate);
-/* Makes the library a failed one if `rank`, its place in a random order, is past the good ones. */
-void sl_plate_apply_failure(sl_plate *plate, size_t library, size_t rank);
 
 /* Draws a library's reads in one bin, for each homolog. */
 void sl_plate_draw(const sl_plate_library *library, const sl_plate_bin *expected, sl_random *random,

@@ -8,6 +8,7 @@
 #include "engine/formats/alignments.h"
 #include "engine/formats/bam_writer.h"
 #include "engine/formats/vcf_writer.h"
+#include "engine/strand/simulate/poor_libraries.h"
 
 /* There is one heterozygous SNV in each SNV_SPACING bases. */
 enum { READ_LENGTH = 100, SNV_SPACING = 1250, BASE_QUALITY = 35, MAPPING_QUALITY = 60 };
@@ -148,7 +149,7 @@ static sl_status write_cell(void *context, size_t index, int thread, sl_error *e
 
     (void)thread;
     SL_ALLOC(expected, plate->genome.bins.count);
-    SL_TRY(plate->model(plate->sample, index, expected, error));
+    SL_TRY(sl_plate_expect(plate, index, expected, error));
     snprintf(file, sizeof file, "%s.bam", cell->name);
     SL_TRY(sl_run_path(job->run, file, &path, error));
     SL_TRY(sl_bam_writer_open(path.data, file, &plate->genome, cell->name, "simulated", &writer,

@@ -1,6 +1,8 @@
 /* A simulated plate as tables: its counts and its bias. */
 #include "engine/strand/simulate/plate.h"
 
+#include "engine/strand/simulate/poor_libraries.h"
+
 void sl_plate_put_bins(sl_writer *writer, const sl_plate *plate, size_t chromosome, sl_range bins)
 {
     sl_put_text(writer, plate->genome.chromosomes.items[chromosome].name);
@@ -40,7 +42,7 @@ static sl_status write_counts(sl_run *run, const sl_plate *plate, sl_error *erro
     sl_write_printf(writer, "chrom\tstart\tend\tsample\tcell\tc\tw\n");
     for (size_t i = 0; i < plate->libraries.count; i++) {
         SL_TRY(sl_run_advance(run, (double)i / (double)plate->libraries.count, error));
-        SL_TRY(plate->model(plate->sample, i, expected, error));
+        SL_TRY(sl_plate_expect(plate, i, expected, error));
         put_counts(writer, plate, i, expected);
     }
     SL_TRY(sl_run_add_example(run, "counts", "counts.tsv.gz", error));

@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "engine/strand/simulate/poor_libraries.h"
+
 /* Fractions of the tumour cells that are not doubled. The stem line has the rest. */
 static const double SUBCLONE_FRACTIONS[SL_TUMOUR_DOUBLED] = {
     [SL_TUMOUR_MAJOR] = 0.25, [SL_TUMOUR_NESTED] = 0.2, [SL_TUMOUR_MINOR] = 0.125};

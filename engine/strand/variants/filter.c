@@ -25,6 +25,9 @@ static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
     bool amplified =
         (event->variant == SL_AMPLIFIED && sl_event_copy_change(on, event) > 2) || depth > 2;
 
+    /* But a library may have spikes of any height. */
+    amplified &= event->calls > 1 || sample->used_count == 1;
+
     if (!sl_event_is_classified(event)) {
         return !amplified && bins <= BLENDED_DUPLICATION_BINS;
     }
@@ -134,8 +137,9 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     if (event->calls == 1 && event->gain < LONE_CELL_GAIN) {
         return "weak, and in one cell";
     }
-    if ((double)sl_intervals_covered(segdups, chromosome, span) >
-        MAX_IN_SEGDUPS * (double)(span.end - span.start)) {
+    /* Inversions arise between segmental duplications, which do not fake them. */
+    if (kind != SL_KIND_INVERSION && (double)sl_intervals_covered(segdups, chromosome, span) >
+                                         MAX_IN_SEGDUPS * (double)(span.end - span.start)) {
         return "mostly in segmental duplications";
     }
     return NULL;

@@ -18,6 +18,8 @@ static const double SMALL_BINS = 0.1;
 /* Regions that people genotype lie in repeats, so their mappability is never known better than
  * this. */
 static const double MIN_SPREAD = 0.1;
+/* Half of the log ratio between two copies and three. */
+static const double MAX_ORDINARY_LOG_BIAS = 0.2;
 static const double MIN_BIAS = 0.001;
 /* The same, once the cells of another ploidy have shown the mappability. */
 static const double MIN_KNOWN_BIAS = 0.5;
@@ -165,6 +167,18 @@ static sl_status fit(const genotyper *self, const region *at, const sl_variant_m
     return sl_population_fit(&population, segment, self->logs, error);
 }
 
+/* An inversion that fills only part of the region, or whose flanks are duplicated, has the strands
+ * of inverted copies beside forward ones. Only depth tells them apart, and only where it is as
+ * expected. */
+static bool may_be_impure_inversion(const region *at, const sl_segment *segment,
+                                    sl_variant_id variant)
+{
+    sl_copies copies = sl_variant_copies(variant);
+
+    return copies.inverted[0] + copies.inverted[1] > 0 && sl_variant_copy_change(variant) != 0 &&
+           fabs(log(segment->bias / at->expected)) > MAX_ORDINARY_LOG_BIAS;
+}
+
 static void put_region(sl_writer *writer, const sl_strand_sample *sample, const region *at)
 {
     sl_strand_put_span(writer, sample, at->interval->chromosome, at->interval->span);
@@ -206,7 +220,10 @@ static void put_cells(const genotyper *self, const region *at, const sl_variant_
                             sl_piece_is_h1_watson(model, &piece, call.variant));
         sl_put_number(self->for_cells, piece.reads.crick, 7);
         sl_put_number(self->for_cells, piece.reads.watson, 7);
-        put_call(self->for_cells, segment->scrambled ? NULL : &call, probability);
+        put_call(self->for_cells,
+                 segment->scrambled || may_be_impure_inversion(at, segment, call.variant) ? NULL
+                                                                                          : &call,
+                 probability);
         sl_end_row(self->for_cells);
     }
 }
@@ -215,7 +232,7 @@ static void put_cells(const genotyper *self, const region *at, const sl_variant_
 typedef struct {
     sl_call call;
     double probability;
-    bool phased, mosaic, scrambled;
+    bool phased, mosaic, scrambled, impure;
 } genotype;
 
 /* Whether too many of the cells lack the commonest genotype for it to be the sample's. */
@@ -242,6 +259,7 @@ static genotype genotype_of_group(const genotyper *self, const region *at,
     found.mosaic =
         segment->mixture.count > 1 &&
         is_mosaic(sl_mixture_share_of(&segment->mixture, variant), (double)self->cell_count);
+    found.impure = may_be_impure_inversion(at, segment, variant);
     found.phased = at->on->phased &&
                    (mirror == variant || weights[variant] - weights[mirror] > SL_PHASED_ODDS);
     return found;
@@ -249,11 +267,13 @@ static genotype genotype_of_group(const genotyper *self, const region *at,
 
 static void put_sample(sl_writer *writer, genotype found, double changed)
 {
-    put_call(writer, found.scrambled || found.mosaic ? NULL : &found.call, found.probability);
+    put_call(writer, found.scrambled || found.impure || found.mosaic ? NULL : &found.call,
+             found.probability);
     sl_put_number(writer, found.scrambled ? NAN : changed, SL_STRAND_DIGITS);
     sl_put_integer(writer, found.phased);
-    sl_put_text(writer, found.scrambled                           ? "mixed strands in all cells"
-                        : found.mosaic                            ? "mosaic"
+    sl_put_text(writer, found.scrambled ? "mixed strands in all cells"
+                        : found.impure  ? "inverted in part, or beside duplicated sequence"
+                        : found.mosaic  ? "mosaic"
                         : found.probability < SL_CALL_PROBABILITY ? "too few reads"
                                                                   : NULL);
 }

@@ -237,6 +237,33 @@ static void only_a_table_tells_a_homozygous_deletion_from_a_gap(void **state)
     assert_string_equal(called(how, "normalization", flat_table(70, 78), "{}"), "");
 }
 
+/* In bins of another width, with None from 7 to 7.8 Mb. */
+static const char *table_in_bins_of(int width, bool masked)
+{
+    const char *text = "";
+
+    for (int start = 0; start < 12000000; start += width) {
+        bool none = masked && start >= 7000000 && start < 7800000;
+        text =
+            test_format("%schr1 %d %d 1 %s\n", text, start, start + width, none ? "None" : "good");
+    }
+    return text;
+}
+
+static void a_table_on_other_bins_is_regridded(void **state)
+{
+    (void)state;
+    recipe how = {.alter = empty_stretch};
+    const int widths[] = {40000, 200000};
+
+    for (size_t i = 0; i < SL_COUNT_OF(widths); i++) {
+        assert_string_equal(called(how, "normalization", table_in_bins_of(widths[i], false), "{}"),
+                            "70-78 del_hom x16;");
+        assert_string_equal(called(how, "normalization", table_in_bins_of(widths[i], true), "{}"),
+                            "");
+    }
+}
+
 static void no_reads(size_t cell, size_t bin, double *watson, double *crick)
 {
     (void)cell, (void)bin;
@@ -264,8 +291,8 @@ static void bad_tables_are_named_with_line_and_cause(void **state)
                          "no row for cell b at 1:9");
     expect_refusal(with(table_of((recipe){.alter = no_reads}), NULL, NULL),
                    "no cell of counts.txt is usable (too few reads: 16)");
-    expect_refusal(with(good, "normalization", "chr1 0 200000 1 good\n"),
-                   "extra.txt, line 1: has the bin chr1:0-200000, and the counts 0-100000");
+    expect_refusal(with(good, "normalization", "chr1 0 200000 1 good\nchr1 100000 200000 1 good\n"),
+                   "extra.txt, line 2: repeats a bin");
     expect_refusal(with(good, "normalization", "chrI 0 100000 1 good\n"),
                    "has no bin on the sample's chromosomes (chr1)");
 }
@@ -321,6 +348,7 @@ int main(void)
         cmocka_unit_test(shared_switches_are_an_inversion_or_a_breakpoint_and_never_sces),
         cmocka_unit_test(a_clonal_terminal_deletion_is_a_deletion_and_no_switch),
         cmocka_unit_test(only_a_table_tells_a_homozygous_deletion_from_a_gap),
+        cmocka_unit_test(a_table_on_other_bins_is_regridded),
         cmocka_unit_test(bad_tables_are_named_with_line_and_cause),
         cmocka_unit_test(a_cell_that_is_not_there_cannot_be_chosen),
         cmocka_unit_test(a_learnt_table_undoes_bias_and_not_the_controls_deletion),
