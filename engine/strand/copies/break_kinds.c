@@ -77,6 +77,30 @@ static bool is_short(const namer *self, sl_range range)
     return length < sample->model.copies.site_length;
 }
 
+/* A switch inside a segmental duplication is placed on its one side in some cells, and on its other
+ * in the rest. */
+static void join_split_switches(const namer *self)
+{
+    for (sl_break *second = self->breaks->items + 1;
+         second < self->breaks->items + self->breaks->count; second++) {
+        sl_break *first = second - 1;
+        size_t both = 0;
+        if (first->kind != SL_BREAK_SWITCH || second->kind != SL_BREAK_SWITCH ||
+            first->site.from != first->site.to ||
+            (int64_t)(second->at - first->at) * self->sample->bin_size >
+                self->sample->model.copies.breakpoint_reach) {
+            continue;
+        }
+        for (size_t cell = 0; cell < self->karyotypes->cell_count; cell++) {
+            both +=
+                flips_at(self, cell, first->site) != 0 && flips_at(self, cell, second->site) != 0;
+        }
+        if (both == 0) {
+            first->site = second->site = (sl_range){first->at, second->at};
+        }
+    }
+}
+
 /* The ends of inversions that are paired already join no site. */
 static void name_sites(const namer *self)
 {
@@ -214,6 +238,7 @@ void sl_strand_name_breakpoints(const sl_strand_sample *sample, sl_karyotypes *k
         return;
     }
     name_single_breaks(&self);
+    join_split_switches(&self);
     pair_switches(&self);
     name_sites(&self);
     pair_switches(&self);

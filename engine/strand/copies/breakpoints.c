@@ -7,6 +7,9 @@
 /* A place is tested once the cells' changes give it this much probability in all. */
 static const double MIN_MASS = 1.2;
 static const double MIN_BINS = 1000;
+/* One cell's reads place a change to about so many bases. Smaller bins only share its probability
+ * out. */
+static const double RESOLUTION = 100000;
 enum { NEARBY_PLACES = 3, FITTING_ROUNDS = 8 };
 
 /* A cell's change that lies at no breakpoint yet. */
@@ -30,6 +33,12 @@ typedef struct {
     SL_ARRAY(change) changes;
     double *masses; /* [place]: the changes expected there; 0 once it has been tested */
 } finder;
+
+/* The fraction of an independent place that one bin is. */
+static double places_per_bin(const sl_strand_sample *sample)
+{
+    return fmin((double)sample->bin_size / RESOLUTION, 1);
+}
 
 static double probability_at(const change *one, size_t at)
 {
@@ -104,8 +113,9 @@ static sl_status test_around(finder *self, size_t peak, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_strand_sample *sample = self->job->sample;
-    double best_score = log(fmax((double)sl_strand_usable_bins(sample), MIN_BINS)) +
-                        sample->model.copies.breakpoint_odds;
+    double best_score =
+        log(fmax((double)sl_strand_usable_bins(sample) * places_per_bin(sample), MIN_BINS)) +
+        sample->model.copies.breakpoint_odds;
     double best_fraction = 0;
     size_t best = 0;
 
@@ -175,7 +185,8 @@ static sl_status search_chromosome(void *context, size_t index, int thread, sl_e
         for (size_t at = 1; at < self.on->bin_count; at++) {
             peak = self.masses[at] > self.masses[peak] ? at : peak;
         }
-        if (self.masses[peak] < MIN_MASS + chance + 2 * sqrt(chance)) {
+        if (self.masses[peak] <
+            MIN_MASS * places_per_bin(job->sample) + chance + 2 * sqrt(chance)) {
             break;
         }
         SL_TRY(sl_run_poll(job->run, error));
