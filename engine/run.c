@@ -175,19 +175,34 @@ static bool has_warned(const sl_run *run, const char *text)
     return false;
 }
 
-static void report(sl_run *run, bool is_warning, const char *format, va_list arguments)
+typedef enum { LOG_ONLY, MINOR, ORDINARY, SERIOUS } importance;
+
+static void add_warning(sl_run *run, importance level, const char *text)
+{
+    size_t place = level == SERIOUS ? run->serious_warnings
+                                    : json_array_size(run->warnings) -
+                                          (level == ORDINARY ? run->minor_warnings : 0);
+
+    if (json_array_insert_new(run->warnings, place, json_string(text)) == 0) {
+        run->serious_warnings += level == SERIOUS;
+        run->minor_warnings += level == MINOR;
+    }
+}
+
+static void report(sl_run *run, importance level, const char *format, va_list arguments)
 {
     static const char label[] = "Warning: ";
     char raw[MAX_LINE];
     char line[sizeof label + MAX_LINE] = "Warning: ";
     char *text = line + strlen(label);
+    bool is_warning = level != LOG_ONLY;
 
     vsnprintf(raw, sizeof raw, format, arguments);
     sl_utf8_copy_line(text, MAX_LINE, raw);
     pthread_mutex_lock(&run->lock);
     bool repeated = is_warning && has_warned(run, text);
     if (is_warning && !repeated) {
-        json_array_append_new(run->warnings, json_string(text));
+        add_warning(run, level, text);
     }
     if (run->host.log && !repeated) {
         run->host.log(run->host.context, is_warning ? line : text);
@@ -200,7 +215,7 @@ void sl_run_log(sl_run *run, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    report(run, false, format, arguments);
+    report(run, LOG_ONLY, format, arguments);
     va_end(arguments);
 }
 
@@ -209,7 +224,25 @@ void sl_run_warn(sl_run *run, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    report(run, true, format, arguments);
+    report(run, ORDINARY, format, arguments);
+    va_end(arguments);
+}
+
+void sl_run_warn_first(sl_run *run, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report(run, SERIOUS, format, arguments);
+    va_end(arguments);
+}
+
+void sl_run_warn_last(sl_run *run, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    report(run, MINOR, format, arguments);
     va_end(arguments);
 }
 

@@ -51,6 +51,7 @@ typedef struct {
     const char *stage;
     double stage_started;
     double stage_from, stage_to, progress;
+    size_t serious_warnings, minor_warnings; /* how many the list begins and ends with */
 } sl_run;
 
 /* Takes references to `schema` and `params`. Free the run even if this fails. */
@@ -94,6 +95,10 @@ sl_status sl_run_check_memory(const sl_run *run, double bytes, const char *what,
 /* Any thread. A warning is a sentence that the user must read before trusting the result. */
 void sl_run_log(sl_run *run, const char *format, ...) SL_PRINTF(2);
 void sl_run_warn(sl_run *run, const char *format, ...) SL_PRINTF(2);
+/* The result lists first the warnings that cast doubt on all of it, and last those that only
+ * explain it. */
+void sl_run_warn_first(sl_run *run, const char *format, ...) SL_PRINTF(2);
+void sl_run_warn_last(sl_run *run, const char *format, ...) SL_PRINTF(2);
 
 /* Figures for the result's summary; the schema's "summary" gives each its title. */
 void sl_run_summary_integer(sl_run *run, const char *name, int64_t value);

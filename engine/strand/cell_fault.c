@@ -5,6 +5,7 @@ const char *sl_cell_fault_name(sl_cell_fault fault)
     static const char *const names[SL_FAULTS] = {
         [SL_FAULT_EXCLUDED] = "excluded by hand",
         [SL_FAULT_MARKED_NONE] = "marked None in the count table",
+        [SL_FAULT_EMPTY_FILE] = "empty file",
         [SL_FAULT_FEW_READS] = "too few reads",
         [SL_FAULT_UNSELECTED] = "no strand selection",
         [SL_FAULT_BACKGROUND] = "high background",

@@ -24,12 +24,16 @@ static sl_status add_file(json_t *files, const char *path, sl_error *error)
     return json_array_append_new(files, file) == 0 ? SL_OK : sl_fail_memory(error);
 }
 
-/* A file that is empty or unreadable but named like the role's is taken, so that the job fails on
- * it and no cell goes missing in silence. */
+/* A file that is empty or unreadable but named like the role's is taken, so that no cell goes
+ * missing in silence. */
 static bool suits(const json_t *formats, const sl_file *file)
 {
     const char *extension = strrchr(file->name, '.');
-    return sl_spec_find(formats, sl_format_name(file->format)) ||
+    /* A folder of alignments often holds a pipeline's empty logs and markers too. */
+    bool by_name_alone = file->format == SL_FORMAT_EMPTY && sl_spec_find(formats, "bam") &&
+                         !sl_spec_find(formats, "text");
+
+    return (!by_name_alone && sl_spec_find(formats, sl_format_name(file->format))) ||
            (extension && sl_spec_find(formats, extension + 1));
 }
 

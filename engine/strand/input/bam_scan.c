@@ -5,6 +5,18 @@
 /* Among several files, one with up to this many read groups is taken for one cell's lanes. */
 enum { MAX_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
+const sl_file *sl_first_alignments(const sl_run *run)
+{
+    sl_input bams = sl_run_input(run, "bams");
+
+    for (size_t i = 0; i < bams.count; i++) {
+        if (bams.files[i].format != SL_FORMAT_EMPTY) {
+            return &bams.files[i];
+        }
+    }
+    return NULL;
+}
+
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
                            const sl_strand_sample *sample, sl_alignments_options options,
                            sl_error *error)

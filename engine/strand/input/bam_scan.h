@@ -26,6 +26,9 @@ typedef struct {
     bool watson;       /* its fragment is a Watson one */
 } sl_bam_scan;
 
+/* The first file of the role `bams` that is not empty, or NULL. */
+const sl_file *sl_first_alignments(const sl_run *run);
+
 /* Opens file number `file` of the role `bams`. Close the scan even if this fails. */
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
                            const sl_strand_sample *sample, sl_alignments_options options,

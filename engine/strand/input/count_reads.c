@@ -37,7 +37,7 @@ static const char *sample_of(const sl_bam_scan *scan)
 {
     const char *group = scan->record ? sl_alignments_tag(scan->reader, "RG") : NULL;
 
-    if (!group && sl_alignments_group_count(scan->reader) > 0) {
+    if (!group && scan->reader && sl_alignments_group_count(scan->reader) > 0) {
         group = sl_alignments_group_id(scan->reader, 0);
     }
     const char *sample = group ? sl_alignments_group_sample(scan->reader, group) : NULL;
@@ -121,6 +121,10 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     file_pass pass = {self, index, NULL};
 
     (void)thread;
+    if (sl_run_input(self->run, "bams").files[index].format == SL_FORMAT_EMPTY) {
+        return find_tally(self, &(sl_bam_scan){.file = sl_first_alignments(self->run)}, file, "",
+                          &pass.current, error);
+    }
     SL_TRY(sl_bam_scan_open(&scan, self->run, index, self->sample, self->options, error));
     SL_TRY(sl_strand_check_reference(&scan, self->sample, error));
     if (sl_alignments_group_count(scan.reader) == 1) {
@@ -161,6 +165,9 @@ static sl_status add_cell(counter *self, size_t file, size_t index, const char *
     from->counts = NULL;
     memcpy(cell->skipped, from->skipped, sizeof cell->skipped);
     cell->file = file;
+    cell->fault = sl_run_input(self->run, "bams").files[file].format == SL_FORMAT_EMPTY
+                      ? SL_FAULT_EMPTY_FILE
+                      : SL_FAULT_NONE;
     cell->tag = strdup(tag);
     SL_TRY(cell->tag ? SL_OK : sl_fail_memory(error));
 out:

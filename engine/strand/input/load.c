@@ -49,13 +49,19 @@ static void apply_exclusions(sl_strand_sample *sample)
 static void warn_of_several_samples(sl_run *run, const sl_strand_sample *sample)
 {
     const sl_cell *cells = sample->cells.items;
+    const char *first = NULL;
 
-    for (size_t i = 1; i < sample->cells.count; i++) {
-        if (strcmp(cells[i].sample, cells[0].sample) != 0) {
-            sl_run_warn(run,
-                        "The cells come from several samples (%s, %s) and were analysed as one. "
-                        "That is right only if they share a donor.",
-                        cells[0].sample, cells[i].sample);
+    for (size_t i = 0; i < sample->cells.count; i++) {
+        if (cells[i].fault == SL_FAULT_EMPTY_FILE) {
+            continue;
+        }
+        first = first ? first : cells[i].sample;
+        if (strcmp(cells[i].sample, first) != 0) {
+            sl_run_warn_first(
+                run,
+                "The cells come from several samples (%s, %s) and were analysed as one. "
+                "That is right only if they share a donor.",
+                first, cells[i].sample);
             return;
         }
     }

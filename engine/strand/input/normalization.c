@@ -149,11 +149,11 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
                 "Use a table for the same assembly, or give none.");
     }
     if (status == SL_OK && self.regridded) {
-        sl_run_warn(run,
-                    "%s has other bins than the counts, so its factors were averaged over the "
-                    "counts' bins. "
-                    "A table with the same bins is more exact.",
-                    file->name);
+        sl_run_warn_last(run,
+                         "%s has other bins than the counts, so its factors were averaged over the "
+                         "counts' bins. "
+                         "A table with the same bins is more exact.",
+                         file->name);
     }
     if (status == SL_OK && self.given_count < bins) {
         sl_run_warn(run,
@@ -161,10 +161,11 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
                     file->name, bins - self.given_count, bins);
     }
     if (status == SL_OK && self.past_ends > 0) {
-        sl_run_warn(run,
-                    "%s may be for another assembly: %zu of its bins lie past the last of their "
-                    "chromosome in the counts.",
-                    file->name, self.past_ends);
+        sl_run_warn_first(
+            run,
+            "%s may be for another assembly: %zu of its bins lie past the last of their "
+            "chromosome in the counts.",
+            file->name, self.past_ends);
     }
 out:
     sl_buffer_free(&names);

@@ -259,10 +259,11 @@ static sl_status arrange_cells(reader *self, sl_error *error)
         self->sample->marked_none[bin] = 2 * nones[bin] > voters;
     }
     if (absent) {
-        sl_run_warn(self->run,
-                    "%s has no row for %zu pairs of cell and bin. It lists no empty bin, so they "
-                    "were taken as empty; if it is cut short, they will look like deletions.",
-                    self->file->name, absent);
+        sl_run_warn_first(
+            self->run,
+            "%s has no row for %zu pairs of cell and bin. It lists no empty bin, so they "
+            "were taken as empty; if it is cut short, they will look like deletions.",
+            self->file->name, absent);
     }
     sl_strand_sort_cells(self->sample);
 out:

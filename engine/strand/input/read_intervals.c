@@ -15,10 +15,11 @@ sl_status sl_strand_read_intervals(sl_run *run, const char *role, const sl_genom
         return SL_OK;
     }
     sl_buffer names = {0};
-    sl_run_warn(run,
-                "%s had no effect: its chromosomes (such as %s) are not the sample's (%s). Check "
-                "that it is for the same assembly.",
-                file->name, intervals->first_absent, sl_genome_list(genome, &names));
+    sl_run_warn_first(
+        run,
+        "%s had no effect: its chromosomes (such as %s) are not the sample's (%s). Check "
+        "that it is for the same assembly.",
+        file->name, intervals->first_absent, sl_genome_list(genome, &names));
     sl_buffer_free(&names);
     return SL_OK;
 }

@@ -36,12 +36,17 @@ sl_status sl_strand_bin_reference(sl_run *run, sl_strand_sample *sample, sl_erro
 {
     sl_status status = SL_OK;
     sl_input bams = sl_run_input(run, "bams");
+    const sl_file *first = sl_first_alignments(run);
     sl_alignments *reader = NULL;
     sl_buffer left_out = {0};
     size_t short_contigs = 0;
 
     sample->bin_size = sl_run_integer(run, "bin_size");
-    SL_TRY(sl_alignments_open(bams.files, (sl_alignments_options){0}, &reader, error));
+    if (!first) {
+        SL_FAIL(SL_BAD_INPUT, "%s is empty%s\nCheck the step that wrote it, or copy it again.",
+                bams.files->name, bams.count > 1 ? ", and so are the other files" : "");
+    }
+    SL_TRY(sl_alignments_open(first, (sl_alignments_options){0}, &reader, error));
     for (size_t contig = 0; contig < sl_alignments_contig_count(reader); contig++) {
         const char *name = sl_alignments_contig_name(reader, contig);
         int64_t length = sl_alignments_contig_length(reader, contig);
@@ -50,19 +55,22 @@ sl_status sl_strand_bin_reference(sl_run *run, sl_strand_sample *sample, sl_erro
             continue;
         }
         double bins = (double)sample->genome.bins.count + (double)length / (double)sample->bin_size;
-        SL_TRY(sl_strand_check_size(run, bams.files->name, bams.count, bins, error));
-        SL_TRY(add_chromosome(bams.files, sample, name, length, error));
+        SL_TRY(sl_strand_check_size(run, first->name, bams.count, bins, error));
+        SL_TRY(add_chromosome(first, sample, name, length, error));
     }
     if (sample->genome.bins.count == 0) {
-        SL_FAIL(SL_BAD_INPUT, "%s %s\n%s", bams.files->name,
+        SL_FAIL(SL_BAD_INPUT, "%s %s\n%s", first->name,
                 short_contigs ? "has no contig as long as min_chrom_bins bins" : "lists no contig",
                 short_contigs ? "Lower bin_size or min_chrom_bins."
                               : "Align the reads to a reference, and keep the header.");
     }
     if (short_contigs) {
-        sl_run_warn(run, "%zu contigs of fewer than %" PRId64 " bins were left out: %s.",
-                    short_contigs, sl_run_integer(run, "min_chrom_bins"),
-                    sl_buffer_text(&left_out));
+        sl_run_warn_last(run,
+                         "%zu %s of fewer than %" PRId64
+                         " bins %s left out: %s. To keep short contigs, lower min_chrom_bins.",
+                         short_contigs, short_contigs == 1 ? "contig" : "contigs",
+                         sl_run_integer(run, "min_chrom_bins"), short_contigs == 1 ? "was" : "were",
+                         sl_buffer_text(&left_out));
     }
     SL_TRY(sl_strand_allocate_bins(sample, error));
 out:
@@ -75,7 +83,7 @@ sl_status sl_strand_check_reference(const sl_bam_scan *scan, const sl_strand_sam
                                     sl_error *error)
 {
     static const char cure[] = "Align all cells to the same reference.";
-    const char *first = sl_run_file(scan->run, "bams")->name;
+    const char *first = sl_first_alignments(scan->run)->name;
     const sl_genome *genome = &sample->genome;
     size_t shared = 0;
 

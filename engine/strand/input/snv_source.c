@@ -5,6 +5,7 @@
 
 #include "engine/formats/base_probe.h"
 #include "engine/formats/reference_copy.h"
+#include "engine/strand/input/bam_scan.h"
 
 enum { RECORDS_BETWEEN_REPORTS = 1 << 12 };
 
@@ -52,7 +53,7 @@ static sl_status read_reference(sl_snv_source *self, sl_run *run, const sl_file 
     bool *seen = NULL;
 
     SL_ALLOC(seen, genome->chromosomes.count);
-    SL_TRY(sl_base_probe_read(sl_run_file(run, "bams"), &probe, error));
+    SL_TRY(sl_base_probe_read(sl_first_alignments(run), &probe, error));
     SL_TRY(sl_sequences_open(file, &reader, error));
     while ((status = sl_sequences_next(reader, &sequence, error)) == SL_OK && sequence) {
         SL_TRY(take_sequence(self, file, genome, sequence, seen, error));

@@ -63,10 +63,11 @@ static void warn_of_aneuploidy(sl_run *run, const sl_strand_sample *sample)
         }
     }
     if (count) {
-        sl_run_warn(run,
-                    "The ploidy is %d, but differs on %s. Variants there are called against that "
-                    "ploidy, so the change itself is in the karyotypes and is no call.",
-                    usual, sl_buffer_text(&list));
+        sl_run_warn_last(
+            run,
+            "The ploidy is %d, but differs on %s. Variants there are called against that "
+            "ploidy, so the change itself is in the karyotypes and is no call.",
+            usual, sl_buffer_text(&list));
     }
     sl_buffer_free(&list);
 }
@@ -157,7 +158,7 @@ static void warn_of_bin_size(sl_run *run, const sl_strand_sample *sample)
         depth += sample->used[cell]->depth / (double)sample->used_count;
     }
     if (longest < FEW_BINS) {
-        sl_run_warn(
+        sl_run_warn_first(
             run,
             "No chromosome has more than %zu usable bins. With so few, SCEs pass for variants "
             "and the calls are not to be trusted: use smaller bins.",
@@ -206,11 +207,12 @@ void sl_strand_report_findings(sl_run *run, const sl_strand_sample *sample)
                                         "cells' ground states.");
     }
     if (sum.unphased) {
-        sl_run_warn(run, "Where phased is 0, h1 and h2 mean nothing across events: the altered "
+        sl_run_warn_last(run,
+                         "Where phased is 0, h1 and h2 mean nothing across events: the altered "
                          "homolog of one may or may not be that of the next.");
     }
     if (sample->used_count < FEW_CELLS) {
-        sl_run_warn(
+        sl_run_warn_first(
             run,
             "With only %zu cells, a variant that all share is hard to tell from an artefact "
             "of mapping, and a shared switch from an SCE.",

@@ -308,8 +308,10 @@ static void report_bins(sl_run *run, const sl_strand_sample *sample)
         }
     }
     if (absent_count) {
-        sl_run_warn(run, "%zu chromosomes have next to no reads, or are masked throughout: %s.",
-                    absent_count, sl_buffer_text(&absent));
+        sl_run_warn_last(run,
+                         "Nothing is called on chromosomes that have next to no reads, or are "
+                         "masked throughout: %s.",
+                         sl_buffer_text(&absent));
     }
     sl_run_log(run, "Masked bins: %zu by the inputs, %zu empty in all cells, %zu piled up.",
                masked[SL_MASK_GIVEN] + masked[SL_MASK_CLASS], masked[SL_MASK_EMPTY],
@@ -330,8 +332,11 @@ sl_status sl_strand_report_quality(sl_run *run, const sl_strand_sample *sample, 
 
     SL_ALLOC(scratch, sample->cells.count);
     if (sample->used_count < sample->cells.count) {
-        sl_run_warn(run, "%zu of %zu cells are left out (%s).",
+        sl_run_warn(run,
+                    "%zu of %zu cells %s left out (%s). Check the verdicts in cells.tsv; "
+                    "include_cells overrules them.",
                     sample->cells.count - sample->used_count, sample->cells.count,
+                    sample->used_count + 1 == sample->cells.count ? "is" : "are",
                     list_faults(sample, &faults));
     }
     sl_run_summary_integer(run, "cells", (int64_t)sample->cells.count);

@@ -63,7 +63,7 @@ sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_region
             regions->intervals.elsewhere, regions->intervals.first_absent);
     }
     if (count && !sample->from_reads) {
-        sl_run_warn(
+        sl_run_warn_last(
             run, "A count table knows only bins, so each region was genotyped by the usable "
                  "bins that lie mostly in it. Give the reads for regions smaller than a few bins.");
     }

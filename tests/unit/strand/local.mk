@@ -11,6 +11,7 @@ check_PROGRAMS += \
 	tests/unit/strand/test_odd_cells \
 	tests/unit/strand/test_phase \
 	tests/unit/strand/test_phaser \
+	tests/unit/strand/test_plate \
 	tests/unit/strand/test_population \
 	tests/unit/strand/test_sample \
 	tests/unit/strand/test_simulate \

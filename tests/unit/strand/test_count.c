@@ -54,7 +54,7 @@ static void watson_is_read_one_reversed_and_every_other_record_is_accounted_for(
     assert_near(test_number(cell, "low_mapq"), 1, 0);
     assert_near(test_number(cell, "other_skipped"), 5, 0);
     assert_near(test_number(cell, "outside"), 1, 0);
-    assert_contains(test_read(folder, "result.json"), "were left out: tiny.");
+    assert_contains(test_read(folder, "result.json"), "was left out: tiny.");
 }
 
 static void bam_and_cram_count_alike_and_a_cram_needs_no_reference(void **state)

@@ -9,7 +9,7 @@ import { FILE_COLUMNS } from "../../parts/fileColumns";
 import { matches, tickColumn } from "../../parts/selection";
 import { Await, Empty } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
-import { withoutCopies, type Chosen } from "./draft";
+import { formatsOf, withoutCopies, type Chosen } from "./draft";
 
 const PAGE = 8;
 const RECENT_JOBS = 500;
@@ -82,7 +82,7 @@ function Offer<T extends Chosen>({
         limit={PAGE}
         columns={[{ ...ticks, unseen: true }, ...columns]}
         rows={shown}
-        empty={<Empty title="Nothing here fits">It takes {role.formats.join(" or ")} files.</Empty>}
+        empty={<Empty title="Nothing here fits">It takes {formatsOf(role)} files.</Empty>}
       />
     </>
   );

@@ -7,7 +7,7 @@ import { formatBytes, plural } from "../../base/format";
 import { DropZone } from "../../parts/DropZone";
 import { IconButton } from "../../parts/Icon";
 import { UploadProgress } from "../../parts/UploadProgress";
-import type { Chosen } from "./draft";
+import { formatsOf, takesFile, type Chosen } from "./draft";
 import { FilePicker } from "./FilePicker";
 
 const NAMES_SHOWN = 3;
@@ -33,7 +33,7 @@ export function RoleField(props: RoleFieldProps): VNode {
   const [picking, setPicking] = useState(false);
   const unfit = batch
     .flatMap(({ stored }) => stored ?? [])
-    .filter(({ format }) => !role.formats.includes(format));
+    .filter((file) => !takesFile(role, file));
   return (
     <div class="field" role="group" aria-labelledby={id} data-invalid={fault && true} tabIndex={-1}>
       <span id={id}>{role.title}</span>
@@ -57,7 +57,7 @@ export function RoleField(props: RoleFieldProps): VNode {
         {unfit.length > 0 && (
           <p class="notice warning" role="status">
             Left out {plural(unfit.length, "file")} that {unfit.length > 1 ? "are" : "is"} not{" "}
-            {role.formats.join(" or ")}: {someNames(unfit)}
+            {formatsOf(role)}: {someNames(unfit)}
           </p>
         )}
         {fault && (

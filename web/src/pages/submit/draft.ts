@@ -122,3 +122,17 @@ export function curlCommand(request: JobRequest): string {
     `-d ${quoted(JSON.stringify(request))}`,
   ].join(" \\\n  ");
 }
+
+/** A folder of alignments often holds a pipeline's empty logs, which are no cells. */
+export function takesFile(
+  { formats }: Role,
+  { name, format }: { name: string; format: string },
+): boolean {
+  const byNameAlone = format === "empty" && formats.includes("bam") && !formats.includes("text");
+  return formats.includes(byNameAlone ? (name.split(".").at(-1) ?? "") : format);
+}
+
+/** Such as "bam or sam or cram". */
+export function formatsOf({ formats }: Role): string {
+  return formats.filter((format) => format !== "empty").join(" or ");
+}

@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import type { Role } from "../../api/types";
 import { startUploads, uploads, type Upload } from "../../api/uploads";
 import { useStore } from "../../base/store";
-import { withoutCopies, type Chosen, type Draft } from "./draft";
+import { takesFile, withoutCopies, type Chosen, type Draft } from "./draft";
 
 export interface Inputs {
   /** Those that were picked, and those uploaded so far that fit their role. */
@@ -23,7 +23,7 @@ export function useInputs(roles: Role[], first: Draft["inputs"]): Inputs {
   for (const role of roles) {
     const arrived = batch(role.name)
       .flatMap(({ stored }) => stored ?? [])
-      .filter(({ format }) => role.formats.includes(format));
+      .filter((file) => takesFile(role, file));
     chosen[role.name] = withoutCopies([...(picked[role.name] ?? []), ...arrived], role);
   }
 

@@ -9,6 +9,7 @@ import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import { describeUndrawn, Scatter, type Dimension } from "../../plots/Scatter";
 import { cellLink } from "./links";
+import { PlateMap } from "./PlateMap";
 import type { Cell, Sample } from "./sample";
 
 interface Measure extends Dimension<Cell> {
@@ -195,6 +196,7 @@ export function QualityView({ sample }: { sample: Sample }): VNode {
         <QualityFigure sample={sample} x={BOTH_STRANDS} y={NOISE} />
         {hasPloidies(sample) && <QualityFigure sample={sample} x={READS} y={PLOIDY} />}
       </div>
+      <PlateMap cells={[...sample.cells.values()]} />
       <CellList sample={sample} />
     </>
   );
