@@ -7,6 +7,7 @@
 #include "engine/strand/phasing/revisit.h"
 #include "engine/strand/phasing/unselected.h"
 #include "engine/strand/qc/coverage.h"
+#include "engine/strand/qc/donors.h"
 #include "engine/strand/qc/noise.h"
 #include "engine/strand/variants/classify.h"
 #include "engine/strand/variants/segment.h"
@@ -52,6 +53,7 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
     if (phasing) {
         SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
         SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
+        SL_TRY(sl_strand_find_donors(run, sample, error));
         SL_TRY(sl_strand_phase(run, sample, error));
         SL_TRY(sl_strand_drop_unselected(run, sample, regions, error));
         SL_TRY(sl_run_stage(run, "Classifying", to, error));

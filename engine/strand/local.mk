@@ -73,6 +73,9 @@ libengine_a_SOURCES += \
 	engine/strand/phasing/unselected.c engine/strand/phasing/unselected.h \
 	engine/strand/qc/blocks.c engine/strand/qc/blocks.h \
 	engine/strand/qc/coverage.c engine/strand/qc/coverage.h \
+	engine/strand/qc/donor_alleles.c engine/strand/qc/donor_alleles.h \
+	engine/strand/qc/donor_clusters.c engine/strand/qc/donor_clusters.h \
+	engine/strand/qc/donors.c engine/strand/qc/donors.h \
 	engine/strand/qc/fractions.c engine/strand/qc/fractions.h \
 	engine/strand/qc/mask.c engine/strand/qc/mask.h \
 	engine/strand/qc/noise.c engine/strand/qc/noise.h \

@@ -58,6 +58,7 @@ typedef struct {
     double reads_per_copy; /* a first estimate, from Watson fractions alone */
     size_t index;          /* among the used cells, if it is one */
     sl_cell_flag flag;
+    size_t donor; /* from 1; 0 if it is not known */
 } sl_cell;
 
 /* Why a bin is not used. */

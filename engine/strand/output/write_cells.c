@@ -54,6 +54,7 @@ static void put_karyotype(sl_writer *writer, const sl_strand_sample *sample, con
     sl_put_number(writer, used ? sample->karyotypes.cells[cell->index].ploidy : NAN, 3);
     sl_put_text(writer, sl_cell_flag_name(cell->flag));
     sl_put_number(writer, used ? (double)cell->ploidy : NAN, 0);
+    sl_strand_put_id(writer, "donor", cell->donor ? cell->donor - 1 : SL_NONE);
 }
 
 sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, bool called,
