@@ -9,7 +9,7 @@
 #include "engine/formats/table.h"
 #include "engine/formats/text.h"
 
-enum { SYMBOL, CHROMOSOME, START, END, ID, COLUMN_COUNT };
+enum { SYMBOL, CHROMOSOME, START, END, ID, BIOTYPE, COLUMN_COUNT };
 /* Rows of one name that are further apart are different genes, of which the first is kept. */
 enum { LONGEST_GENE = 3000000, GTF_FIELDS = 9, UCSC_SYMBOL = 12 };
 
@@ -23,6 +23,7 @@ static const sl_column COLUMNS[COLUMN_COUNT] = {
     [SYMBOL] = {"gene|symbol|gene_symbol|gene_name|hgnc_symbol|external_gene_name|name2|name",
                 "a gene", SL_COLUMN_TEXT, true},
     [ID] = {"gene_id|ensembl_gene_id|gene_stable_id|id", "a gene's id", SL_COLUMN_TEXT, true},
+    [BIOTYPE] = {"gene_biotype|gene_type|biotype", "a biotype", SL_COLUMN_TEXT, true},
 };
 
 static bool is_main(const sl_gene_table *genes, size_t chromosome)
@@ -59,6 +60,31 @@ out:
     return status;
 }
 
+/* Marks a name that was added as the one by which its gene is shown. */
+static sl_status label(sl_gene_table *genes, const char *name, bool protein_coding, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t key = sl_gene_table_find(genes, name);
+    size_t index = 0;
+
+    if (key == SL_NONE) {
+        return SL_OK;
+    }
+    sl_gene_place *place = &genes->places.items[key];
+    place->protein_coding |= protein_coding;
+    if (!place->label) {
+        SL_TRY(sl_names_add(&genes->labels, name, &index, error));
+        place->label = genes->labels.items[index];
+    }
+out:
+    return status;
+}
+
+static bool is_protein_coding(const char *biotype)
+{
+    return strcmp(biotype, "protein_coding") == 0;
+}
+
 static sl_status read_titled(sl_table *table, sl_gene_table *genes, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -70,8 +96,12 @@ static sl_status read_titled(sl_table *table, sl_gene_table *genes, sl_error *er
         SL_TRY(sl_table_name(table, CHROMOSOME, &chromosome, error));
         SL_TRY(sl_table_integer(table, START, 0, SL_MAX_POSITION, &span.start, error));
         SL_TRY(sl_table_integer(table, END, 0, SL_MAX_POSITION, &span.end, error));
-        SL_TRY(add(genes, sl_table_text(table, SYMBOL), chromosome, span, error));
-        SL_TRY(add(genes, sl_table_text(table, ID), chromosome, span, error));
+        const char *symbol = sl_table_text(table, SYMBOL);
+        const char *id = sl_table_text(table, ID);
+        SL_TRY(add(genes, symbol, chromosome, span, error));
+        SL_TRY(add(genes, id, chromosome, span, error));
+        SL_TRY(label(genes, *symbol ? symbol : id, is_protein_coding(sl_table_text(table, BIOTYPE)),
+                     error));
     }
 out:
     return status;
@@ -136,6 +166,8 @@ static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_s
     sl_status status = SL_OK;
     bool is_gene = strstr(row->items[2], "gene") != NULL;
     char *rest = NULL;
+    const char *shown = "";
+    bool protein_coding = false;
 
     for (char *key = strtok_r(row->items[GTF_FIELDS - 1], ";", &rest); key;
          key = strtok_r(NULL, ";", &rest)) {
@@ -147,8 +179,14 @@ static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_s
         for (size_t i = 0; i < SL_COUNT_OF(keys) - !is_gene; i++) {
             bool named = strlen(keys[i]) == length && strncmp(key, keys[i], length) == 0;
             SL_TRY(named ? add(genes, value, row->items[0], span, error) : SL_OK);
+            if (named && *value && (i > 0 || !*shown)) { /* any symbol before the id */
+                shown = value;
+            }
         }
+        protein_coding |=
+            strncmp(key, "transcript", strlen("transcript")) != 0 && is_protein_coding(value);
     }
+    SL_TRY(label(genes, shown, protein_coding, error));
 out:
     return status;
 }
@@ -186,15 +224,20 @@ out:
 static sl_status add_row(untitled *self, const sl_fields *row, sl_span span, sl_error *error)
 {
     sl_status status = SL_OK;
+    const char *shown = "";
+    bool protein_coding = false;
 
     if (self->layout->attributes) {
         return add_attributes(self->genes, row, span, error);
     }
     for (size_t i = 0; i < SL_COUNT_OF(self->layout->names); i++) {
-        size_t name = self->layout->names[i];
-        SL_TRY(add(self->genes, name < row->count ? row->items[name] : "",
-                   row->items[self->layout->chromosome], span, error));
+        size_t field = self->layout->names[i];
+        const char *name = field < row->count ? row->items[field] : "";
+        SL_TRY(add(self->genes, name, row->items[self->layout->chromosome], span, error));
+        shown = *shown ? shown : name;
+        protein_coding |= strncmp(name, "NM_", 3) == 0; /* RefSeq's prefix for mRNA */
     }
+    SL_TRY(label(self->genes, shown, protein_coding, error));
 out:
     return status;
 }
@@ -279,6 +322,7 @@ void sl_gene_table_free(sl_gene_table *genes)
 {
     sl_genome_free(&genes->genome);
     sl_names_free(&genes->keys);
+    sl_names_free(&genes->labels);
     free(genes->places.items);
     *genes = (sl_gene_table){0};
 }

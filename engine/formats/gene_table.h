@@ -9,6 +9,9 @@
 typedef struct {
     size_t chromosome;
     sl_span span;
+    /* The gene's symbol as written, or its id if it has none. NULL under the gene's other keys. */
+    const char *label;
+    bool protein_coding; /* the file says so; set with the label */
 } sl_gene_place;
 
 /* All zero is empty. */
@@ -16,6 +19,7 @@ typedef struct {
     sl_genome genome;
     sl_names keys;                  /* of every symbol and id, by sl_gene_key_of */
     SL_ARRAY(sl_gene_place) places; /* [key]: all its rows on its first main chromosome */
+    sl_names labels;
 } sl_gene_table;
 
 /* Free the table even if this fails. */

@@ -9,7 +9,10 @@
 static const sl_column columns[] = {{"bin", "a number", SL_COLUMN_NUMBER, false},
                                     SL_INTERVAL_COLUMNS,
                                     {"name|id", "a name", SL_COLUMN_TEXT, true}};
-enum { NAME_AFTER_CHROM = 3 };
+static const sl_column band_columns[] = {SL_INTERVAL_COLUMNS,
+                                         {"name|band|id", "a band", SL_COLUMN_TEXT, true},
+                                         {"gie_stain|stain", "a stain", SL_COLUMN_TEXT, true}};
+enum { NAME_AFTER_CHROM = 3, STAIN_AFTER_CHROM };
 
 sl_status sl_table_interval(sl_table *table, size_t first_column, const char **chromosome,
                             sl_span *span, sl_error *error)
@@ -51,8 +54,22 @@ static int by_position(const void *first, const void *second)
     return sl_names_compare(a->name ? a->name : "", b->name ? b->name : "");
 }
 
-static sl_status add_row(sl_table *table, size_t first_column, const sl_genome *genome,
-                         sl_intervals *self, sl_error *error)
+/* Points `kept` at the intervals' own copy of the text, unless that is empty. */
+static sl_status keep_text(sl_intervals *self, const char *text, const char **kept, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t index = 0;
+
+    if (*text) {
+        SL_TRY(sl_names_add(&self->names, text, &index, error));
+        *kept = self->names.items[index];
+    }
+out:
+    return status;
+}
+
+static sl_status add_row(sl_table *table, size_t first_column, bool stained,
+                         const sl_genome *genome, sl_intervals *self, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_interval interval = {0};
@@ -67,10 +84,10 @@ static sl_status add_row(sl_table *table, size_t first_column, const sl_genome *
         }
         return SL_OK;
     }
-    if (*name) {
-        size_t index = 0;
-        SL_TRY(sl_names_add(&self->names, name, &index, error));
-        interval.name = self->names.items[index];
+    SL_TRY(keep_text(self, name, &interval.name, error));
+    if (stained) {
+        const char *stain = sl_table_text(table, first_column + STAIN_AFTER_CHROM);
+        SL_TRY(keep_text(self, stain, &interval.stain, error));
     }
     SL_PUSH(self->list, interval);
 out:
@@ -102,17 +119,19 @@ static void warn_of_other_assembly(const sl_file *file, const sl_genome *genome,
     }
 }
 
-sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
-                            sl_error *error)
+static sl_status read_rows(const sl_file *file, bool stained, const sl_genome *genome,
+                           sl_intervals *intervals, sl_error *error)
 {
+    const sl_table_layout bands = {band_columns, SL_COUNT_OF(band_columns), true};
     sl_status status = SL_OK;
     sl_table *table = NULL;
     size_t first_column = 0;
     bool found = false;
 
-    SL_TRY(open_table(file, &table, &first_column, error));
+    SL_TRY(stained ? sl_table_open(file, bands, &table, error)
+                   : open_table(file, &table, &first_column, error));
     while ((status = sl_table_next(table, &found, error)) == SL_OK && found) {
-        SL_TRY(add_row(table, first_column, genome, intervals, error));
+        SL_TRY(add_row(table, first_column, stained, genome, intervals, error));
     }
     SL_TRY(status);
     SL_SORT(intervals->list, by_position);
@@ -123,6 +142,18 @@ sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_int
 out:
     sl_table_close(table);
     return status;
+}
+
+sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
+                            sl_error *error)
+{
+    return read_rows(file, false, genome, intervals, error);
+}
+
+sl_status sl_intervals_read_bands(const sl_file *file, const sl_genome *genome,
+                                  sl_intervals *intervals, sl_error *error)
+{
+    return read_rows(file, true, genome, intervals, error);
 }
 
 sl_status sl_intervals_add_chromosomes(const sl_file *file, sl_genome *genome, sl_error *error)

@@ -20,7 +20,8 @@ sl_status sl_table_interval(sl_table *table, size_t first_column, const char **c
 typedef struct {
     size_t chromosome;
     sl_span span;
-    const char *name; /* NULL if it has none */
+    const char *name;  /* NULL if it has none */
+    const char *stain; /* of a band; NULL if it has none */
 } sl_interval;
 
 /* All zero is empty. */
@@ -35,6 +36,10 @@ typedef struct {
  * this fails. */
 sl_status sl_intervals_read(const sl_file *file, const sl_genome *genome, sl_intervals *intervals,
                             sl_error *error);
+
+/* The same for UCSC's cytoBand table, in which a stain follows the name. */
+sl_status sl_intervals_read_bands(const sl_file *file, const sl_genome *genome,
+                                  sl_intervals *intervals, sl_error *error);
 
 /* For when the genome is not known: adds the chromosomes that the file names to `genome`. */
 sl_status sl_intervals_add_chromosomes(const sl_file *file, sl_genome *genome, sl_error *error);

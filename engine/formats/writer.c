@@ -252,6 +252,14 @@ void sl_put_text(sl_writer *writer, const char *text)
     }
 }
 
+void sl_put_buffer(sl_writer *writer, const sl_buffer *text)
+{
+    if (text->failed) {
+        note_failure(writer, ENOMEM);
+    }
+    sl_put_text(writer, text->length ? text->data : NULL);
+}
+
 void sl_write_integer(sl_writer *writer, int64_t value)
 {
     char digits[NUMBER_SIZE];

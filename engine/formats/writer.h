@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "engine/base/error.h"
+#include "engine/base/buffer.h"
 
 typedef struct sl_writer sl_writer;
 
@@ -33,6 +33,8 @@ void sl_write_printf(sl_writer *writer, const char *format, ...) SL_PRINTF(2);
 void sl_put_text(sl_writer *writer, const char *text);
 void sl_put_integer(sl_writer *writer, int64_t value);
 void sl_put_number(sl_writer *writer, double value, int digits);
+/* An empty text is written as NA. One that ran out of memory makes the writing fail. */
+void sl_put_buffer(sl_writer *writer, const sl_buffer *text);
 
 /* Writes parts 0 to count - 1 in order. Each is put and compressed on any of the writer's threads,
  * through a writer of its own, and is held in memory until its turn. It ends with a whole row. */
