@@ -9,6 +9,7 @@ libengine_a_SOURCES = \
 	engine/repeats.c engine/repeats.h \
 	engine/run.c engine/run.h \
 	engine/spec.c engine/spec.h
+nodist_libengine_a_SOURCES = embedded_schemas.c
 analysis_schemas =
 
 include engine/align/local.mk
@@ -17,6 +18,7 @@ include engine/cluster/local.mk
 include engine/diploid/local.mk
 include engine/expression/local.mk
 include engine/formats/local.mk
+include engine/genomes/local.mk
 include engine/graph/local.mk
 include engine/linked/local.mk
 include engine/snv/local.mk
@@ -24,7 +26,6 @@ include engine/spatial/local.mk
 include engine/stats/local.mk
 include engine/strand/local.mk
 
-nodist_libengine_a_SOURCES = embedded_schemas.c
 CLEANFILES += embedded_schemas.c
 EXTRA_DIST += $(analysis_schemas)
 embedded_schemas.c: $(analysis_schemas) scripts/embed Makefile

@@ -29,6 +29,7 @@ include tests/unit/cluster/local.mk
 include tests/unit/diploid/local.mk
 include tests/unit/expression/local.mk
 include tests/unit/formats/local.mk
+include tests/unit/genomes/local.mk
 include tests/unit/graph/local.mk
 include tests/unit/linked/local.mk
 include tests/unit/snv/local.mk

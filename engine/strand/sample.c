@@ -192,6 +192,7 @@ void sl_strand_sample_free(sl_strand_sample *sample)
         sl_findings_free(&sample->findings[i], sample->used_count);
     }
     sl_karyotypes_free(&sample->karyotypes);
+    sl_annotation_free(&sample->annotation);
     sl_genome_free(&sample->genome);
     free(sample->cells.items);
     free(sample->used);

@@ -7,6 +7,7 @@
 
 #include "engine/formats/genome.h"
 #include "engine/formats/intervals.h"
+#include "engine/genomes/annotation.h"
 #include "engine/run.h"
 #include "engine/strand/cell_fault.h"
 #include "engine/strand/karyotypes.h"
@@ -75,6 +76,7 @@ typedef enum {
 typedef struct {
     sl_strand_model model;
     sl_genome genome;
+    sl_annotation annotation; /* empty unless the analysis loads it */
     int64_t bin_size;
     bool from_reads;
     bool has_snvs;           /* the reads were searched for heterozygous SNVs */

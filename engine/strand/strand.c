@@ -1,5 +1,6 @@
 #include "engine/strand/strand.h"
 
+#include "engine/genomes/load.h"
 #include "engine/strand/call.h"
 #include "engine/strand/input/load.h"
 #include "engine/strand/input/read_intervals.h"
@@ -59,6 +60,8 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     double called = counts ? 0.75 : 0.5; /* reads take a second pass */
 
     SL_TRY(sl_strand_load(run, &sample, &snvs, 0.35, error));
+    SL_TRY(sl_annotation_load(run, &sample.genome, counts ? SL_LENGTHS_OF_BINS : SL_LENGTHS_EXACT,
+                              &sample.annotation, error));
     SL_TRY(sl_strand_read_intervals(run, "segdups", &sample.genome, &segdups, error));
     SL_TRY(sl_run_stage(run, "Judging cells", 0.4, error));
     SL_TRY(sl_strand_judge_cells(run, &sample, error));
@@ -77,6 +80,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
 
     SL_TRY(sl_run_stage(run, "Writing results", 0.97, error));
     sl_strand_report_findings(run, &sample);
+    sl_annotation_report(run, &sample.annotation);
     SL_TRY(sl_strand_write_findings(run, &sample, error));
 out:
     sl_intervals_free(&segdups);

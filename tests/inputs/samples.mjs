@@ -27,9 +27,20 @@ async function strandJobs() {
   const exclude = bed(["chr1", 100000, 900000, "a"], ["chr2", 1200000, 2000000, "b"]);
   const regions = bed(["chr1", 2000000, 2600000, "Größe"], ["chr2", 3000000, 4400000, "d"]);
   const normalization = new Table("chrom start end scalar class", factors);
+  const bands = new Table("chrom start end name stain", [
+    ["chr1", 0, 2000000, "p11", "acen"],
+    ["chr1", 2000000, 6000000, "q11", "gneg"],
+  ]);
+  const genes = new Table("chrom start end gene", [
+    ["chr1", 2100000, 2200000, "ABC1"],
+    ["chr2", 3100000, 3200000, "ABC2"],
+  ]);
   const bams = reads(/bam$/);
   return {
-    strand: ["strand-sv", { counts, normalization, exclude, segdups: exclude, regions }],
+    strand: [
+      "strand-sv",
+      { counts, normalization, exclude, segdups: exclude, regions, bands, genes },
+    ],
     strandReads: ["strand-sv", { bams, snvs: reads(/^snvs/) }],
     count: ["strand-count", { bams, exclude }],
     normalize: ["strand-normalize", { counts, exclude }],

@@ -1,0 +1,4 @@
+check_PROGRAMS += \
+	tests/unit/genomes/test_annotation \
+	tests/unit/genomes/test_assembly \
+	tests/unit/genomes/test_load
