@@ -1,5 +1,6 @@
 libengine_a_SOURCES += \
 	engine/genomes/annotation.c engine/genomes/annotation.h \
+	engine/genomes/antigen_receptors.c engine/genomes/antigen_receptors.h \
 	engine/genomes/assembly.c engine/genomes/assembly.h \
 	engine/genomes/built_in.c engine/genomes/built_in.h \
 	engine/genomes/load.c engine/genomes/load.h

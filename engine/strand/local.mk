@@ -82,6 +82,7 @@ libengine_a_SOURCES += \
 	engine/strand/qc/patches.c engine/strand/qc/patches.h \
 	engine/strand/qc/ploidy.c engine/strand/qc/ploidy.h \
 	engine/strand/qc/quality.c engine/strand/qc/quality.h \
+	engine/strand/qc/satellites.c engine/strand/qc/satellites.h \
 	engine/strand/simulate/molecules.c engine/strand/simulate/molecules.h \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_truth.c \

@@ -24,6 +24,7 @@ sl_status sl_strand_allocate_bins(sl_strand_sample *sample, sl_error *error)
     size_t bins = sample->genome.bins.count;
 
     SL_ALLOC(sample->mask, bins);
+    SL_ALLOC(sample->chromatin, bins);
     SL_ALLOC(sample->expected, bins);
     SL_ALLOC(sample->pooled, bins);
     SL_ALLOC(sample->bias, bins);
@@ -198,6 +199,7 @@ void sl_strand_sample_free(sl_strand_sample *sample)
     free(sample->used);
     sl_intervals_free(&sample->exclude);
     free(sample->mask);
+    free(sample->chromatin);
     free(sample->marked_none);
     free(sample->expected);
     free(sample->in_table);

@@ -87,6 +87,7 @@ typedef struct {
 
     sl_intervals exclude; /* merged */
     uint8_t *mask;        /* [bin]: an sl_mask */
+    uint8_t *chromatin;   /* [bin]: an sl_chromatin */
     bool *marked_none;    /* [bin]: a count table gives it the class None; NULL for reads */
     /* Three relative depths, [bin], each about 1 in an ordinary bin. */
     float *expected; /* what the bin's width and any normalisation table predict */

@@ -12,6 +12,7 @@
 #include "engine/strand/output/report.h"
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/quality.h"
+#include "engine/strand/qc/satellites.h"
 #include "engine/strand/variants/copy_events.h"
 #include "engine/strand/variants/filter.h"
 
@@ -67,6 +68,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     SL_TRY(sl_strand_judge_cells(run, &sample, error));
     SL_TRY(sl_strand_require_cells(&sample, counts ? counts->name : "the reads", error));
     SL_TRY(sl_strand_report_quality(run, &sample, error));
+    sl_strand_mark_satellites(&sample);
     SL_TRY(sl_regions_read(run, &sample, &regions, error));
 
     SL_TRY(sl_strand_call_variants(run, &sample, 0.4, called, error));

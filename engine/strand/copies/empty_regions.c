@@ -36,6 +36,7 @@ static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes
     double usual = 0;
     size_t with_reads = 0;
     size_t sparse = 0;
+    bool in_satellite = false;
 
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         usual += sample->used[cell]->depth;
@@ -47,6 +48,7 @@ static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes
         }
         region.reads += reads;
         with_reads += reads > 0;
+        in_satellite |= sample->chromatin[bin] != SL_CHROMATIN_ORDINARY;
         sparse += sl_is_sparse(reads, usual) && bin > bins.from && bin + 1 < bins.to;
     }
     bool strays = (double)with_reads >= MIN_STRAY_BINS * length;
@@ -56,12 +58,13 @@ static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes
     bool ordinary =
         is_ordinary(sample, karyotypes, before) && is_ordinary(sample, karyotypes, after);
 
-    region.possible_loss = !is_repeat && ordinary && (strays || is_long);
-    region.reason = is_repeat   ? "has the few reads of a repeat"
-                    : !ordinary ? "beside repeats or masked bins"
-                    : strays    ? "has stray reads, and lies in ordinary sequence"
-                    : is_long   ? "too long for a gap in ordinary sequence"
-                                : "short, and without stray reads";
+    region.possible_loss = !in_satellite && !is_repeat && ordinary && (strays || is_long);
+    region.reason = in_satellite ? "at a centromere, in heterochromatin or on an acrocentric arm"
+                    : is_repeat  ? "has the few reads of a repeat"
+                    : !ordinary  ? "beside repeats or masked bins"
+                    : strays     ? "has stray reads, and lies in ordinary sequence"
+                    : is_long    ? "too long for a gap in ordinary sequence"
+                                 : "short, and without stray reads";
     return region;
 }
 

@@ -92,7 +92,8 @@ sl_status sl_strand_hide_repeats(const sl_strand_sample *sample, size_t chromoso
         size_t bin = on->bins[at];
         karyotypes->among_repeats[bin] =
             is_among_repeats(tallies, about->bin_count, bin - about->first_bin, reach);
-        repeats[bin] |= karyotypes->among_repeats[bin];
+        repeats[bin] |=
+            karyotypes->among_repeats[bin] || sample->chromatin[bin] != SL_CHROMATIN_ORDINARY;
     }
     for (int ploidy = 1; ploidy <= SL_MAX_PLOIDY; ploidy++) {
         if (karyotypes->groups[ploidy].factors) {

@@ -1,6 +1,7 @@
 #include "engine/strand/output/report.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "engine/strand/karyotype/cell_flags.h"
 #include "engine/strand/output/iscn.h"
@@ -47,15 +48,38 @@ static totals count_findings(const sl_strand_sample *sample)
     return sum;
 }
 
+/* The copies of a chromosome against which the donor's own cells are called: 0 if it has no reads,
+ * and -1 if the genome lacks it. */
+static int donor_copies(const sl_strand_sample *sample, const char *name)
+{
+    size_t index = sl_genome_find(&sample->genome, name);
+    int ploidy = sample->diploid_count ? 2 : sample->karyotypes.main_ploidy;
+
+    return index == SL_NONE ? -1 : sample->findings[index].baselines[ploidy];
+}
+
+/* A tumour may have lost its Y or an X, so each sex needs both chromosomes to fit. */
+static const char *sex_of(const sl_strand_sample *sample)
+{
+    int x = donor_copies(sample, "X");
+    int y = donor_copies(sample, "Y");
+
+    if (sample->diploid_count == 0 || x <= 0 || y < 0) {
+        return "unknown";
+    }
+    return x == 2 && y == 0 ? "female" : x == 1 && y > 0 ? "male" : "unknown";
+}
+
 static void warn_of_aneuploidy(sl_run *run, const sl_strand_sample *sample)
 {
     int usual = sample->karyotypes.main_ploidy;
+    bool is_male = usual == 2 && strcmp(sex_of(sample), "male") == 0;
     sl_buffer list = {0};
     size_t count = 0;
 
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         int ploidy = sample->findings[i].baselines[usual];
-        if (ploidy && ploidy != usual) {
+        if (ploidy && ploidy != usual && !(is_male && sl_strand_is_sex_chromosome(sample, i))) {
             sl_buffer_add_item(&list, count, LISTED, sample->genome.chromosomes.items[i].name);
             if (count++ < LISTED) {
                 sl_buffer_printf(&list, " (%d)", ploidy);
@@ -187,6 +211,7 @@ void sl_strand_report_findings(sl_run *run, const sl_strand_sample *sample)
     if (sample->has_snvs) {
         sl_run_summary_integer(run, "snvs_phased", sum.snvs);
     }
+    sl_run_summary_text(run, "sex", sex_of(sample));
     sl_run_summary_integer(run, "segments", sum.segments);
     sl_run_summary_integer(run, "ploidy", sample->karyotypes.main_ploidy);
     sl_run_summary_text(run, "normalization", sample->in_table ? "table" : "from the cells");

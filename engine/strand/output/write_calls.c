@@ -3,6 +3,8 @@
 
 #include <math.h>
 
+#include "engine/genomes/antigen_receptors.h"
+
 enum { MAX_NAMED_GENES = 50 }; /* as the schema says */
 
 static void put_event_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
@@ -46,8 +48,8 @@ static const char *origin_of(const sl_strand_sample *sample, const sl_findings *
     return "unresolved";
 }
 
-static void put_band_and_genes(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
-                               const sl_event *event)
+static void put_annotation(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
+                           const sl_event *event)
 {
     sl_span span = sl_strand_span(sample, &sample->findings[chromosome], event->range);
     sl_buffer text = {0};
@@ -58,6 +60,11 @@ static void put_band_and_genes(sl_writer *writer, const sl_strand_sample *sample
     sl_annotation_name_genes(&sample->annotation, chromosome, span, MAX_NAMED_GENES, &text);
     sl_put_buffer(writer, &text);
     sl_buffer_free(&text);
+    bool is_loss = sl_event_copy_change(&sample->findings[chromosome], event) < 0;
+    sl_put_text(writer,
+                is_loss && sl_is_antigen_receptor_locus(&sample->annotation, chromosome, span)
+                    ? "V(D)J"
+                    : NULL);
 }
 
 void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
@@ -81,7 +88,7 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
         sl_put_integer(writer, sl_variant_is_free_copy(event->variant));
         sl_put_integer(writer, sl_event_copy_change(on, event));
         sl_put_text(writer, origin_of(sample, on, event));
-        put_band_and_genes(writer, sample, chromosome, event);
+        put_annotation(writer, sample, chromosome, event);
         sl_end_row(writer);
     }
 }

@@ -292,6 +292,7 @@ sl_status sl_strand_require_cells(const sl_strand_sample *sample, const char *so
     return SL_BAD_INPUT;
 }
 
+/* An empty Y is no fault. */
 static void report_bins(sl_run *run, const sl_strand_sample *sample)
 {
     size_t masked[SL_MASK_KINDS] = {0};
@@ -302,7 +303,7 @@ static void report_bins(sl_run *run, const sl_strand_sample *sample)
         masked[sample->mask[bin]]++;
     }
     for (size_t i = 0; i < sample->genome.chromosomes.count && sample->used_count; i++) {
-        if (sample->findings[i].bin_count == 0) {
+        if (sample->findings[i].bin_count == 0 && i != sl_genome_find(&sample->genome, "Y")) {
             sl_buffer_add_item(&absent, absent_count++, LISTED_CHROMOSOMES,
                                sample->genome.chromosomes.items[i].name);
         }

@@ -1,6 +1,7 @@
 #include "engine/strand/variants/filter.h"
 
 #include "engine/stats/distributions.h"
+#include "engine/strand/qc/satellites.h"
 
 /* The chance below which carriers are taken to avoid WC cells; and that with several WC carriers,
  * whose strands vouch for the variant. */
@@ -99,6 +100,15 @@ static bool is_in_patchy_cells(const sl_strand_sample *sample, const sl_findings
     return 2 * patchy >= event->calls;
 }
 
+/* An inversion that reaches out of a satellite shows in the ordinary sequence beside it. */
+static const char *satellite_fault(const sl_strand_sample *sample, const sl_findings *on,
+                                   const sl_event *event)
+{
+    bool is_inversion = sl_variant_kind_of(event->variant) == SL_KIND_INVERSION;
+
+    return sl_strand_satellite_of(sample, on, event->range, is_inversion ? 0.8 : 0.5);
+}
+
 static const char *strict_fault(const sl_strand_sample *sample, size_t chromosome,
                                 const sl_event *event, const sl_intervals *segdups)
 {
@@ -155,7 +165,9 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         for (size_t k = 0; k < sample->findings[i].events.count; k++) {
             sl_event *event = &sample->findings[i].events.items[k];
-            event->filter = event->filter                          ? event->filter
+            const char *satellite = satellite_fault(sample, &sample->findings[i], event);
+            event->filter = satellite                              ? satellite
+                            : event->filter                        ? event->filter
                             : sl_strand_is_too_rare(sample, event) ? "in too few cells"
                             : sample->model.filters.strict ? strict_fault(sample, i, event, segdups)
                                                            : NULL;
