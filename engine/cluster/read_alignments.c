@@ -8,6 +8,7 @@
 #include "engine/cluster/libraries.h"
 #include "engine/formats/alignments.h"
 #include "engine/formats/paf.h"
+#include "engine/formats/read_filter.h"
 
 enum { RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
@@ -44,11 +45,12 @@ static sl_status count_bam_record(void *context, const sl_alignment *record, sl_
     bool watson = record->flag & SL_FLAG_REVERSE;
 
     SL_TRY(poll_now_and_then(self, error));
-    if (record->flag &
-            (SL_FLAG_UNMAPPED | SL_FLAG_SECOND | SL_FLAG_FAILED | SL_FLAG_SUPPLEMENTARY) ||
-        record->contig < 0 || record->mapq < self->min_mapq) {
+    sl_record_verdict verdict =
+        sl_filter_record((sl_read_filter){self->min_mapq, SL_FLAG_SECONDARY}, record);
+    if (record->flag & SL_FLAG_SECOND ||
+        (verdict != SL_RECORD_KEPT && verdict != SL_RECORD_DUPLICATE)) {
         self->losses->skipped++;
-    } else if (record->flag & SL_FLAG_DUPLICATE) {
+    } else if (verdict == SL_RECORD_DUPLICATE) {
         self->losses->duplicates++;
     } else {
         int64_t position = watson ? sl_alignment_end(record) - 1 : record->position;

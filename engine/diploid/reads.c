@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/align/bases.h"
+#include "engine/formats/read_filter.h"
 #include "engine/formats/reference_copy.h"
 
 enum { LONGEST_READ = 50000000, NO_QUALITY = 0xFF, BEST_QUALITY = 93 };
@@ -89,8 +90,8 @@ static sl_status visit_records(visiting *self, const sl_file *file, sl_error *er
             break;
         }
         SL_TRY(advance(self, sl_alignments_progress(reader), error));
-        if (record->flag &
-            (SL_FLAG_SECONDARY | SL_FLAG_SUPPLEMENTARY | SL_FLAG_DUPLICATE | SL_FLAG_FAILED)) {
+        if (sl_filter_record((sl_read_filter){.allowed = SL_FLAG_UNMAPPED}, record) !=
+            SL_RECORD_KEPT) {
             self->passed_over++;
             continue;
         }

@@ -5,6 +5,8 @@
 #include <limits.h>
 #include <string.h>
 
+#include "engine/formats/read_filter.h"
+
 enum { READS_BETWEEN_POLLS = 1 << 14, READS_PROBED_FOR_CELLS = 1000 };
 
 struct sl_pile {
@@ -33,19 +35,20 @@ static int64_t *fate_of(sl_pile *self, const sl_alignment *record)
     sl_pile_totals *totals = &self->totals;
     const sl_intervals *regions = self->options->regions;
     bool orphan = (record->flag & (BAM_FPAIRED | BAM_FPROPER_PAIR)) == BAM_FPAIRED;
+    sl_record_verdict verdict =
+        sl_filter_record((sl_read_filter){self->options->min_mapq, SL_FLAG_SUPPLEMENTARY}, record);
 
-    if (record->flag & (SL_FLAG_UNMAPPED | SL_FLAG_SECONDARY | SL_FLAG_FAILED) || orphan ||
-        record->contig < 0 || record->position < 0 || record->length == 0) {
+    if (verdict < SL_RECORD_DUPLICATE || orphan || record->length == 0) {
         return &totals->other;
     }
     sl_span span = {record->position, sl_alignment_end(record)};
     if (span.end == span.start) {
         return &totals->other;
     }
-    if (record->flag & SL_FLAG_DUPLICATE) {
+    if (verdict == SL_RECORD_DUPLICATE) {
         return &totals->duplicates;
     }
-    if (record->mapq < self->options->min_mapq) {
+    if (verdict == SL_RECORD_LOW_MAPQ) {
         return &totals->low_mapq;
     }
     bool outside =

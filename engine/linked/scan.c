@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "engine/base/utf8.h"
+#include "engine/formats/read_filter.h"
 #include "engine/linked/links.h"
 
 enum { RECORDS_BETWEEN_CHECKS = 1 << 14, READS_WITHOUT_BARCODE = 200000 };
@@ -202,16 +203,18 @@ out:
 static sl_status add_record(scanner *self, const sl_alignment *record, sl_error *error)
 {
     int64_t *fates = self->library->fates;
+    /* Reads of low mapping quality are kept, and marked as poor. */
+    sl_record_verdict verdict = sl_filter_record((sl_read_filter){0}, record);
 
-    if (record->flag & SL_FLAG_UNMAPPED || record->contig < 0 || record->position < 0) {
+    if (verdict == SL_RECORD_UNMAPPED) {
         fates[SL_READ_UNMAPPED]++;
         return SL_OK;
     }
     sl_status status = check_order(self, record, error);
-    if (record->flag & (SL_FLAG_SECONDARY | SL_FLAG_SUPPLEMENTARY)) {
+    if (verdict == SL_RECORD_NOT_PRIMARY) {
         fates[SL_READ_NOT_PRIMARY]++;
-    } else if (record->flag & (SL_FLAG_DUPLICATE | SL_FLAG_FAILED)) {
-        fates[record->flag & SL_FLAG_FAILED ? SL_READ_FAILED : SL_READ_DUPLICATE]++;
+    } else if (verdict != SL_RECORD_KEPT) {
+        fates[verdict == SL_RECORD_FAILED ? SL_READ_FAILED : SL_READ_DUPLICATE]++;
     } else if (status == SL_OK) {
         status = add_read(self, record, error);
     }

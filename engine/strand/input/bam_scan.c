@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/formats/read_filter.h"
+
 /* Among several files, one with up to this many read groups is taken for one cell's lanes. */
 enum { MAX_LANES = 8, RECORDS_TO_FIND_BARCODE = 1000, RECORDS_BETWEEN_REPORTS = 1 << 16 };
 
@@ -98,16 +100,13 @@ void sl_bam_scan_close(sl_bam_scan *scan)
 sl_skipped sl_bam_scan_fault(const sl_bam_scan *scan)
 {
     const sl_alignment *record = scan->record;
+    sl_record_verdict verdict =
+        sl_filter_record((sl_read_filter){.min_mapq = scan->min_mapq}, record);
 
-    if (record->flag &
-        (SL_FLAG_UNMAPPED | SL_FLAG_SECONDARY | SL_FLAG_FAILED | SL_FLAG_SUPPLEMENTARY)) {
-        return SL_SKIPPED_OTHER;
-    }
-    if (record->flag & SL_FLAG_DUPLICATE) {
-        return SL_SKIPPED_DUPLICATE;
-    }
-    if (record->mapq < scan->min_mapq) {
-        return SL_SKIPPED_LOW_MAPQ;
+    if (verdict != SL_RECORD_KEPT) {
+        return verdict == SL_RECORD_DUPLICATE  ? SL_SKIPPED_DUPLICATE
+               : verdict == SL_RECORD_LOW_MAPQ ? SL_SKIPPED_LOW_MAPQ
+                                               : SL_SKIPPED_OTHER;
     }
     bool outside = scan->chromosome == SL_NONE ||
                    (scan->exclude->list.count &&

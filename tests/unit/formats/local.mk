@@ -6,6 +6,7 @@ check_PROGRAMS += \
 	tests/unit/formats/test_gene_table \
 	tests/unit/formats/test_gfa \
 	tests/unit/formats/test_intervals \
+	tests/unit/formats/test_read_filter \
 	tests/unit/formats/test_lzf \
 	tests/unit/formats/test_matrix \
 	tests/unit/formats/test_newick \

@@ -8,6 +8,7 @@ check_PROGRAMS += \
 	tests/unit/strand/test_filter \
 	tests/unit/strand/test_ground_path \
 	tests/unit/strand/test_inputs \
+	tests/unit/strand/test_known_genome \
 	tests/unit/strand/test_likelihood \
 	tests/unit/strand/test_odd_cells \
 	tests/unit/strand/test_phase \
