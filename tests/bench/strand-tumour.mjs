@@ -103,3 +103,61 @@ export function tumours() {
     };
   });
 }
+
+/** The lower ends of the classes of stated probability. */
+const CLASSES = [0, 0.8, 0.9, 0.99];
+
+/** The stretches of the karyotypes and the calls, with their stated probability and whether most of
+ * each has the planted copy number. Inversions and amplifications are left out. */
+function statements() {
+  const planted = byChromosome(table(sample, "truth_karyotypes.tsv.gz"));
+  const judge = (rows, probabilityOf) =>
+    rows
+      .filter((row) => planted(row).length > 0 && row.copies <= 8)
+      .map((row) => {
+        const agreeing = planted(row).filter((truth) => truth.copies === row.copies);
+        return {
+          probability: probabilityOf(row),
+          right: 2 * sum(agreeing.map((truth) => overlap(row, truth))) > row.end - row.start,
+        };
+      });
+  const calls = table(result, "sv_calls.tsv").filter(({ copies, baseline }) => copies !== baseline);
+  return {
+    stretches: judge(table(result, "karyotypes.tsv.gz"), (row) => Number(row.probability)),
+    calls: judge(calls, (row) => 1 / (1 + Math.exp(-row.llr_to_ref))),
+  };
+}
+
+/**
+ * How often a statement of each probability is right, over several tumours with poor libraries.
+ * @returns {object[]}
+ */
+export function calibration() {
+  const all = { stretches: [], calls: [] };
+  for (const [seed, ploidy] of [2, 3, 4, 2, 3, 4].entries()) {
+    simulateFor("strand-sv", {
+      tumour: true,
+      cells: 96,
+      poor_fraction: 0.2,
+      depth: seed < 3 ? 20 : 7,
+      seed,
+      ploidy,
+    });
+    run("strand-sv", { ...inputs(), preset: "lenient" });
+    for (const [kind, found] of Object.entries(statements())) all[kind].push(...found);
+  }
+  return Object.entries(all).flatMap(([kind, found]) =>
+    CLASSES.map((from, i) => {
+      const own = found.filter(
+        ({ probability }) => probability >= from && probability < (CLASSES[i + 1] ?? 2),
+      );
+      return {
+        kind,
+        from,
+        count: own.length,
+        stated: share(sum(own.map(({ probability }) => probability)), own.length),
+        right: share(own.filter(({ right }) => right).length, own.length),
+      };
+    }),
+  );
+}

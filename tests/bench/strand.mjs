@@ -11,7 +11,7 @@ import {
   table,
   unpacking,
 } from "./harness.mjs";
-import { tumours, tumourTrial } from "./strand-tumour.mjs";
+import { calibration, tumours, tumourTrial } from "./strand-tumour.mjs";
 
 const simulate = (options) => simulateFor("strand-sv", options);
 const counts = join(sample, "counts.tsv.gz");
@@ -158,4 +158,4 @@ function mixing() {
   });
 }
 
-export const studies = { depths, sizes, mixing, tumours };
+export const studies = { depths, sizes, mixing, tumours, calibration };

@@ -8,6 +8,8 @@
 
 /* A cell has lost all copies below this depth, and a block if so few cells are above it. */
 static const double LOST_DEPTH = 0.25, MIN_COVERED_CELLS = 0.1;
+/* A cell is spared below this fraction of the commonest depth. */
+static const double SPARED_DEPTH = 1 / 3.0, MIN_SPARED_CELLS = 3;
 /* How far the log depths of cells with the same copies lie apart, beyond sampling. */
 static const double CELL_SPREAD = 0.07;
 static const double MEMBER_DEVIATIONS = 2.5;
@@ -132,6 +134,18 @@ static double choose_members(const sl_block_cell *cells, size_t count, members *
     return self->count ? reads / per_copy : mode;
 }
 
+static bool spares_cells(const sl_block_cell *cells, size_t count, double depth)
+{
+    double spared = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        double shortfall = (depth - cells[i].copies) * sqrt(cells[i].per_copy / depth);
+        spared += cells[i].copies > LOST_DEPTH && cells[i].copies < SPARED_DEPTH * depth &&
+                  shortfall > 2 * MEMBER_DEVIATIONS;
+    }
+    return spared >= fmax(MIN_COVERED_CELLS * (double)count, MIN_SPARED_CELLS);
+}
+
 sl_status sl_block_copies_score(const sl_block_cell *cells, size_t count, sl_block_copies *scores,
                                 sl_error *error)
 {
@@ -143,7 +157,9 @@ sl_status sl_block_copies_score(const sl_block_cell *cells, size_t count, sl_blo
     SL_ALLOC(self.cells, count);
     SL_ALLOC(self.likelihoods, count * BUMPS);
     double depth = choose_members(cells, count, &self, self.likelihoods);
-    *scores = (sl_block_copies){.depth = depth, .any_fractions = any_fractions_log(&self)};
+    *scores = (sl_block_copies){.depth = depth,
+                                .spares_cells = depth > 0 && spares_cells(cells, count, depth),
+                                .any_fractions = any_fractions_log(&self)};
     scores->strands[SL_AMPLICON] = scores->any_fractions;
     for (int copies = 1; copies <= SL_MAX_PLOIDY; copies++) {
         bool tried = depth * MAX_FACTOR > copies && depth < MAX_FACTOR * copies;

@@ -14,6 +14,8 @@ typedef struct {
 
 typedef struct {
     double depth; /* the commonest of the cells' `copies`; 0 if nearly all have lost the block */
+    /* Many cells have a small fraction of that depth, as normal cells do in a tumour's amplicon. */
+    bool spares_cells;
     /* The log-likelihood of the Watson fractions under each consensus from 1 up, and if they may
      * follow any smooth distribution. */
     double strands[SL_COPY_LEVELS], any_fractions;

@@ -13,6 +13,8 @@ static const double FACTOR_DEGREES = 20, STEP_DEGREES = 6;
 static const double REPEAT_SPREAD = 0.7, REPEAT_DEGREES = 6, LONE_REPEAT_SPREAD = 0.4;
 /* Log odds: against a repeat's strands fitting whole copies, and against each of its megabases. */
 static const double WHOLE_REPEAT = 4, REPEAT_MEGABASE = 2;
+/* The log odds against a repeat that adds reads to some cells and not to others. */
+static const double SELECTIVE_REPEAT = 8;
 /* The penalty for a repeat that follows another, or lies beside masked bins. */
 static const double FURTHER_REPEAT = 0.5;
 
@@ -48,7 +50,8 @@ static double repeat_log(const sl_consensus_block *block, int copies)
                        ? -pow(log(factor) / LONE_REPEAT_SPREAD, 2) / 2 - log(REPEAT_SPREAD)
                        : log_density(factor, REPEAT_SPREAD, REPEAT_DEGREES);
 
-    return strands + depth - REPEAT_MEGABASE * block->megabases;
+    return strands + depth - REPEAT_MEGABASE * block->megabases -
+           (scores->spares_cells ? SELECTIVE_REPEAT : 0);
 }
 
 static bool has_factor(size_t state)

@@ -107,6 +107,19 @@ static void amplicons_have_their_copies_in_tumour_cells_alone(void **state)
     assert_amplicons_are_planted(tumour, tumour->result);
 }
 
+static void normal_cells_of_the_same_ploidy_show_that_an_amplicon_is_no_repeat(void **state)
+{
+    (void)state;
+    test_tumour tumour = {0};
+
+    /* At this seed a masked bin lies beside an amplicon, as one does beside most repeats. */
+    tumour.truth = test_simulate(
+        "strand-sv", "{'tumour': true, 'cells': 96, 'poor_fraction': 0.2, 'seed': 0, 'ploidy': 2}",
+        &tumour.inputs);
+    tumour.true_cells = test_table(tumour.truth, "truth_cells.tsv");
+    assert_amplicons_are_planted(&tumour, test_run("strand-sv", tumour.inputs, "{}"));
+}
+
 /* The count table with a class column, which is None in the amplicons. */
 static const char *with_amplicons_marked(const test_tumour *tumour)
 {
@@ -233,6 +246,7 @@ int main(void)
         cmocka_unit_test(haploid_diploid_and_tetraploid_tumours_get_their_karyotypes),
         cmocka_unit_test(doublets_are_kept_and_flagged_but_a_doubled_clone_is_not),
         cmocka_unit_test(amplicons_have_their_copies_in_tumour_cells_alone),
+        cmocka_unit_test(normal_cells_of_the_same_ploidy_show_that_an_amplicon_is_no_repeat),
         cmocka_unit_test(the_class_none_does_not_hide_an_amplicon),
         cmocka_unit_test(a_homozygous_loss_is_certain_only_beside_cells_that_have_reads_there),
         cmocka_unit_test(sces_are_the_planted_ones_and_never_a_junction),
