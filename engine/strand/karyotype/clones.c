@@ -72,6 +72,14 @@ static size_t derivative_of(const sl_strand_sample *sample, const sl_findings *o
     return 0;
 }
 
+static bool is_all_repeats(const sl_strand_sample *sample, const sl_findings *on, sl_range range)
+{
+    while (range.from < range.to && !sl_strand_shows_copies(sample, on->bins[range.from])) {
+        range.from++;
+    }
+    return range.from == range.to;
+}
+
 static sl_character character_of(const sl_strand_sample *sample, const sl_findings *on,
                                  const sl_event *event)
 {
@@ -87,6 +95,10 @@ static sl_character character_of(const sl_strand_sample *sample, const sl_findin
         event->share > 0.5 ? sample->model.copies.long_change : sample->model.copies.site_length;
     character.may_found = sl_event_is_classified(event) ||
                           (changes_copies && bins * (double)sample->bin_size >= (double)min_length);
+    /* A few cells' SCEs near a telomere look like an inversion of the tip. */
+    bool reaches_tip = is_all_repeats(sample, on, (sl_range){0, event->range.from}) ||
+                       is_all_repeats(sample, on, (sl_range){event->range.to, on->bin_count});
+    character.may_found &= changes_copies || !reaches_tip;
     character.may_recur = changes_copies && bins >= MIN_ARM * sl_strand_typical_bins(sample) &&
                           is_fragile(sample, on, event->range.from) &&
                           is_fragile(sample, on, event->range.to);
