@@ -89,7 +89,7 @@ sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, sl_error 
             alleles += sample->findings[i].alleles[cell].count;
         }
     }
-    if (alleles < MIN_ALLELES * sample->used_count) {
+    if (sample->used_count == 0 || alleles < MIN_ALLELES * sample->used_count) {
         return SL_OK;
     }
     SL_ALLOC(donors, sample->used_count);

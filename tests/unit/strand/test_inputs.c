@@ -195,6 +195,71 @@ static void shared_switches_are_an_inversion_or_a_breakpoint_and_never_sces(void
                      0);
 }
 
+static void an_inversion_in_segmental_duplications_is_kept(void **state)
+{
+    (void)state;
+    assert_string_equal(
+        called((recipe){.alter = long_inversion}, "segdups", "chr1\t4000000\t13000000\n", "{}"),
+        "40-130 inv_h1 x16;");
+}
+
+static void mixed_tip(size_t cell, size_t bin, double *watson, double *crick)
+{
+    invert_homolog(cell, cell % 2 && bin >= BINS - 4, watson, crick);
+}
+
+static void a_subtelomeric_repeat_is_no_breakpoint(void **state)
+{
+    (void)state;
+    const char *folder =
+        test_run("strand-sv", with(table_of((recipe){.alter = mixed_tip}), NULL, NULL), "{}");
+
+    assert_int_equal(json_array_size(test_table(folder, "breakpoints.tsv")), 0);
+    assert_int_equal(json_array_size(test_table(folder, "sces.tsv")), 0);
+}
+
+static void spike(size_t cell, size_t bin, double *watson, double *crick)
+{
+    *watson = 4 * *watson + (cell == 2 && bin == 90 ? 250 : 0);
+    *crick *= 4;
+}
+
+static void strict_drops_a_spike_of_one_library(void **state)
+{
+    (void)state;
+    assert_string_equal(called((recipe){.alter = spike}, NULL, NULL, "{'include_cells': 'c2'}"),
+                        "");
+    assert_string_equal(called((recipe){.alter = spike}, NULL, NULL,
+                               "{'include_cells': 'c2', 'preset': 'lenient'}"),
+                        "90-91 complex x1;");
+}
+
+/* Both homologs are inverted in two thirds of a poorly mappable region. */
+static void partly_inverted(size_t cell, size_t bin, double *watson, double *crick)
+{
+    bool inside = bin >= 100 && bin < 106;
+    double forward = *watson;
+
+    (void)cell;
+    if (inside && bin >= 102) {
+        *watson = *crick;
+        *crick = forward;
+    }
+    *watson *= inside ? 0.6 : 1;
+    *crick *= inside ? 0.6 : 1;
+}
+
+static void a_region_that_is_inverted_in_part_gets_no_genotype(void **state)
+{
+    (void)state;
+    const char *inputs = with(table_of((recipe){.alter = partly_inverted}), "regions",
+                              "chr1\t10000000\t10600000\nchr1\t10200000\t10600000\n");
+    json_t *regions = test_table(test_run("strand-sv", inputs, "{}"), "regions.tsv");
+
+    assert_string_equal(test_text(json_array_get(regions, 0), "sv_call_name"), "NA");
+    assert_string_equal(test_text(json_array_get(regions, 1), "sv_call_name"), "inv_hom");
+}
+
 static void lost_tip(size_t cell, size_t bin, double *watson, double *crick)
 {
     if (bin >= 160) {
@@ -346,6 +411,10 @@ int main(void)
         cmocka_unit_test(strict_drops_an_inversion_of_two_cells),
         cmocka_unit_test(a_half_inverted_bin_is_no_variant_of_its_own),
         cmocka_unit_test(shared_switches_are_an_inversion_or_a_breakpoint_and_never_sces),
+        cmocka_unit_test(an_inversion_in_segmental_duplications_is_kept),
+        cmocka_unit_test(a_subtelomeric_repeat_is_no_breakpoint),
+        cmocka_unit_test(strict_drops_a_spike_of_one_library),
+        cmocka_unit_test(a_region_that_is_inverted_in_part_gets_no_genotype),
         cmocka_unit_test(a_clonal_terminal_deletion_is_a_deletion_and_no_switch),
         cmocka_unit_test(only_a_table_tells_a_homozygous_deletion_from_a_gap),
         cmocka_unit_test(a_table_on_other_bins_is_regridded),

@@ -254,6 +254,20 @@ static void regions_smaller_than_a_bin_are_genotyped(void **state)
     assert_int_equal(json_array_size(test_table(folder, "region_calls.tsv.gz")), 3 * CELLS);
 }
 
+static void excluded_reads_count_in_no_region(void **state)
+{
+    (void)state;
+    const char *regions =
+        test_file("regions.bed", "chr1\t1000000\t1040000\nchr1\t1040000\t1080000\n").path;
+    const char *exclude = test_file("exclude.bed", "chr1\t1000000\t1040000\n").path;
+    const char *inputs =
+        inputs_with(test_format(", 'regions': ['%s'], 'exclude': ['%s']", regions, exclude), true);
+    json_t *rows = test_table(test_run("strand-sv", inputs, "{}"), "regions.tsv");
+
+    assert_near(test_number(json_array_get(rows, 0), "reads"), 0, 0);
+    assert_true(test_number(json_array_get(rows, 1), "reads") > 100);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -262,6 +276,7 @@ int main(void)
         cmocka_unit_test(a_populations_sites_serve_and_another_assemblys_are_refused),
         cmocka_unit_test(a_reference_stands_in_for_md_tags_and_decodes_cram),
         cmocka_unit_test(with_too_few_snvs_nothing_is_phased_and_a_warning_says_so),
+        cmocka_unit_test(excluded_reads_count_in_no_region),
         cmocka_unit_test(regions_smaller_than_a_bin_are_genotyped),
     };
     return cmocka_run_group_tests(tests, simulate, NULL);
