@@ -56,6 +56,7 @@ libengine_a_SOURCES += \
 	engine/strand/output/report.c engine/strand/output/report.h \
 	engine/strand/output/tracks.c \
 	engine/strand/output/write.c engine/strand/output/write.h \
+	engine/strand/output/write_annotation.c \
 	engine/strand/output/write_calls.c \
 	engine/strand/output/write_cells.c \
 	engine/strand/output/write_clones.c \

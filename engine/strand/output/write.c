@@ -67,6 +67,27 @@ out:
     return status;
 }
 
+/* A table without rows is left out. */
+static sl_status write_annotation(sl_run *run, const sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t bands = 0;
+    size_t genes = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        bands += sl_annotation_of(&sample->annotation, i)->bands.count;
+        genes += sl_annotation_of(&sample->annotation, i)->genes.count;
+    }
+    if (bands > 0) {
+        SL_TRY(write_file(run, sample, "bands.tsv", sl_strand_put_bands, error));
+    }
+    if (genes > 0) {
+        SL_TRY(write_file(run, sample, "genes.tsv.gz", sl_strand_put_genes, error));
+    }
+out:
+    return status;
+}
+
 sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, sl_error *error)
 {
     static const struct {
@@ -97,6 +118,7 @@ sl_status sl_strand_write_findings(sl_run *run, const sl_strand_sample *sample, 
     if (sample->has_snvs) {
         SL_TRY(write_file(run, sample, "phased.vcf.gz", sl_strand_put_snvs, error));
     }
+    SL_TRY(write_annotation(run, sample, error));
     SL_TRY(sl_strand_write_karyotypes(run, sample, error));
     SL_TRY(write_clones_and_karyograms(run, sample, error));
     SL_TRY(sl_strand_write_cells(run, sample, true, error));

@@ -58,6 +58,7 @@ sl_strand_put sl_strand_put_breakpoints, sl_strand_put_ploidy, sl_strand_put_emp
 sl_strand_put sl_strand_put_junction_strands, sl_strand_put_derivatives;
 sl_strand_put sl_strand_put_translocations, sl_strand_put_complex_events,
     sl_strand_put_copy_numbers;
+sl_strand_put sl_strand_put_bands, sl_strand_put_genes;
 
 /* clones.tsv and clones.nwk */
 sl_status sl_strand_write_clones(sl_run *run, const sl_strand_sample *sample,
