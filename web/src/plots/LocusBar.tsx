@@ -2,6 +2,7 @@ import type { VNode } from "preact";
 import { useState } from "preact/hooks";
 import { formatBases } from "../base/format";
 import { exampleLocus, type Genome, type Span } from "../base/genome";
+import { asError } from "../base/hooks";
 import { adjust, useRoute } from "../base/router";
 import { panned, zoomed } from "./frame";
 import { ViewButtons } from "./ViewButtons";
@@ -27,31 +28,59 @@ export function useLocus(genome: Genome, home: Span = genome.whole, key: string 
   };
 }
 
+/** Places that can be typed by name. */
+export interface NamedPlaces {
+  /** Such as "gene". */
+  kinds: string[];
+  /** Goes to the place, or gives false if none has that name. */
+  show: (name: string) => Promise<boolean>;
+}
+
+interface LocusBarProps {
+  locus: Locus;
+  places?: NamedPlaces;
+}
+
 /** A box to type a locus in, and buttons that pan and zoom. */
-export function LocusBar({ locus: { genome, span, show } }: { locus: Locus }): VNode {
-  const [draft, setDraft] = useState<{ text: string; refused?: boolean }>();
+export function LocusBar({ locus: { genome, span, show }, places }: LocusBarProps): VNode {
+  const [draft, setDraft] = useState<{ text: string; refusal?: string }>();
   const example = exampleLocus(genome.at(span.from));
+  const kinds = places && `${places.kinds.join(", ")} or locus`;
   const submit = (event: Event): void => {
     event.preventDefault();
-    const typed = draft && genome.parse(draft.text);
-    if (typed) show(typed);
-    setDraft(draft && !typed ? { ...draft, refused: true } : undefined);
+    if (!draft) return;
+    // A search that ends after more was typed leaves the newer text alone.
+    const finish = (refusal?: string): void =>
+      setDraft((now) => (now === draft ? (refusal ? { ...now, refusal } : undefined) : now));
+    const typed = genome.parse(draft.text);
+    if (typed) {
+      show(typed);
+      finish();
+    } else if (places) {
+      const name = draft.text.trim();
+      places.show(name).then(
+        (found) => finish(found ? undefined : `No ${kinds} here matches "${name}". Try ${example}`),
+        (thrown: unknown) => finish(asError(thrown).message),
+      );
+    } else {
+      finish(`No such locus here. Try ${example}`);
+    }
   };
   return (
     <form class="locus" onSubmit={submit}>
       <input
         aria-label="Locus"
-        aria-invalid={draft?.refused}
-        placeholder={`Go to ${example}`}
+        aria-invalid={draft?.refusal ? true : undefined}
+        placeholder={`Go to ${kinds ? `a ${kinds}` : example}`}
         spellcheck={false}
         value={draft?.text ?? genome.format(span)}
         onInput={(event) => setDraft({ text: event.currentTarget.value })}
         onFocus={(event) => event.currentTarget.select()}
         onBlur={() => setDraft(undefined)}
       />
-      {draft?.refused && (
+      {draft?.refusal && (
         <p class="locus-error" role="alert">
-          No such locus here. Try {example}
+          {draft.refusal}
         </p>
       )}
       <ViewButtons

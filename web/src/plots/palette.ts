@@ -32,6 +32,11 @@ const light = {
   complex: "#8a4fa8",
   h1: "#cc5599",
   h2: "#4a9bdc",
+  /** Cytogenetic bands. A Giemsa-positive band is the darker one in both themes. */
+  giemsaNegative: "#f5f7f9",
+  giemsaPositive: "#5b6575",
+  variableBand: "#a9c8e8",
+  centromere: "#cc6677",
   /** For groups without a meaning of their own, such as clones. */
   series: ["#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#888888", "#332288"],
   /** For 0 to 6 copies, then 7 or 8, then more. The middle ones are ColorBrewer's RdBu. */
@@ -66,6 +71,10 @@ const dark: Palette = {
   complex: "#b07fcc",
   h1: "#dd6fad",
   h2: "#5aa9e8",
+  giemsaNegative: "#c3cad4",
+  giemsaPositive: "#414b59",
+  variableBand: "#35669c",
+  centromere: "#cc6677",
   series: ["#5b93cf", "#ee6677", "#44aa66", "#ccbb44", "#88ddf5", "#cc66aa", "#aaaaaa", "#9988ee"],
   copies: "#b3d6ff #3575b8 #30363f #6e3d36 #a84c40 #de6652 #f59a80 #ffc9b8 #fff04d".split(" "),
 };

@@ -12,6 +12,9 @@ import { key, Legend, legendHeight, type Key } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { Saving, usePalette } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
+import type { Gene } from "./annotation/annotation";
+import { GENE_KEYS, geneTrack } from "./annotation/geneTrack";
+import { ideogramTrack, stainKeys } from "./annotation/ideogramTrack";
 import { callKeys, callTitle } from "./calls";
 import type { Coloring } from "./colorings";
 import { cellLink, evidenceLink } from "./links";
@@ -34,6 +37,10 @@ interface CellHeatMapProps {
   rowHeight: number;
   /** The name of a cell to outline. */
   selected: string | null;
+  /** Undefined if there is to be no gene track. */
+  genes: Gene[] | undefined;
+  /** The symbol of a gene to show in bold. */
+  chosenGene: string | null;
   width: number;
 }
 
@@ -71,8 +78,10 @@ function targetInRow(sample: Sample, slice: Slice, frame: Frame, row: Cell, x: n
   return { tip: { title: cell, lines: [...lines, ...about] }, open: call ? openCall : openCell };
 }
 
-function tracksOf(sample: Sample, frame: Frame): Track[] {
+function tracksOf({ sample, genes, chosenGene }: CellHeatMapProps, frame: Frame): Track[] {
   return [
+    sample.bands.length > 0 && ideogramTrack,
+    genes && ((): Track => geneTrack(genes, chosenGene, frame)),
     sample.ploidy.length > 0 && ploidyTrack,
     sample.complex.length > 0 && complexTrack,
     sample.variants.length + sample.breakpoints.length > 0 && variantTrack,
@@ -93,6 +102,13 @@ function legendsOf(sample: Sample, coloring: Coloring): { title: string; keys: K
   ].filter(({ keys }) => keys.length > 0);
 }
 
+function annotationLegends({ sample, genes }: CellHeatMapProps): { title: string; keys: Key[] }[] {
+  return [
+    { title: "Bands", keys: stainKeys(sample.bands) },
+    { title: "Genes", keys: genes ? GENE_KEYS : [] },
+  ].filter(({ keys }) => keys.length > 0);
+}
+
 export function CellHeatMap(props: CellHeatMapProps): VNode {
   const { sample, slice, coloring, locus, cells, rowHeight, selected, width } = props;
   const palette = usePalette();
@@ -108,13 +124,13 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
   const axisY = arcs ? arcs.height - GENOME_AXIS_HEIGHT / 2 : 0;
   const placed = arcs ? [{ track: arcs, y: 0 }] : [];
   let top = axisY + GENOME_AXIS_HEIGHT + 2;
-  for (const track of tracksOf(sample, frame)) {
+  for (const track of tracksOf(props, frame)) {
     placed.push({ track, y: top });
     top += track.height + TRACK_GAP;
   }
   const height = Math.round(cells.length * rowHeight);
   let bottom = top + height + 8;
-  const legends = legendsOf(sample, coloring).map((legend) => {
+  const legends = [...legendsOf(sample, coloring), ...annotationLegends(props)].map((legend) => {
     const y = bottom;
     bottom += legendHeight(legend.keys, frame.width);
     return { ...legend, y };
@@ -129,7 +145,8 @@ export function CellHeatMap(props: CellHeatMapProps): VNode {
   const targetAt = (x: number, y: number): Target | undefined => {
     const row = cells[Math.floor((y - top) / rowHeight)] as Cell | undefined;
     if (row) return targetInRow(sample, slice, frame, row, x);
-    return placed.find((at) => y >= at.y && y < at.y + at.track.height)?.track.targetAt(x);
+    const under = placed.find((at) => y >= at.y && y < at.y + at.track.height);
+    return under?.track.targetAt(x, y - under.y);
   };
 
   return (

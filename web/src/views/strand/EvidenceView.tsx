@@ -8,6 +8,7 @@ import { Facts, Pager, Stepper } from "../../parts/controls";
 import { Await } from "../../parts/states";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, locusQuery, useLocus } from "../../plots/LocusBar";
+import { bandName } from "./annotation/annotation";
 import { CallLabel, callName, callTitle, describeOrigin } from "./calls";
 import { formatCopyChange } from "./copies";
 import { CopyNumberFigure } from "./CopyNumberFigure";
@@ -134,6 +135,15 @@ function originFacts({ origin, copy_change }: Variant): [string, string][] {
   ];
 }
 
+function annotationFacts({ chrom, band, label, genes }: Variant): [string, string][] {
+  const facts: [string, string][] = [
+    ["Band", band ? bandName({ chrom, band }) : ""],
+    ["Label", label ?? ""],
+    ["Genes", genes?.replace(/,\.\.\.$/, " and more").replaceAll(",", ", ") ?? ""],
+  ];
+  return facts.filter(([, value]) => value);
+}
+
 function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode {
   const loaded = useLoad(variant.event, (signal) => loadWitnesses(sample, variant, signal));
   const locus = locusQuery(sample.tracks.genome, surroundings(sample, variant));
@@ -169,6 +179,7 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
                   ["Log likelihood ratio", formatNumber(variant.llr)],
                   ["Clone", variant.clone ?? "Its carriers follow none"],
                   ...originFacts(variant),
+                  ...annotationFacts(variant),
                 ]}
               />
             </section>

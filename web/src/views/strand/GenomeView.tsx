@@ -5,12 +5,13 @@ import { clamp, formatBases, formatPercent, plural } from "../../base/format";
 import { formatInterval, overlap } from "../../base/genome";
 import { adjust, linkHere, useChoice, useCount, useRoute } from "../../base/router";
 import { Pager, Segmented } from "../../parts/controls";
-import { Empty } from "../../parts/states";
+import { Empty, Failure } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, useLocus, type Locus } from "../../plots/LocusBar";
 import { FONT_SIZE } from "../../plots/text";
 import { countRows, hasColumn } from "../view";
+import { bandName, hasGenes, namedPlaces, useGenes } from "./annotation/annotation";
 import { CallLabel, callName, describeOrigin } from "./calls";
 import { CellHeatMap } from "./CellHeatMap";
 import { CloneList } from "./CloneList";
@@ -52,9 +53,11 @@ function HeatMapFigure({ sample, locus }: { sample: Sample; locus: Locus }): VNo
     rows: named ? cells.map(({ cell }) => cell) : undefined,
     width: innerWidth / PIXELS_A_COLUMN[coloring.kind],
   });
+  const genes = useGenes(sample, locus);
+  const geneHint = hasGenes(sample) && !genes.value ? " Zoom in to see the genes." : "";
   const tools = (
     <>
-      <LocusBar locus={locus} />
+      <LocusBar locus={locus} places={namedPlaces(sample)} />
       <Segmented
         label="Colour by"
         options={colorings.map(({ name, title }) => [name, title])}
@@ -77,15 +80,16 @@ function HeatMapFigure({ sample, locus }: { sample: Sample; locus: Locus }): VNo
           onOffset={(first) => adjust({ first })}
         />
       )}
+      <Failure error={genes.error} retry={genes.reload} />
     </>
   );
   return (
     <Figure
       title={plural(total, "cell")}
       name={`${sample.job.name} ${coloring.name}`}
-      source={slice}
+      source={{ ...slice, busy: slice.busy || genes.busy }}
       tools={tools}
-      caption={`${coloring.caption} Drag along the axis, or scroll with Ctrl, to zoom.`}
+      caption={`${coloring.caption} Drag along the axis, or scroll with Ctrl, to zoom.${geneHint}`}
     >
       {(width) =>
         slice.value && (
@@ -94,6 +98,8 @@ function HeatMapFigure({ sample, locus }: { sample: Sample; locus: Locus }): VNo
             slice={slice.value}
             rowHeight={named ? Math.max(fitted, ROW_HEIGHT.named) : fitted}
             selected={query.get("cell")}
+            genes={genes.value}
+            chosenGene={query.get("gene")}
           />
         )
       }
@@ -129,7 +135,21 @@ const ORIGIN_COLUMN: Column<Variant> = {
   show: ({ origin }) => origin && <span title={describeOrigin(origin)}>{origin}</span>,
 };
 
-function variantColumns({ tracks: { genome }, clones, result }: Sample): Column<Variant>[] {
+const BAND_COLUMN: Column<Variant> = {
+  name: "band",
+  title: "Band",
+  value: ({ chrom, band }) => (band ? bandName({ chrom, band }) : null),
+};
+
+const LABEL_COLUMN: Column<Variant> = {
+  name: "label",
+  title: "Label",
+  help: "V(D)J marks a loss that is normal in lymphocytes",
+  value: ({ label }) => label ?? null,
+};
+
+function variantColumns({ tracks, clones, result, variants }: Sample): Column<Variant>[] {
+  const { genome } = tracks;
   return [
     {
       name: "event",
@@ -140,6 +160,8 @@ function variantColumns({ tracks: { genome }, clones, result }: Sample): Column<
     { name: "call", title: "Call", value: callName, show: (row) => <CallLabel call={row} /> },
     ...(hasColumn(result, "events", "copy_change") ? [COPY_CHANGE_COLUMN] : []),
     { name: "locus", title: "Locus", value: (row) => genome.span(row).from, show: formatInterval },
+    ...(variants.some(({ band }) => band) ? [BAND_COLUMN] : []),
+    ...(variants.some(({ label }) => label) ? [LABEL_COLUMN] : []),
     {
       name: "size",
       title: "Size",

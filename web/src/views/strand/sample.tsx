@@ -40,6 +40,15 @@ export interface Variant extends Interval {
   clone: string | null;
   copy_change?: number | null;
   origin?: string | null;
+  band?: string | null;
+  /** Separated by commas, and ending in "..." if there are more. */
+  genes?: string | null;
+  label?: string | null;
+}
+
+export interface Band extends Interval {
+  band: string;
+  stain: string | null;
 }
 
 export interface Call extends Interval {
@@ -128,6 +137,8 @@ export interface Sample extends Finished {
   translocations: Translocation[];
   derivatives: Derivative[];
   complex: ComplexEvent[];
+  /** Empty unless the genome's bands are known. */
+  bands: Band[];
   lineage: Clone[];
   tree: TreeNode | undefined;
   /** In the tree's order; empty unless there are several. */
@@ -177,6 +188,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     translocations,
     pieces,
     complex,
+    bands,
     lineage,
     tree,
   ] = await Promise.all([
@@ -188,6 +200,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     table<Translocation>("translocations"),
     table<DerivativeRow>("derivatives"),
     table<ComplexEvent>("complex_events"),
+    table<Band>("bands"),
     table<Clone>("clones"),
     hasOutput(result, "clones.nwk")
       ? api.outputText(job.id, "clones.nwk", signal).then(parseNewick)
@@ -215,6 +228,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     translocations,
     derivatives: groupPieces(pieces),
     complex,
+    bands,
     lineage,
     tree,
     clones,

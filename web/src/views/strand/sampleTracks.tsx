@@ -19,7 +19,8 @@ import type { Sample, Translocation } from "./sample";
 export interface Track {
   height: number;
   draw: (y: number, palette: Palette) => VNode;
-  targetAt: (x: number) => Target | undefined;
+  /** `y` counts from the top of the track. */
+  targetAt: (x: number, y: number) => Target | undefined;
 }
 
 /** How far from a narrow mark, in pixels, the pointer still means it. */
@@ -39,7 +40,15 @@ function itemAt<T>(frame: Frame, x: number, items: T[], span: (item: T) => Span)
   return least(near, (item) => span(item).to - span(item).from);
 }
 
-function Title({ frame, y, children }: { frame: Frame; y: number; children: string }): VNode {
+export function Title({
+  frame,
+  y,
+  children,
+}: {
+  frame: Frame;
+  y: number;
+  children: string;
+}): VNode {
   return (
     <Label x={frame.left - 6} y={y} anchor="end" hue="muted">
       {children}
