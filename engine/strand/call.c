@@ -37,6 +37,7 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
 {
     sl_status status = SL_OK;
     bool phasing = snvs->origin != SL_SNVS_NONE;
+    bool pooled = false;
 
     if (!sample->from_reads && (sl_run_file(run, "snvs") || sl_run_file(run, "reference"))) {
         sl_run_warn(run,
@@ -53,7 +54,9 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
     if (phasing) {
         SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
         SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
-        SL_TRY(sl_strand_find_donors(run, sample, error));
+        SL_TRY(sl_strand_find_donors(run, sample, &pooled, error));
+    }
+    if (phasing && !pooled) {
         SL_TRY(sl_strand_phase(run, sample, error));
         SL_TRY(sl_strand_drop_unselected(run, sample, regions, error));
         SL_TRY(sl_run_stage(run, "Classifying", to, error));

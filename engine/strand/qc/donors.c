@@ -66,16 +66,16 @@ static void report(sl_run *run, const size_t *donors, size_t cells, size_t count
     }
     if (count > 1) {
         sl_run_warn_first(run,
-                          "The cells come from %zu donors (%s cells), but were called as one "
-                          "sample. Inherited variants then "
-                          "look like subclones, and the phase is wrong. Run each donor's cells on "
+                          "The cells come from %zu donors (%s cells). Their inherited variants "
+                          "look like subclones, and nothing was phased. Run each donor's cells on "
                           "their own; cells.tsv gives the donors.",
                           count, sl_buffer_text(&sizes));
     }
     sl_buffer_free(&sizes);
 }
 
-sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, bool *pooled,
+                                sl_error *error)
 {
     sl_status status = SL_OK;
     sl_effort effort = sl_run_effort(run);
@@ -84,6 +84,7 @@ sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, sl_error 
     size_t alleles = 0;
     size_t count = 0;
 
+    *pooled = false;
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         for (size_t cell = 0; cell < sample->used_count; cell++) {
             alleles += sample->findings[i].alleles[cell].count;
@@ -100,6 +101,7 @@ sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, sl_error 
         sample->used[cell]->donor = donors[cell] == SL_NONE ? 0 : donors[cell] + 1;
     }
     report(run, donors, sample->used_count, count);
+    *pooled = count > 1;
 out:
     free(halves[0].items);
     free(halves[1].items);

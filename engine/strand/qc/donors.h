@@ -6,7 +6,8 @@
 #include "engine/strand/sample.h"
 
 /* Needs the SNVs genotyped. It sets each used cell's donor, unless there are too few alleles to
- * tell, and warns of several. */
-sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, sl_error *error);
+ * tell, and warns of several. `pooled` receives whether there are several. */
+sl_status sl_strand_find_donors(sl_run *run, sl_strand_sample *sample, bool *pooled,
+                                sl_error *error);
 
 #endif
