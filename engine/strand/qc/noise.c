@@ -115,6 +115,19 @@ void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
     }
 }
 
+double sl_strand_windows_purer_than(const sl_strand_sample *sample, const sl_cell *cell,
+                                    double minor_fraction)
+{
+    double purer = 0;
+
+    for (size_t k = 0; k < sample->windows.count; k++) {
+        sl_strand_reads reads = reads_in(sample, cell, k);
+        double expected = minor_fraction * (reads.watson + reads.crick);
+        purer += fminf(reads.watson, reads.crick) + sqrt(cell->noise * expected) < expected;
+    }
+    return purer / (double)sample->windows.count;
+}
+
 /* Fills in the cell's residuals of depth, and of the Watson share where it should be a half. */
 static size_t collect_residuals(const sl_strand_sample *sample, const sl_cell *cell,
                                 sl_residual *depth, sl_residual *strand)

@@ -19,6 +19,7 @@ static const double USUAL_BACKGROUND = 0.02;
 static const double NOISE_FACTOR = 3;
 /* Two cells of unequal depth fit no whole copies in more than this fraction of the genome. */
 static const double MAX_MISFIT = 0.25;
+static const double MIN_CLEAN_WINDOWS = 0.05;
 enum { LISTED_CHROMOSOMES = 5 };
 
 static void fail_if(sl_cell *cell, bool fails, sl_cell_fault fault)
@@ -148,6 +149,13 @@ typedef struct {
     sl_ploidy_fit *fits;  /* [cell] */
 } standard;
 
+/* On short chromosomes, windows that span a variant can mimic a high background. Clean windows
+ * refute it. */
+static bool is_refuted(const sl_strand_sample *sample, const sl_cell *cell, double background)
+{
+    return sl_strand_windows_purer_than(sample, cell, background / 2) >= MIN_CLEAN_WINDOWS;
+}
+
 static sl_status judge_cell(void *context, size_t index, int thread, sl_error *error)
 {
     const standard *usual = context;
@@ -160,8 +168,12 @@ static sl_status judge_cell(void *context, size_t index, int thread, sl_error *e
     cell->reads_per_copy = isnan(fit.ploidy) ? cell->depth / 2 : fit.reads_per_copy;
     sl_strand_measure_strands(usual->sample, cell);
     /* Far above the limit, no window looks pure enough to measure the background in. */
-    if (fit.background > 1.5 * max_background && fit.background < 0.5) {
+    if (fit.background > 1.5 * max_background && fit.background < 0.5 &&
+        !is_refuted(usual->sample, cell, fit.background)) {
         cell->background = fit.background;
+    } else if (cell->background > max_background &&
+               is_refuted(usual->sample, cell, cell->background)) {
+        cell->background = NAN;
     }
     fail_if(cell, fit.background == 0.5, SL_FAULT_UNSELECTED);
     fail_if(cell, cell->background > max_background, SL_FAULT_BACKGROUND);
