@@ -12,18 +12,22 @@ out:
     return status;
 }
 
-/* A number may follow the stain, as in gpos50. */
-static sl_stain parse_stain(const char *text)
+const char *sl_stain_name(sl_stain stain)
 {
     static const char *const names[] = {[SL_STAIN_GNEG] = "gneg",
                                         [SL_STAIN_GPOS] = "gpos",
                                         [SL_STAIN_ACEN] = "acen",
                                         [SL_STAIN_GVAR] = "gvar",
                                         [SL_STAIN_STALK] = "stalk"};
+    return names[stain];
+}
 
-    for (size_t i = SL_STAIN_GNEG; i < SL_COUNT_OF(names); i++) {
-        if (strncasecmp(text, names[i], strlen(names[i])) == 0) {
-            return (sl_stain)i;
+/* A number may follow the stain, as in gpos50. */
+static sl_stain parse_stain(const char *text)
+{
+    for (sl_stain stain = SL_STAIN_GNEG; stain <= SL_STAIN_STALK; stain++) {
+        if (strncasecmp(text, sl_stain_name(stain), strlen(sl_stain_name(stain))) == 0) {
+            return stain;
         }
     }
     return SL_STAIN_UNKNOWN;

@@ -14,6 +14,9 @@ typedef enum {
     SL_STAIN_STALK,
 } sl_stain;
 
+/* As UCSC writes it, without a number; NULL if it is unknown. */
+const char *sl_stain_name(sl_stain stain);
+
 typedef struct {
     sl_span span;
     const char *name; /* with its arm: q21.31 */

@@ -12,13 +12,6 @@ sl_copy_segment *sl_segment_at(const sl_copy_segments *segments, size_t at)
     return &segments->items[index];
 }
 
-const sl_copy_segment *sl_segment_from(const sl_copy_segments *segments, size_t at)
-{
-    const sl_copy_segment *segment = sl_segment_at(segments, at);
-
-    return at > 0 && segment->range.from == at ? segment : NULL;
-}
-
 const sl_break *sl_break_at(const sl_breaks *breaks, size_t at)
 {
     size_t index = 0;

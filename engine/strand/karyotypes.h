@@ -115,9 +115,6 @@ static inline int sl_strand_flips(int watson_change, int crick_change)
 /* The segment that holds usable bin `at`, or the last. */
 sl_copy_segment *sl_segment_at(const sl_copy_segments *segments, size_t at);
 
-/* The segment that begins at a place inside the chromosome, or NULL. Another precedes it. */
-const sl_copy_segment *sl_segment_from(const sl_copy_segments *segments, size_t at);
-
 /* The breakpoint at the place, or NULL. */
 const sl_break *sl_break_at(const sl_breaks *breaks, size_t at);
 

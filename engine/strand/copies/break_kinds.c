@@ -67,12 +67,11 @@ static void name_single_breaks(const namer *self)
 static bool is_short(const namer *self, sl_range range)
 {
     const sl_strand_sample *sample = self->sample;
-    const sl_ploidy_group *group = &self->karyotypes->groups[self->karyotypes->main_ploidy];
     int64_t length = 0;
 
     for (size_t at = range.from; at < range.to; at++) {
         size_t bin = sample->findings[self->chromosome].bins[at];
-        length += group->factors[bin] > 0 ? sample->bin_size : 0;
+        length += sl_strand_shows_copies(sample, bin) ? sample->bin_size : 0;
     }
     return length < sample->model.copies.site_length;
 }

@@ -34,7 +34,6 @@ static sl_status measure_ploidies(const sl_strand_sample *sample, sl_karyotypes 
                                   sl_error *error)
 {
     sl_status status = SL_OK;
-    const float *factors = karyotypes->groups[karyotypes->main_ploidy].factors;
     double *before = NULL; /* [place] */
     double bins = 0;
 
@@ -42,7 +41,7 @@ static sl_status measure_ploidies(const sl_strand_sample *sample, sl_karyotypes 
     for (size_t i = 0; i < karyotypes->chromosome_count; i++) {
         const sl_findings *on = &sample->findings[i];
         for (size_t at = 0; at < on->bin_count; at++) {
-            before[at + 1] = before[at] + (factors[on->bins[at]] > 0);
+            before[at + 1] = before[at] + sl_strand_shows_copies(sample, on->bins[at]);
         }
         bins += before[on->bin_count];
         for (sl_cell_karyotype *cell = karyotypes->cells;

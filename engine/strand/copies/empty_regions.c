@@ -11,20 +11,17 @@ static const double MIN_STRAY_BINS = 0.5;
 /* A stretch is a repeat if more than this fraction of its bins are sparse, and not empty. */
 static const double MAX_SPARSE_BINS = 0.1;
 
-static bool is_ordinary(const sl_strand_sample *sample, const sl_karyotypes *karyotypes,
-                        sl_range bins)
+static bool is_ordinary(const sl_strand_sample *sample, sl_range bins)
 {
-    const float *factors = karyotypes->groups[karyotypes->main_ploidy].factors;
     size_t ordinary = 0;
 
     for (size_t bin = bins.from; bin < bins.to; bin++) {
-        ordinary += sample->mask[bin] == SL_MASK_NONE && factors[bin] > 0;
+        ordinary += sl_strand_shows_copies(sample, bin);
     }
     return (double)ordinary >= MIN_ORDINARY * (double)sl_range_length(bins);
 }
 
-static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes *karyotypes,
-                             size_t chromosome, sl_range bins)
+static sl_empty_region judge(const sl_strand_sample *sample, size_t chromosome, sl_range bins)
 {
     const sl_chromosome *about = &sample->genome.chromosomes.items[chromosome];
     const sl_span *spans = sample->genome.bins.items;
@@ -55,8 +52,7 @@ static sl_empty_region judge(const sl_strand_sample *sample, const sl_karyotypes
     bool is_repeat = (double)sparse > MAX_SPARSE_BINS * length;
     bool is_long =
         spans[bins.to - 1].end - spans[bins.from].start > sample->model.empty.max_silent_gap;
-    bool ordinary =
-        is_ordinary(sample, karyotypes, before) && is_ordinary(sample, karyotypes, after);
+    bool ordinary = is_ordinary(sample, before) && is_ordinary(sample, after);
 
     region.possible_loss = !in_satellite && !is_repeat && ordinary && (strays || is_long);
     region.reason = in_satellite ? "at a centromere, in heterochromatin or on an acrocentric arm"
@@ -84,8 +80,7 @@ sl_status sl_strand_find_empty_regions(const sl_strand_sample *sample, sl_karyot
             }
             if (to > from &&
                 spans[to - 1].end - spans[from].start >= sample->model.empty.min_length) {
-                SL_PUSH(karyotypes->empty_regions,
-                        judge(sample, karyotypes, i, (sl_range){from, to}));
+                SL_PUSH(karyotypes->empty_regions, judge(sample, i, (sl_range){from, to}));
             }
             from = to;
         }

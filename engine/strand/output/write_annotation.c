@@ -4,17 +4,13 @@
 
 void sl_strand_put_bands(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
 {
-    static const char *const stains[] = {
-        [SL_STAIN_UNKNOWN] = NULL, [SL_STAIN_GNEG] = "gneg", [SL_STAIN_GPOS] = "gpos",
-        [SL_STAIN_ACEN] = "acen",  [SL_STAIN_GVAR] = "gvar", [SL_STAIN_STALK] = "stalk",
-    };
     const sl_chromosome_annotation *known = sl_annotation_of(&sample->annotation, chromosome);
 
     for (size_t i = 0; i < known->bands.count; i++) {
         const sl_cytoband *band = &known->bands.items[i];
         sl_strand_put_span(writer, sample, chromosome, band->span);
         sl_put_text(writer, band->name);
-        sl_put_text(writer, stains[band->stain]);
+        sl_put_text(writer, sl_stain_name(band->stain));
         sl_end_row(writer);
     }
 }

@@ -71,7 +71,8 @@ static sl_status measure_noise(void *context, size_t index, int thread, sl_error
 }
 
 /* Lists the used cells and, if they or their ploidies have changed, measures coverage and noise. */
-static sl_status remeasure(sl_run *run, sl_strand_sample *sample, sl_error *error)
+static sl_status remeasure(sl_run *run, sl_strand_sample *sample, bool new_ploidies,
+                           sl_error *error)
 {
     sl_status status = SL_OK;
     size_t before = sample->used_count;
@@ -81,7 +82,7 @@ static sl_status remeasure(sl_run *run, sl_strand_sample *sample, sl_error *erro
     for (size_t i = 0; i < sample->cells.count; i++) {
         if (sl_cell_is_used(&sample->cells.items[i])) {
             sample->used[sample->used_count++] = &sample->cells.items[i];
-            polyploid |= sample->cells.items[i].ploidy > 2;
+            polyploid |= new_ploidies && sample->cells.items[i].ploidy > 2;
         }
     }
     if ((sample->used_count == before && !polyploid) || sample->used_count == 0) {
@@ -232,9 +233,9 @@ static sl_status judge_strands(sl_run *run, sl_strand_sample *sample, double *sc
     SL_ALLOC(usual.fits, sample->cells.count);
     SL_TRY(sl_strand_fit_ploidies(run, sample, usual.fits, error));
     SL_TRY(sl_run_parallel(run, sample->cells.count, judge_cell, &usual, error));
-    SL_TRY(remeasure(run, sample, error));
+    SL_TRY(remeasure(run, sample, true, error));
     SL_TRY(sample->used_count > 0 ? sl_strand_fail_patchy_cells(run, sample, error) : SL_OK);
-    SL_TRY(remeasure(run, sample, error));
+    SL_TRY(remeasure(run, sample, false, error));
     SL_TRY(group_cells(sample, usual.fits, scratch, error));
 
     double background = median_of(sample, background_of, scratch);
@@ -262,9 +263,9 @@ sl_status sl_strand_judge_cells(sl_run *run, sl_strand_sample *sample, sl_error 
     SL_TRY(choose_by_hand(run, sample, "exclude_cells", false, error));
     sample->background = USUAL_BACKGROUND;
 
-    SL_TRY(remeasure(run, sample, error));
+    SL_TRY(remeasure(run, sample, false, error));
     judge_depth(sample, scratch);
-    SL_TRY(remeasure(run, sample, error));
+    SL_TRY(remeasure(run, sample, false, error));
     SL_TRY(sample->used_count > 0 ? judge_strands(run, sample, scratch, error) : SL_OK);
 out:
     free(scratch);
