@@ -191,6 +191,12 @@ out:
 
 sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error)
 {
+    return sl_execute_with_cache(spec, host, (sl_cache){0}, error);
+}
+
+sl_status sl_execute_with_cache(const json_t *spec, const sl_host *host, sl_cache cache,
+                                sl_error *error)
+{
     sl_status status = SL_OK;
     sl_run run = {0};
     const sl_analysis *analysis = NULL;
@@ -203,6 +209,7 @@ sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error)
     sl_crew_open(&crew);
     SL_TRY(sl_registry_find(name ? name : "", &analysis, error));
     SL_TRY(begin(&run, analysis, false, json_object_get(spec, "params"), host, error));
+    run.cache = cache;
     SL_TRY(sl_drop_repeats(&run, inputs, error));
     SL_TRY(load_inputs(&run, inputs, error));
     SL_TRY(sl_provenance_begin(&run, inputs, &provenance, error));

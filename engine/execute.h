@@ -14,6 +14,9 @@
  * A missing checksum is computed. After a failure the folder holds rubbish: the host runs a job in
  * a folder of its own and renames that on success. */
 sl_status sl_execute(const json_t *spec, const sl_host *host, sl_error *error);
+/* The same for a host that keeps the indexes of references between jobs. */
+sl_status sl_execute_with_cache(const json_t *spec, const sl_host *host, sl_cache cache,
+                                sl_error *error);
 
 /* Writes example inputs and their truth to the host's folder. `params` (or NULL) are those of the
  * schema's "simulation". `example` receives, and the folder's example.json holds, the job to run on

@@ -27,6 +27,12 @@ typedef struct {
     bool (*cancelled)(void *context);
 } sl_host;
 
+/* Where jobs keep the indexes of references for later jobs. All zero is no cache. */
+typedef struct {
+    const char *folder; /* exists; jobs of several processes may use it at once */
+    uint64_t limit;     /* bytes; above it, the least recently used indexes are removed */
+} sl_cache;
+
 /* The files of one role. */
 typedef struct {
     const char *role;
@@ -52,6 +58,8 @@ typedef struct {
     double stage_started;
     double stage_from, stage_to, progress;
     size_t serious_warnings, minor_warnings; /* how many the list begins and ends with */
+
+    sl_cache cache;
 } sl_run;
 
 /* Takes references to `schema` and `params`. Free the run even if this fails. */
