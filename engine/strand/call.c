@@ -32,11 +32,9 @@ out:
 }
 
 sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                    const sl_regions *regions, double from, double to,
-                                    sl_error *error)
+                                    double from, double to, sl_error *error)
 {
     sl_status status = SL_OK;
-    bool phasing = snvs->origin != SL_SNVS_NONE;
     bool pooled = false;
 
     if (!sample->from_reads && (sl_run_file(run, "snvs") || sl_run_file(run, "reference"))) {
@@ -44,21 +42,18 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
                     "Nothing was phased, and snvs and reference were not used: a count table holds "
                     "no alleles. Give the reads instead.");
     }
-    if (!sample->from_reads || (!phasing && regions->intervals.list.count == 0)) {
+    if (snvs->origin == SL_SNVS_NONE) {
         return SL_OK;
     }
     SL_TRY(sl_run_stage(run, "Reading alleles", from + 0.8 * (to - from), error));
-    SL_TRY(phasing ? sl_snv_source_list(snvs, run, sample, error) : SL_OK);
-    SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), &regions->intervals,
-                                   regions->counts, error));
-    if (phasing) {
-        SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
-        SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
-        SL_TRY(sl_strand_find_donors(run, sample, &pooled, error));
-    }
-    if (phasing && !pooled) {
+    SL_TRY(sl_snv_source_list(snvs, run, sample, error));
+    SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), error));
+    SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
+    SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
+    SL_TRY(sl_strand_find_donors(run, sample, &pooled, error));
+    if (!pooled) {
         SL_TRY(sl_strand_phase(run, sample, error));
-        SL_TRY(sl_strand_drop_unselected(run, sample, regions, error));
+        SL_TRY(sl_strand_drop_unselected(run, sample, error));
         SL_TRY(sl_run_stage(run, "Classifying", to, error));
         SL_TRY(sl_strand_classify(run, sample, error));
         sample->has_snvs = true;

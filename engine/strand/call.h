@@ -3,16 +3,13 @@
 #define SL_STRAND_CALL_H
 
 #include "engine/strand/input/snv_source.h"
-#include "engine/strand/variants/regions.h"
 
 /* Ground states, segments and unphased calls. */
 sl_status sl_strand_call_variants(sl_run *run, sl_strand_sample *sample, double from, double to,
                                   sl_error *error);
 
-/* Reads the BAMs again if phasing or the regions need it, phases, and calls again with the phase.
- */
+/* Reads the BAMs again for their alleles, phases, and calls again with the phase. */
 sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                    const sl_regions *regions, double from, double to,
-                                    sl_error *error);
+                                    double from, double to, sl_error *error);
 
 #endif

@@ -1,11 +1,13 @@
 libengine_a_SOURCES += \
 	engine/strand/call.c engine/strand/call.h \
 	engine/strand/cell_fault.c engine/strand/cell_fault.h \
+	engine/strand/chromosome_reads.c engine/strand/chromosome_reads.h \
 	engine/strand/findings.c engine/strand/findings.h \
 	engine/strand/karyotypes.c engine/strand/karyotypes.h \
 	engine/strand/model.c engine/strand/model.h \
 	engine/strand/normalize.c \
 	engine/strand/phylogeny.c engine/strand/phylogeny.h \
+	engine/strand/read_positions.c engine/strand/read_positions.h \
 	engine/strand/rearrangements.c engine/strand/rearrangements.h \
 	engine/strand/sample.c engine/strand/sample.h \
 	engine/strand/strand.c engine/strand/strand.h \

@@ -13,6 +13,7 @@
 #include "engine/strand/karyotypes.h"
 #include "engine/strand/model.h"
 #include "engine/strand/phylogeny.h"
+#include "engine/strand/read_positions.h"
 #include "engine/strand/rearrangements.h"
 
 enum { SL_MAX_CELLS = 20000, SL_MAX_BINS = 10000000, SL_BIAS_SCALES = 12 };
@@ -42,7 +43,8 @@ typedef enum {
 typedef struct {
     char *name;
     char *sample;
-    sl_strand_reads *counts; /* [bin] */
+    sl_strand_reads *counts;     /* [bin] */
+    sl_cell_positions positions; /* empty for a count table, and in strand-count */
     int64_t skipped[SL_SKIPPED_KINDS];
     size_t file; /* which of the BAMs holds it, */
     char *tag;   /* and under which tag, as sl_bam_scan_tag gives it */

@@ -15,6 +15,7 @@
 #include "engine/strand/qc/satellites.h"
 #include "engine/strand/variants/copy_events.h"
 #include "engine/strand/variants/filter.h"
+#include "engine/strand/variants/regions.h"
 
 sl_status sl_strand_count(sl_run *run, sl_error *error)
 {
@@ -54,7 +55,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
 {
     sl_strand_sample sample = {0};
     sl_snv_source snvs = {0};
-    sl_regions regions = {0};
+    sl_intervals regions = {0};
     sl_intervals segdups = {0};
     sl_status status = SL_OK;
     const sl_file *counts = sl_run_file(run, "counts");
@@ -72,7 +73,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     SL_TRY(sl_regions_read(run, &sample, &regions, error));
 
     SL_TRY(sl_strand_call_variants(run, &sample, 0.4, called, error));
-    SL_TRY(sl_strand_call_haplotypes(run, &sample, &snvs, &regions, called, 0.85, error));
+    SL_TRY(sl_strand_call_haplotypes(run, &sample, &snvs, called, 0.85, error));
     SL_TRY(sl_strand_add_copy_events(run, &sample, error));
     SL_TRY(sl_strand_flag_cells(&sample, error));
     sl_strand_filter_events(run, &sample, &segdups);
@@ -86,7 +87,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     SL_TRY(sl_strand_write_findings(run, &sample, error));
 out:
     sl_intervals_free(&segdups);
-    sl_regions_free(&regions);
+    sl_intervals_free(&regions);
     sl_snv_source_free(&snvs);
     sl_strand_sample_free(&sample);
     return status;

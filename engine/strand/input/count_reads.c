@@ -13,6 +13,7 @@ enum { TAG_PREFIX = 3 /* "CB:" or "RG:" */ };
 /* The reads of one file that carry the same tag. */
 typedef struct {
     sl_strand_reads *counts;
+    sl_cell_positions positions;
     int64_t skipped[SL_SKIPPED_KINDS];
     int64_t records;
     char *sample;
@@ -29,6 +30,7 @@ typedef struct {
     sl_strand_sample *sample;
     sl_mismatches *mismatches; /* or NULL */
     sl_alignments_options options;
+    bool keeps_positions;
     file_tallies *files;
     atomic_size_t tally_count;
 } counter;
@@ -58,6 +60,11 @@ static sl_status find_tally(counter *self, const sl_bam_scan *scan, file_tallies
                                     error));
         SL_PUSH(file->tallies, (tally){.sample = strdup(sample_of(scan))});
         SL_ALLOC(file->tallies.items[index].counts, bins);
+        if (self->keeps_positions) {
+            sl_cell_positions *positions = &file->tallies.items[index].positions;
+            SL_ALLOC(positions->items, self->sample->genome.chromosomes.count);
+            positions->count = self->sample->genome.chromosomes.count;
+        }
         SL_TRY(file->tallies.items[index].sample ? SL_OK : sl_fail_memory(error));
     }
     *found = &file->tallies.items[index];
@@ -65,7 +72,8 @@ out:
     return status;
 }
 
-static void count_record(const counter *self, const sl_bam_scan *scan, tally *into)
+static sl_status count_record(const counter *self, const sl_bam_scan *scan, tally *into,
+                              sl_error *error)
 {
     int64_t position = scan->record->position;
     sl_skipped fault =
@@ -74,16 +82,19 @@ static void count_record(const counter *self, const sl_bam_scan *scan, tally *in
     into->records++;
     if (fault != SL_SKIPPED_KINDS) {
         into->skipped[fault]++;
-        return;
+        return SL_OK;
     }
     const sl_chromosome *chromosome = &self->sample->genome.chromosomes.items[scan->chromosome];
     if (position >= chromosome->length) {
         into->skipped[SL_SKIPPED_OUTSIDE]++;
-        return;
+        return SL_OK;
     }
     sl_strand_reads *bin =
         &into->counts[chromosome->first_bin + (size_t)(position / self->sample->bin_size)];
     *(scan->watson ? &bin->watson : &bin->crick) += 1;
+    return self->keeps_positions ? sl_read_positions_add(&into->positions.items[scan->chromosome],
+                                                         position, scan->watson, error)
+                                 : SL_OK;
 }
 
 typedef struct {
@@ -104,7 +115,7 @@ static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
     if (!last || ((*tag || *last) && strcmp(tag, last) != 0)) {
         SL_TRY(find_tally(self, scan, file, tag, &pass->current, error));
     }
-    count_record(self, scan, pass->current);
+    SL_TRY(count_record(self, scan, pass->current, error));
     if (self->mismatches && sl_bam_scan_fault(scan) == SL_SKIPPED_KINDS) {
         SL_TRY(sl_mismatches_see(self->mismatches, pass->file, scan, error));
     }
@@ -135,6 +146,11 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     if (!pass.current) {
         SL_TRY(find_tally(self, &scan, file, "", &pass.current, error)); /* a cell without reads */
     }
+    for (tally *one = file->tallies.items; one < file->tallies.items + file->tallies.count; one++) {
+        for (size_t i = 0; i < one->positions.count; i++) {
+            sl_read_positions_trim(&one->positions.items[i]);
+        }
+    }
 out:
     sl_bam_scan_close(&scan);
     return status;
@@ -163,6 +179,8 @@ static sl_status add_cell(counter *self, size_t file, size_t index, const char *
     SL_TRY(sl_strand_add_cell(self->sample, name, from->sample, &cell, error));
     cell->counts = from->counts;
     from->counts = NULL;
+    cell->positions = from->positions;
+    from->positions = (sl_cell_positions){0};
     memcpy(cell->skipped, from->skipped, sizeof cell->skipped);
     cell->file = file;
     cell->fault = sl_run_input(self->run, "bams").files[file].format == SL_FORMAT_EMPTY
@@ -244,6 +262,7 @@ static void free_tallies(file_tallies *file)
 {
     for (size_t i = 0; i < file->tallies.count; i++) {
         free(file->tallies.items[i].counts);
+        sl_cell_positions_free(&file->tallies.items[i].positions);
         free(file->tallies.items[i].sample);
     }
     free(file->tallies.items);
@@ -256,7 +275,7 @@ sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_so
 {
     sl_status status = SL_OK;
     size_t files = sl_run_input(run, "bams").count;
-    counter self = {.run = run, .sample = sample};
+    counter self = {.run = run, .sample = sample, .keeps_positions = snvs != NULL};
 
     sample->from_reads = true;
     SL_ALLOC(self.files, files);

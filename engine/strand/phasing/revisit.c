@@ -7,9 +7,6 @@ typedef struct {
     sl_run *run;
     sl_strand_sample *sample;
     sl_alignments_options options;
-    const sl_intervals *regions;
-    int64_t *reach; /* [region]: the furthest end of it and of those before it on its chromosome */
-    sl_strand_reads *region_counts;
 } visit;
 
 /* The first SNV at or after the position. In a sorted file it is `hint`, or soon after. */
@@ -50,23 +47,6 @@ static sl_status add_alleles(const sl_findings *on, const sl_bam_scan *scan, siz
     }
 out:
     return status;
-}
-
-static void count_in_regions(const visit *self, const sl_bam_scan *scan, size_t cell)
-{
-    const sl_interval *regions = self->regions->list.items;
-    int64_t position = scan->record->position;
-    size_t past = 0;
-
-    SL_BISECT(
-        past, self->regions->list.count,
-        regions[past].chromosome < scan->chromosome ||
-            (regions[past].chromosome == scan->chromosome && regions[past].span.start <= position));
-    while (past-- > 0 && regions[past].chromosome == scan->chromosome &&
-           self->reach[past] > position) {
-        sl_strand_reads *counts = &self->region_counts[past * self->sample->used_count + cell];
-        *(scan->watson ? &counts->watson : &counts->crick) += regions[past].span.end > position;
-    }
 }
 
 static int by_site(const void *first, const void *second)
@@ -110,9 +90,6 @@ static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
         return SL_OK;
     }
     const sl_findings *on = &pass->visit->sample->findings[scan->chromosome];
-    if (!(scan->record->flag & SL_FLAG_SECOND)) {
-        count_in_regions(pass->visit, scan, pass->cells[tag]);
-    }
     pass->site = first_snv(on, scan->record->position, pass->site);
     return add_alleles(on, scan, pass->site, &on->alleles[pass->cells[tag]], error);
 }
@@ -159,23 +136,15 @@ out:
 }
 
 sl_status sl_strand_revisit_reads(sl_run *run, sl_strand_sample *sample,
-                                  sl_alignments_options options, const sl_intervals *regions,
-                                  sl_strand_reads *region_counts, sl_error *error)
+                                  sl_alignments_options options, sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_interval *list = regions->list.items;
-    visit self = {run, sample, options, regions, NULL, region_counts};
+    visit self = {run, sample, options};
 
-    SL_ALLOC(self.reach, regions->list.count);
-    for (size_t i = 0; i < regions->list.count; i++) {
-        bool follows = i > 0 && list[i - 1].chromosome == list[i].chromosome;
-        self.reach[i] = SL_MAX(follows ? self.reach[i - 1] : 0, list[i].span.end);
-    }
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         SL_ALLOC(sample->findings[i].alleles, sample->used_count);
     }
     SL_TRY(sl_run_parallel(run, sl_run_input(run, "bams").count, visit_file, &self, error));
 out:
-    free(self.reach);
     return status;
 }

@@ -37,7 +37,7 @@ static bool is_unselected(const sl_strand_sample *sample, size_t cell)
     return mixed >= MIN_MIXED_BLOCKS && 2 * mixed > blocks;
 }
 
-/* These three keep, of what is held for each of the used cells, that of those which still are. */
+/* These two keep, of what is held for each of the used cells, that of those which still are. */
 static void compact_findings(const sl_strand_sample *sample, sl_findings *on)
 {
     size_t kept = 0;
@@ -56,14 +56,6 @@ static void compact_findings(const sl_strand_sample *sample, sl_findings *on)
         free(on->alleles[cell].items);
     }
     sl_findings_clear_events(on);
-}
-
-static void compact_counts(const sl_strand_sample *sample, const sl_regions *regions)
-{
-    for (size_t at = 0, kept = 0; at < regions->intervals.list.count * sample->used_count; at++) {
-        regions->counts[kept] = regions->counts[at];
-        kept += sl_cell_is_used(sample->used[at % sample->used_count]);
-    }
 }
 
 static void compact_cells(sl_strand_sample *sample)
@@ -90,8 +82,7 @@ static void compact_cells(sl_strand_sample *sample)
     }
 }
 
-sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
-                                    const sl_regions *regions, sl_error *error)
+sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample, sl_error *error)
 {
     sl_buffer names = {0};
     size_t dropped = 0;
@@ -112,7 +103,6 @@ sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         compact_findings(sample, &sample->findings[i]);
     }
-    compact_counts(sample, regions);
     compact_cells(sample);
     sl_run_summary_integer(run, "cells_passed", (int64_t)sample->used_count);
     sl_run_warn(

@@ -3,11 +3,10 @@
 #ifndef SL_STRAND_UNSELECTED_H
 #define SL_STRAND_UNSELECTED_H
 
-#include "engine/strand/variants/regions.h"
+#include "engine/strand/sample.h"
 
 /* Once the alleles are phased: fails the cells that have both haplotypes on both strands, and takes
- * them out of the findings and the regions' counts. The calls are then to be made again. */
-sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample,
-                                    const sl_regions *regions, sl_error *error);
+ * them out of the findings. The calls are then to be made again. */
+sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample, sl_error *error);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/strand/chromosome_reads.h"
 #include "engine/strand/copies/ground_path.h"
 #include "engine/strand/input/read_intervals.h"
 #include "engine/strand/output/write.h"
@@ -26,8 +27,10 @@ static const double MIN_KNOWN_BIAS = 0.5;
 
 typedef struct {
     const sl_strand_sample *sample;
-    const sl_regions *regions;
+    const sl_intervals *regions;
     sl_writer *for_sample, *for_cells;
+    sl_chromosome_reads reads; /* of the current region's chromosome; none for a count table */
+    sl_strand_reads *counts;   /* [used cell] */
     /* The cells of one ploidy are genotyped together. The other arrays are by these. */
     size_t *cells, cell_count;
     sl_piece *pieces;
@@ -45,22 +48,18 @@ typedef struct {
     double min_bias; /* as a fraction of `expected` */
 } region;
 
-sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_regions *regions,
+sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_intervals *regions,
                           sl_error *error)
 {
     sl_status status = SL_OK;
 
-    SL_TRY(sl_strand_read_intervals(run, "regions", &sample->genome, &regions->intervals, error));
-    size_t count = regions->intervals.list.count;
-    SL_TRY(sl_run_check_memory(run,
-                               (double)count * (double)sample->used_count * sizeof *regions->counts,
-                               "the regions' counts", "Give fewer regions.", error));
-    SL_ALLOC(regions->counts, count * sample->used_count);
-    if (count && regions->intervals.elsewhere) {
+    SL_TRY(sl_strand_read_intervals(run, "regions", &sample->genome, regions, error));
+    size_t count = regions->list.count;
+    if (count && regions->elsewhere) {
         sl_run_warn(
             run,
             "%zu regions lie on chromosomes that the sample lacks, such as %s, and were left out.",
-            regions->intervals.elsewhere, regions->intervals.first_absent);
+            regions->elsewhere, regions->first_absent);
     }
     if (count && !sample->from_reads) {
         sl_run_warn_last(
@@ -71,28 +70,25 @@ out:
     return status;
 }
 
-void sl_regions_free(sl_regions *regions)
+static void count_reads(const sl_chromosome_reads *reads, sl_span span, sl_strand_reads *counts)
 {
-    sl_intervals_free(&regions->intervals);
-    free(regions->counts);
-    regions->counts = NULL;
+    for (size_t cell = 0; cell < reads->cell_count; cell++) {
+        counts[cell] = sl_count_stranded_reads(&reads->cells[cell], span);
+    }
 }
 
-/* From a count table this also sums the region's counts. */
+/* This also sums the region's counts. */
 static region measure(const genotyper *self, size_t index)
 {
     const sl_strand_sample *sample = self->sample;
-    const sl_interval *interval = &self->regions->intervals.list.items[index];
+    const sl_interval *interval = &self->regions->list.items[index];
     const sl_chromosome *chromosome = &sample->genome.chromosomes.items[interval->chromosome];
     sl_span span = interval->span;
-    region found = {interval,
-                    &sample->findings[interval->chromosome],
-                    self->regions->counts + index * sample->used_count,
-                    0,
-                    0,
-                    0,
+    region found = {interval, &sample->findings[interval->chromosome], self->counts, 0, 0, 0,
                     MIN_BIAS};
 
+    memset(found.counts, 0, sample->used_count * sizeof *found.counts);
+    count_reads(&self->reads, span, found.counts);
     for (size_t bin = sl_genome_bin_from(&sample->genome, interval->chromosome, span.start);
          bin < chromosome->first_bin + chromosome->bin_count &&
          sample->genome.bins.items[bin].start < span.end;
@@ -346,15 +342,16 @@ out:
 }
 
 sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
-                              const sl_regions *regions, sl_error *error)
+                              const sl_intervals *regions, sl_error *error)
 {
     sl_status status = SL_OK;
     genotyper self = {.sample = sample, .regions = regions};
-    size_t count = regions->intervals.list.count;
+    size_t count = regions->list.count;
 
     if (!sl_run_file(run, "regions")) {
         return SL_OK;
     }
+    SL_ALLOC(self.counts, sample->used_count);
     SL_ALLOC(self.cells, sample->used_count);
     SL_ALLOC(self.pieces, sample->used_count);
     SL_ALLOC(self.evidence, sample->used_count);
@@ -363,9 +360,15 @@ sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
     SL_TRY(sl_run_open(run, "region_calls.tsv.gz", &self.for_cells, error));
     for (size_t i = 0; i < count; i++) {
         SL_TRY(sl_run_advance(run, (double)i / (double)count, error));
+        size_t chromosome = regions->list.items[i].chromosome;
+        if (sample->from_reads && (i == 0 || regions->list.items[i - 1].chromosome != chromosome)) {
+            SL_TRY(sl_chromosome_reads_unpack(&self.reads, sample, chromosome, error));
+        }
         SL_TRY(genotype_region(&self, i, error));
     }
 out:
+    sl_chromosome_reads_free(&self.reads);
+    free(self.counts);
     free(self.logs);
     free(self.evidence);
     free(self.pieces);
