@@ -5,7 +5,7 @@ libengine_a_SOURCES += \
 	engine/cluster/clustering.c engine/cluster/clustering.h \
 	engine/cluster/counts.c engine/cluster/counts.h \
 	engine/cluster/em.c engine/cluster/em.h \
-	engine/cluster/libraries.c engine/cluster/libraries.h \
+	engine/cluster/fragments.c engine/cluster/fragments.h \
 	engine/cluster/map_reads.c \
 	engine/cluster/misjoins.c engine/cluster/misjoins.h \
 	engine/cluster/mixture.c engine/cluster/mixture.h \

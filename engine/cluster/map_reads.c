@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "engine/align/mapper.h"
-#include "engine/cluster/libraries.h"
+#include "engine/cluster/fragments.h"
 #include "engine/stats/order.h"
 
 enum {
@@ -126,13 +126,13 @@ out:
 static sl_status add_hits(batch_mapper *self, const sl_fragments *fragments, cell_hits *hits,
                           sl_error *error)
 {
-    size_t cell = fragments->library->cell;
+    size_t cell = fragments->pairs.library->cell;
     int64_t repeats = 0;
     sl_status status = drop_repeat_reads(hits, &repeats, error);
 
     pthread_mutex_lock(&self->lock);
     self->sample->losses[cell].skipped += repeats;
-    self->fragments += fragments->count;
+    self->fragments += fragments->pairs.count;
     self->merged += fragments->merged;
     if (status == SL_OK) {
         status = sl_cluster_add_library(self->sample, cell, &hits->places, error);
@@ -150,9 +150,9 @@ static sl_status map_cell(void *context, size_t cell, int thread, sl_error *erro
     cell_hits hits = {0};
 
     (void)thread;
-    SL_TRY(sl_fragments_open_cell(&self->libraries, cell, &fragments, error));
+    SL_TRY(sl_read_pairs_open_cell(&self->libraries, cell, &fragments.pairs, error));
     while ((status = sl_fragments_next(&fragments, error)) == SL_OK && fragments.bases) {
-        if (fragments.count % READS_BETWEEN_POLLS == 1) {
+        if (fragments.pairs.count % READS_BETWEEN_POLLS == 1) {
             SL_TRY(sl_run_advance(self->run, 0, error));
         }
         SL_TRY(sl_mapper_map(self->mapper, fragments.bases, fragments.length, &mappings, error));
@@ -198,7 +198,8 @@ static sl_status choose_preset(batch_mapper *self, sl_error *error)
         SL_TRY(fragments.bases ? sl_fragments_next(&fragments, error) : SL_OK);
         while (!fragments.bases && next < self->libraries.list.count) {
             sl_fragments_close(&fragments);
-            SL_TRY(sl_fragments_open(&self->libraries.list.items[next++], &fragments, error));
+            SL_TRY(
+                sl_read_pairs_open(&self->libraries.list.items[next++], &fragments.pairs, error));
             SL_TRY(sl_fragments_next(&fragments, error));
         }
         SL_TRY(sl_mapper_map(self->mapper, fragments.bases, fragments.length, &mappings, error));
@@ -282,6 +283,7 @@ sl_status sl_cluster_map_reads(sl_run *run, sl_cluster_sample *sample, sl_error 
                          .lock = PTHREAD_MUTEX_INITIALIZER};
 
     SL_TRY(sl_libraries_find(reads.files, reads.count, &self.libraries, error));
+    SL_TRY(sl_check_cell_count(self.libraries.cells.count, "the files", error));
     SL_TRY(sl_check_enough_cells(self.libraries.cells.count, error));
     SL_TRY(sl_cluster_visit_sequences(run, add_to_batch, &self, error));
     SL_TRY(map_batch(&self, self.batches == 0, error));

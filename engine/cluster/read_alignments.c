@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "engine/base/random.h"
-#include "engine/cluster/libraries.h"
 #include "engine/formats/alignments.h"
+#include "engine/formats/cell_names.h"
 #include "engine/formats/paf.h"
 #include "engine/formats/read_filter.h"
 
@@ -166,25 +166,20 @@ sl_status sl_cluster_read_alignments(sl_run *run, sl_cluster_sample *sample, sl_
     sl_input input = sl_run_input(run, "alignments");
     counter self = {.run = run, .sample = sample, .min_mapq = (int)sl_run_integer(run, "min_mapq")};
     sl_file *files = NULL;
-    sl_buffer name = {0};
 
     SL_TRY(sl_check_cell_count(input.count, "the files", error));
     SL_TRY(sl_check_enough_cells(input.count, error));
     SL_ALLOC(files, input.count);
     memcpy(files, input.files, input.count * sizeof *files);
     sl_sort(files, input.count, sizeof *files, compare_files);
-    for (size_t i = 0, cell = 0; i < input.count; i++) {
-        self.file = &files[i];
-        sl_buffer_clear(&name);
-        sl_file_add_stem(self.file->name, &name);
-        SL_TRY(sl_names_add(&sample->cells, sl_buffer_text(&name), &cell, error));
-        SL_TRY(cell == i ? SL_OK : sl_fail_same_cell(error, &files[cell], self.file, name.data));
-        SL_TRY(sl_run_advance(run, (double)i / (double)input.count, error));
+    SL_TRY(sl_name_cells_after_files(files, input.count, &sample->cells, error));
+    for (size_t cell = 0; cell < input.count; cell++) {
+        self.file = &files[cell];
+        SL_TRY(sl_run_advance(run, (double)cell / (double)input.count, error));
         SL_TRY(count_cell(&self, cell, error));
     }
 out:
     free(files);
     free(self.places.items);
-    sl_buffer_free(&name);
     return status;
 }

@@ -172,7 +172,7 @@ static sl_status match_cell(void *context, size_t cell, int thread, sl_error *er
     sl_graph_cell seen = {0};
 
     (void)thread;
-    SL_TRY(sl_fragments_open_cell(&self->sample->libraries, cell, &fragments, error));
+    SL_TRY(sl_read_pairs_open_cell(&self->sample->libraries, cell, &fragments.pairs, error));
     while ((status = sl_fragments_next(&fragments, error)) == SL_OK && fragments.bases) {
         size_t before[] = {good.count, unique->count};
         size_t length = self->sample->compressed

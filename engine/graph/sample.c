@@ -106,6 +106,7 @@ sl_status sl_graph_load(sl_run *run, sl_graph_sample *sample, sl_error *error)
     const sl_file *sequences = sl_run_file(run, "sequences");
 
     SL_TRY(sl_libraries_find(reads.files, reads.count, &sample->libraries, error));
+    SL_TRY(sl_check_cell_count(sample->libraries.cells.count, "the files", error));
     SL_TRY(sl_gfa_read_file(sl_run_file(run, "graph"), sl_graph_poll(run), &sample->gfa, error));
     SL_TRY(sequences ? read_sequences(run, sequences, &sample->gfa, error) : SL_OK);
     SL_TRY(check_bases(run, sample, error));

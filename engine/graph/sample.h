@@ -3,7 +3,7 @@
 #define SL_GRAPH_SAMPLE_H
 
 #include "engine/cluster/clustering.h"
-#include "engine/cluster/libraries.h"
+#include "engine/cluster/fragments.h"
 #include "engine/graph/bubbles.h"
 #include "engine/run.h"
 

@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "engine/cluster/libraries.h"
+#include "engine/cluster/fragments.h"
 
 /* Each library as "cell:files;". A name's file holds one read, named by what follows the colon. */
 static const char *describe(const char *const *specs, size_t count)
@@ -48,9 +48,9 @@ static void alternating_mates_merge_and_stray_ones_fail(void **state)
     sl_file mixed = test_file("m.fa", ">a/1\nttGACCATGCAGTC\n>a/2\nGGGACTGCATGGTC\n>b\nACGT\n");
     sl_file other = test_file("o.fa", ">z\nACGT\n");
     sl_library library = {.first = &mixed};
-    sl_fragments fragments;
+    sl_fragments fragments = {0};
 
-    assert_ok(sl_fragments_open(&library, &fragments, &error));
+    assert_ok(sl_read_pairs_open(&library, &fragments.pairs, &error));
     assert_ok(sl_fragments_next(&fragments, &error));
     assert_string_equal(fragments.bases, "TTGACCATGCAGTCCC");
     assert_ok(sl_fragments_next(&fragments, &error));
@@ -60,7 +60,7 @@ static void alternating_mates_merge_and_stray_ones_fail(void **state)
     sl_fragments_close(&fragments);
 
     library.second = &other;
-    assert_ok(sl_fragments_open(&library, &fragments, &error));
+    assert_ok(sl_read_pairs_open(&library, &fragments.pairs, &error));
     assert_fails(sl_fragments_next(&fragments, &error), SL_BAD_INPUT, "out of step at read 1");
     sl_fragments_close(&fragments);
 }
@@ -74,10 +74,10 @@ static void a_cell_is_read_through_all_its_lanes(void **state)
         test_file("a_L002_x.fa", ""),           test_file("a_L003_x.fa", ">2\nCC\n"),
         test_file("a_L004_x_R1.fa", ">3\nG\n"), test_file("a_L004_x_R2.fa", ">4\nG\n")};
     sl_libraries libraries = {0};
-    sl_fragments fragments;
+    sl_fragments fragments = {0};
 
     assert_ok(sl_libraries_find(files, SL_COUNT_OF(files), &libraries, &error));
-    assert_ok(sl_fragments_open_cell(&libraries, 0, &fragments, &error));
+    assert_ok(sl_read_pairs_open_cell(&libraries, 0, &fragments.pairs, &error));
     assert_ok(sl_fragments_next(&fragments, &error));
     assert_string_equal(fragments.bases, "AA");
     assert_ok(sl_fragments_next(&fragments, &error));
