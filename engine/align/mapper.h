@@ -1,4 +1,4 @@
-/* Mapping with libminimap2, which nothing else calls. */
+/* Mapping to sequences in memory, with libminimap2. */
 #ifndef SL_ALIGN_MAPPER_H
 #define SL_ALIGN_MAPPER_H
 

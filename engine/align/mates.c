@@ -11,30 +11,7 @@ enum {
     BASES_PER_MISMATCH = 12,
     /* Mates that run past each other's start are believed only over this many bases. */
     MIN_READ_THROUGH = 30,
-    WORD = 8,
 };
-
-/* Stops counting soon after the mismatches pass what the length allows. */
-static bool agree(const char *a, const char *b, size_t length)
-{
-    size_t allowed = length / BASES_PER_MISMATCH;
-    size_t mismatches = 0;
-    size_t at = 0;
-
-    for (; at + WORD <= length && mismatches <= allowed; at += WORD) {
-        uint64_t x = 0;
-        uint64_t y = 0;
-        memcpy(&x, a + at, WORD);
-        memcpy(&y, b + at, WORD);
-        /* Letters differ below their top bit: carry each difference there, and add the bytes. */
-        uint64_t differing = ((x ^ y) + 0x7F7F7F7F7F7F7F7F) >> 7 & 0x0101010101010101;
-        mismatches += differing * 0x0101010101010101 >> 56;
-    }
-    for (; at < length && mismatches <= allowed; at++) {
-        mismatches += a[at] != b[at];
-    }
-    return mismatches <= allowed;
-}
 
 /* Where the second mate starts, counted from the first's start. In a tandem repeat several places
  * fit, and a merge would invent a sequence. */
@@ -49,12 +26,21 @@ static bool find_only_shift(const sl_sequence *first, const sl_sequence *second,
         ptrdiff_t from = SL_MAX(shift, 0);
         ptrdiff_t overlap = SL_MIN(first_length, shift + second_length) - from;
         if (overlap >= (shift < 0 ? MIN_READ_THROUGH : SL_MATES_MIN_OVERLAP) &&
-            agree(first->bases + from, second->bases + from - shift, (size_t)overlap)) {
+            sl_bases_agree(first->bases + from, second->bases + from - shift, (size_t)overlap,
+                           (size_t)overlap / BASES_PER_MISMATCH)) {
             *found = shift;
             fits++;
         }
     }
     return fits == 1;
+}
+
+size_t sl_fragment_length(const sl_sequence *first, const sl_sequence *reversed)
+{
+    ptrdiff_t shift = 0;
+
+    return find_only_shift(first, reversed, &shift) ? (size_t)(shift + (ptrdiff_t)reversed->length)
+                                                    : 0;
 }
 
 size_t sl_merge_mates(const sl_sequence *first, sl_sequence *second, char *merged)

@@ -6,6 +6,10 @@
 
 enum { SL_MATES_MIN_OVERLAP = 10 };
 
+/* The fragment's length if the mates overlap in just one way, and else 0. `reversed` is the reverse
+ * complement of the second mate. */
+size_t sl_fragment_length(const sl_sequence *first, const sl_sequence *reversed);
+
 /* If the mates overlap in just one way, by SL_MATES_MIN_OVERLAP bases or more, writes the fragment
  * to `merged`, on the first mate's strand, and returns its length; else returns 0. Where they
  * disagree the better quality wins, and adapters beyond the fragment's ends are cut off.

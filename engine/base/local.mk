@@ -6,6 +6,7 @@ libengine_a_SOURCES += \
 	engine/base/crew.c engine/base/crew.h \
 	engine/base/embedded.c engine/base/embedded.h \
 	engine/base/error.c engine/base/error.h \
+	engine/base/keyed.c engine/base/keyed.h \
 	engine/base/names.c engine/base/names.h \
 	engine/base/parallel.c engine/base/parallel.h \
 	engine/base/pipeline.c engine/base/pipeline.h \

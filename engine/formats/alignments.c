@@ -328,6 +328,20 @@ int64_t sl_alignments_contig_length(const sl_alignments *reader, size_t contig)
     return sam_hdr_tid2len(reader->header, (int)contig);
 }
 
+sl_status sl_alignments_list_contigs(const sl_alignments *reader, sl_genome *contigs,
+                                     sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    for (size_t i = 0; i < sl_alignments_contig_count(reader); i++) {
+        SL_PUSH(contigs->chromosomes,
+                (sl_chromosome){.name = (char *)sl_alignments_contig_name(reader, i),
+                                .length = sl_alignments_contig_length(reader, i)});
+    }
+out:
+    return status;
+}
+
 size_t sl_alignments_group_count(const sl_alignments *reader)
 {
     return reader->groups.count;

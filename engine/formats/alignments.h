@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #include "engine/formats/file.h"
+#include "engine/formats/genome.h"
 
 enum {
     SL_FLAG_PAIRED = 0x1,
@@ -50,6 +51,13 @@ typedef struct {
     size_t length;
 } sl_alignment;
 
+/* A record with the tags that this program writes. */
+typedef struct {
+    sl_alignment fields;
+    const char *md_tag; /* NULL if it is unmapped */
+    int32_t edits;      /* NM */
+} sl_tagged_alignment;
+
 /* A stretch of a read that is aligned without gaps. */
 typedef struct {
     int64_t position; /* on the contig */
@@ -88,6 +96,9 @@ double sl_alignments_progress(const sl_alignments *reader);
 size_t sl_alignments_contig_count(const sl_alignments *reader);
 const char *sl_alignments_contig_name(const sl_alignments *reader, size_t contig);
 int64_t sl_alignments_contig_length(const sl_alignments *reader, size_t contig);
+/* Fills only `contigs->chromosomes`, whose items the caller frees. The names stay the reader's. */
+sl_status sl_alignments_list_contigs(const sl_alignments *reader, sl_genome *contigs,
+                                     sl_error *error);
 
 size_t sl_alignments_group_count(const sl_alignments *reader);
 const char *sl_alignments_group_id(const sl_alignments *reader, size_t group);

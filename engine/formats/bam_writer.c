@@ -7,6 +7,8 @@
 #include <string.h>
 #include <unistd.h>
 
+enum { MAX_BAI_LENGTH = (1 << 29) - 1, CSI_SMALLEST_BIN_BITS = 14 };
+
 struct sl_bam_writer {
     char name[256];
     char group[256];
@@ -14,6 +16,8 @@ struct sl_bam_writer {
     sam_hdr_t *header;
     bam1_t *record;
     SL_ARRAY(char) qualities;
+    SL_ARRAY(char) letters;
+    sl_buffer index_path; /* empty without an index */
 };
 
 static sl_status open_handle(sl_bam_writer *self, const char *path, sl_error *error)
@@ -66,22 +70,45 @@ out:
     return status;
 }
 
+sl_status sl_bam_writer_index(sl_bam_writer *writer, const char *path, sl_error *error)
+{
+    sl_status status = SL_OK;
+    bool fits_bai = true;
+
+    for (int i = 0; i < sam_hdr_nref(writer->header); i++) {
+        fits_bai &= sam_hdr_tid2len(writer->header, i) <= MAX_BAI_LENGTH;
+    }
+    /* htslib takes a path that begins like a URL for one. */
+    sl_buffer_printf(&writer->index_path, "%s%s.%s", path[0] == '/' ? "" : "./", path,
+                     fits_bai ? "bai" : "csi");
+    SL_TRY(sl_buffer_check(&writer->index_path, error));
+    if (sam_idx_init(writer->handle, writer->header, fits_bai ? 0 : CSI_SMALLEST_BIN_BITS,
+                     writer->index_path.data) != 0) {
+        SL_TRY(sl_fail_errno(error, "index", writer->name));
+    }
+out:
+    return status;
+}
+
 static bool add_tag(bam1_t *record, const char tag[2], const char *text)
 {
     return !text ||
            bam_aux_append(record, tag, 'Z', (int)strlen(text) + 1, (const uint8_t *)text) == 0;
 }
 
-static bool add_tags(bam1_t *record, const sl_bam_read *read)
+/* Adds the read group and the tags to the writer's record, and writes it. */
+static bool write_record(sl_bam_writer *self, const char *md_tag, const sl_bam_tag *tags,
+                         size_t tag_count)
 {
-    bool added = add_tag(record, "MD", read->md_tag);
+    bam1_t *record = self->record;
+    bool added = add_tag(record, "RG", self->group) && add_tag(record, "MD", md_tag);
 
-    for (size_t i = 0; added && i < read->tag_count; i++) {
-        const sl_bam_tag *tag = &read->tags[i];
+    for (size_t i = 0; added && i < tag_count; i++) {
+        const sl_bam_tag *tag = &tags[i];
         added = tag->text ? add_tag(record, tag->name, tag->text)
                           : bam_aux_update_int(record, tag->name, tag->number) == 0;
     }
-    return added;
+    return added && sam_write1(self->handle, self->header, record) >= 0;
 }
 
 sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_error *error)
@@ -101,8 +128,29 @@ sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_e
                  cigar + !clips[0], paired ? (int32_t)read->mate_chromosome : -1,
                  paired ? read->mate_position : -1, read->template_length, length, read->bases,
                  writer->qualities.items, 0) < 0 ||
-        !add_tag(writer->record, "RG", writer->group) || !add_tags(writer->record, read) ||
-        sam_write1(writer->handle, writer->header, writer->record) < 0) {
+        !write_record(writer, read->md_tag, read->tags, read->tag_count)) {
+        SL_TRY(sl_fail_errno(error, "write", writer->name));
+    }
+out:
+    return status;
+}
+
+sl_status sl_bam_writer_add_alignment(sl_bam_writer *writer, const sl_tagged_alignment *record,
+                                      const sl_bam_tag *tags, size_t tag_count, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_alignment *fields = &record->fields;
+
+    SL_RESERVE(writer->letters, fields->length);
+    for (size_t i = 0; i < fields->length; i++) {
+        writer->letters.items[i] = SL_BASE_LETTERS[sl_alignment_base(fields, i)];
+    }
+    if (bam_set1(writer->record, strlen(fields->name), fields->name, fields->flag, fields->contig,
+                 fields->position, fields->mapq, fields->cigar_count, fields->cigar,
+                 fields->mate_contig, fields->mate_position, fields->template_length,
+                 fields->length, writer->letters.items, (const char *)fields->qualities, 0) < 0 ||
+        (record->md_tag && bam_aux_update_int(writer->record, "NM", record->edits) != 0) ||
+        !write_record(writer, record->md_tag, tags, tag_count)) {
         SL_TRY(sl_fail_errno(error, "write", writer->name));
     }
 out:
@@ -114,12 +162,17 @@ sl_status sl_bam_writer_close(sl_bam_writer *writer, sl_status status, sl_error 
     if (!writer) {
         return status;
     }
+    if (status == SL_OK && writer->index_path.length && sam_idx_save(writer->handle) != 0) {
+        status = sl_fail_errno(error, "index", writer->name);
+    }
     if (writer->handle && hts_close(writer->handle) != 0 && status == SL_OK) {
         status = sl_fail_errno(error, "write", writer->name);
     }
     bam_destroy1(writer->record);
     sam_hdr_destroy(writer->header);
     free(writer->qualities.items);
+    free(writer->letters.items);
+    sl_buffer_free(&writer->index_path);
     free(writer);
     return status;
 }

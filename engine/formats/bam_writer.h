@@ -1,9 +1,10 @@
-/* Writing BAM, for the simulators. */
+/* Writing a sorted BAM file with one read group. */
 #ifndef SL_FORMATS_BAM_WRITER_H
 #define SL_FORMATS_BAM_WRITER_H
 
 #include <stdint.h>
 
+#include "engine/formats/alignments.h"
 #include "engine/formats/genome.h"
 
 typedef struct sl_bam_writer sl_bam_writer;
@@ -14,7 +15,7 @@ typedef struct {
     const char *text; /* or NULL, for the number */
 } sl_bam_tag;
 
-/* A read that is aligned without gaps. */
+/* For simulators: a read that is aligned without gaps. */
 typedef struct {
     const char *name;
     uint16_t flag;
@@ -37,8 +38,14 @@ sl_status sl_bam_writer_open(const char *path, const char *name, const sl_genome
                              const char *group, const char *sample, sl_bam_writer **writer,
                              sl_error *error);
 
+/* Before the first read: has the index PATH.bai written when the writer is closed, or PATH.csi if a
+ * chromosome is too long for that format. */
+sl_status sl_bam_writer_index(sl_bam_writer *writer, const char *path, sl_error *error);
+
 /* Reads must come in coordinate order. */
 sl_status sl_bam_writer_add(sl_bam_writer *writer, const sl_bam_read *read, sl_error *error);
+sl_status sl_bam_writer_add_alignment(sl_bam_writer *writer, const sl_tagged_alignment *record,
+                                      const sl_bam_tag *tags, size_t tag_count, sl_error *error);
 
 /* Frees `writer` (NULL is fine). Returns `status` if that is a failure already. */
 sl_status sl_bam_writer_close(sl_bam_writer *writer, sl_status status, sl_error *error);

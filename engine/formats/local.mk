@@ -1,10 +1,12 @@
 libengine_a_SOURCES += \
+	engine/formats/alignment_sorter.c engine/formats/alignment_sorter.h \
 	engine/formats/alignments.c engine/formats/alignments.h engine/formats/read_filter.h \
 	engine/formats/bam_record.c engine/formats/bam_record.h \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
 	engine/formats/base_counts.h \
 	engine/formats/base_probe.c engine/formats/base_probe.h \
 	engine/formats/bgzf_stream.c engine/formats/bgzf_stream.h \
+	engine/formats/cell_names.c engine/formats/cell_names.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
 	engine/formats/code_page.c engine/formats/code_page.h \
 	engine/formats/decimal_mark.c engine/formats/decimal_mark.h \
@@ -20,6 +22,7 @@ libengine_a_SOURCES += \
 	engine/formats/hdf5_file.c engine/formats/hdf5_file.h \
 	engine/formats/hts_open.c engine/formats/hts_open.h \
 	engine/formats/intervals.c engine/formats/intervals.h \
+	engine/formats/libraries.c engine/formats/libraries.h \
 	engine/formats/lzf.c engine/formats/lzf.h \
 	engine/formats/matrix.c engine/formats/matrix.h \
 	engine/formats/matrix_folder.c \
@@ -33,10 +36,12 @@ libengine_a_SOURCES += \
 	engine/formats/paf.c engine/formats/paf.h \
 	engine/formats/pile.c engine/formats/pile.h \
 	engine/formats/pileup.c engine/formats/pileup.h \
+	engine/formats/read_pairs.c engine/formats/read_pairs.h \
 	engine/formats/reference.c engine/formats/reference.h \
 	engine/formats/reference_copy.c engine/formats/reference_copy.h \
 	engine/formats/rows.c engine/formats/rows.h \
 	engine/formats/sam_text.c engine/formats/sam_text.h \
+	engine/formats/scratch.c engine/formats/scratch.h \
 	engine/formats/sequences.c engine/formats/sequences.h \
 	engine/formats/slice.c engine/formats/slice.h \
 	engine/formats/snv_reader.c engine/formats/snv_reader.h \
