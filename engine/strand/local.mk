@@ -31,10 +31,16 @@ libengine_a_SOURCES += \
 	engine/strand/copies/transitions.c engine/strand/copies/transitions.h \
 	engine/strand/copies/waves.c engine/strand/copies/waves.h \
 	engine/strand/input/bam_scan.c engine/strand/input/bam_scan.h \
+	engine/strand/input/base_spool.c engine/strand/input/base_spool.h \
+	engine/strand/input/cell_bam.c engine/strand/input/cell_bam.h \
 	engine/strand/input/count_reads.c engine/strand/input/count_reads.h \
+	engine/strand/input/duplicates.c engine/strand/input/duplicates.h \
+	engine/strand/input/index_cache.c engine/strand/input/index_cache.h \
 	engine/strand/input/load.c engine/strand/input/load.h \
+	engine/strand/input/mapping_report.c engine/strand/input/mapping_report.h \
 	engine/strand/input/mismatches.c engine/strand/input/mismatches.h \
 	engine/strand/input/normalization.c engine/strand/input/normalization.h \
+	engine/strand/input/raw_reads.c engine/strand/input/raw_reads.h \
 	engine/strand/input/read_counts.c engine/strand/input/read_counts.h \
 	engine/strand/input/read_intervals.c engine/strand/input/read_intervals.h \
 	engine/strand/input/reference_bins.c engine/strand/input/reference_bins.h \
@@ -70,9 +76,11 @@ libengine_a_SOURCES += \
 	engine/strand/output/write_states.c \
 	engine/strand/output/write_vcf.c \
 	engine/strand/phasing/genotype.c engine/strand/phasing/genotype.h \
+	engine/strand/phasing/haplotag.c engine/strand/phasing/haplotag.h \
 	engine/strand/phasing/phase.c engine/strand/phasing/phase.h \
 	engine/strand/phasing/phaser.c engine/strand/phasing/phaser.h \
 	engine/strand/phasing/revisit.c engine/strand/phasing/revisit.h \
+	engine/strand/phasing/snv_search.h \
 	engine/strand/phasing/unselected.c engine/strand/phasing/unselected.h \
 	engine/strand/qc/blocks.c engine/strand/qc/blocks.h \
 	engine/strand/qc/coverage.c engine/strand/qc/coverage.h \
@@ -90,6 +98,8 @@ libengine_a_SOURCES += \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_truth.c \
 	engine/strand/simulate/plate.c engine/strand/simulate/plate.h \
+	engine/strand/simulate/plate_fastq.c \
+	engine/strand/simulate/plate_genome.c engine/strand/simulate/plate_genome.h \
 	engine/strand/simulate/plate_reads.c \
 	engine/strand/simulate/plate_tables.c \
 	engine/strand/simulate/poor_libraries.c engine/strand/simulate/poor_libraries.h \

@@ -19,6 +19,14 @@ const sl_file *sl_first_alignments(const sl_run *run)
     return NULL;
 }
 
+static sl_bam_scan begin_scan(sl_run *run, const sl_file *file, const sl_strand_sample *sample)
+{
+    return (sl_bam_scan){.run = run,
+                         .file = file,
+                         .exclude = &sample->exclude,
+                         .min_mapq = (int)sl_run_integer(run, "min_mapq")};
+}
+
 sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
                            const sl_strand_sample *sample, sl_alignments_options options,
                            sl_error *error)
@@ -28,11 +36,8 @@ sl_status sl_bam_scan_open(sl_bam_scan *scan, sl_run *run, size_t file,
     const char *cells_by = sl_run_text(run, "cells_by");
     bool automatic = strcmp(cells_by, "auto") == 0;
 
-    *scan = (sl_bam_scan){.run = run,
-                          .file = &bams.files[file],
-                          .exclude = &sample->exclude,
-                          .min_mapq = (int)sl_run_integer(run, "min_mapq"),
-                          .alone = bams.count == 1};
+    *scan = begin_scan(run, &bams.files[file], sample);
+    scan->alone = bams.count == 1;
     options.threads = scan->alone ? run->host.threads : 1;
     SL_TRY(sl_alignments_open(scan->file, options, &scan->reader, error));
     size_t groups = sl_alignments_group_count(scan->reader);
@@ -51,6 +56,24 @@ out:
     return status;
 }
 
+sl_status sl_bam_scan_open_raw(sl_bam_scan *scan, sl_raw_reads *reads, size_t cell,
+                               const sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_genome *contigs = sl_reference_index_contigs(reads->index);
+
+    *scan = begin_scan(reads->run, sl_libraries_first_file(&reads->libraries, cell), sample);
+    scan->raw_reads = reads;
+    scan->raw_cell = cell;
+    SL_ALLOC(scan->chromosome_of, contigs->chromosomes.count);
+    for (size_t contig = 0; contig < contigs->chromosomes.count; contig++) {
+        scan->chromosome_of[contig] =
+            sl_genome_find(&sample->genome, contigs->chromosomes.items[contig].name);
+    }
+out:
+    return status;
+}
+
 typedef struct {
     sl_bam_scan *scan;
     sl_scan_task *task;
@@ -63,7 +86,13 @@ static sl_status visit(void *context, const sl_alignment *record, sl_error *erro
     sl_bam_scan *scan = self->scan;
     sl_status status = SL_OK;
     bool placed = record->contig >= 0 && record->position >= 0;
+    sl_alignment marked;
 
+    if (scan->duplicates && sl_duplicates_has(scan->duplicates, scan->records)) {
+        marked = *record;
+        marked.flag |= SL_FLAG_DUPLICATE;
+        record = &marked;
+    }
     if (++scan->records % RECORDS_BETWEEN_REPORTS == 0) {
         SL_TRY(sl_run_advance(scan->run, scan->alone ? sl_alignments_progress(scan->reader) : 0,
                               error));
@@ -77,16 +106,23 @@ static sl_status visit(void *context, const sl_alignment *record, sl_error *erro
     }
     SL_TRY(self->task(self->context, scan, error));
 out:
+    scan->record = NULL;
     return status;
+}
+
+static sl_status visit_aligned(void *context, const sl_tagged_alignment *record, sl_error *error)
+{
+    ((const visitor *)context)->scan->raw_md_tag = record->md_tag;
+    return visit(context, &record->fields, error);
 }
 
 sl_status sl_bam_scan_each(sl_bam_scan *scan, sl_scan_task *task, void *context, sl_error *error)
 {
-    sl_status status =
-        sl_alignments_each(scan->reader, visit, &(visitor){scan, task, context}, error);
+    visitor self = {scan, task, context};
 
-    scan->record = NULL;
-    return status;
+    return scan->reader
+               ? sl_alignments_each(scan->reader, visit, &self, error)
+               : sl_raw_reads_align(scan->raw_reads, scan->raw_cell, visit_aligned, &self, error);
 }
 
 void sl_bam_scan_close(sl_bam_scan *scan)
@@ -113,6 +149,11 @@ sl_skipped sl_bam_scan_fault(const sl_bam_scan *scan)
                     sl_intervals_covered(scan->exclude, scan->chromosome,
                                          (sl_span){record->position, record->position + 1}));
     return outside ? SL_SKIPPED_OUTSIDE : SL_SKIPPED_KINDS;
+}
+
+const char *sl_bam_scan_md_tag(const sl_bam_scan *scan)
+{
+    return scan->reader ? sl_alignments_tag(scan->reader, "MD") : scan->raw_md_tag;
 }
 
 const char *sl_bam_scan_tag(sl_bam_scan *scan)

@@ -4,11 +4,14 @@
 #include <stdatomic.h>
 #include <string.h>
 
+#include "engine/formats/cell_names.h"
 #include "engine/strand/input/read_intervals.h"
 #include "engine/strand/input/reference_bins.h"
 #include "engine/strand/input/size_limits.h"
 
-enum { TAG_PREFIX = 3 /* "CB:" or "RG:" */ };
+enum { RECORDS_BETWEEN_MEMORY_CHECKS = 1 << 20, LISTED_FILES = 3 };
+/* Of the progress that loading raw reads makes. */
+static const double INDEXING_FRACTION = 0.1;
 
 /* The reads of one file that carry the same tag. */
 typedef struct {
@@ -23,20 +26,29 @@ typedef struct {
     sl_names tags;
     SL_ARRAY(tally) tallies; /* as `tags` */
     char *only_group;        /* the read group's ID, if the header has just one */
+    bool is_empty;
+    size_t unmarked; /* duplicate fragments that the file does not mark */
 } file_tallies;
 
 typedef struct {
     sl_run *run;
     sl_strand_sample *sample;
+    sl_raw_reads *raw_reads;   /* NULL for the role `bams` */
     sl_mismatches *mismatches; /* or NULL */
+    sl_base_spool *spool;      /* or NULL */
     sl_alignments_options options;
     bool keeps_positions;
-    file_tallies *files;
+    file_tallies *files; /* of raw reads, one for each cell */
+    size_t file_count;
     atomic_size_t tally_count;
+    atomic_size_t position_bytes; /* of the finished files */
 } counter;
 
 static const char *sample_of(const sl_bam_scan *scan)
 {
+    if (scan->raw_reads) {
+        return scan->raw_reads->sample;
+    }
     const char *group = scan->record ? sl_alignments_tag(scan->reader, "RG") : NULL;
 
     if (!group && scan->reader && sl_alignments_group_count(scan->reader) > 0) {
@@ -72,13 +84,12 @@ out:
     return status;
 }
 
-static sl_status count_record(const counter *self, const sl_bam_scan *scan, tally *into,
-                              sl_error *error)
+static sl_status count_record(const counter *self, const sl_bam_scan *scan, sl_skipped fault,
+                              tally *into, sl_error *error)
 {
     int64_t position = scan->record->position;
-    sl_skipped fault =
-        scan->record->flag & SL_FLAG_SECOND ? SL_SKIPPED_OTHER : sl_bam_scan_fault(scan);
 
+    fault = scan->record->flag & SL_FLAG_SECOND ? SL_SKIPPED_OTHER : fault;
     into->records++;
     if (fault != SL_SKIPPED_KINDS) {
         into->skipped[fault]++;
@@ -97,11 +108,66 @@ static sl_status count_record(const counter *self, const sl_bam_scan *scan, tall
                                  : SL_OK;
 }
 
+static void free_tallies(file_tallies *file)
+{
+    for (size_t i = 0; i < file->tallies.count; i++) {
+        free(file->tallies.items[i].counts);
+        sl_cell_positions_free(&file->tallies.items[i].positions);
+        free(file->tallies.items[i].sample);
+    }
+    free(file->tallies.items);
+    free(file->only_group);
+    sl_names_free(&file->tags);
+    *file = (file_tallies){0};
+}
+
 typedef struct {
     counter *counter;
     size_t file;
     tally *current;
+    bool is_second_pass;
+    /* The records' ends are collected until one of them is marked as a duplicate. */
+    bool seeks_duplicates;
+    sl_duplicates duplicates;
 } file_pass;
+
+/* `more` is what the calling thread needs besides. */
+static sl_status check_memory(const counter *self, double more, const char *what, const char *cure,
+                              sl_error *error)
+{
+    size_t bytes = self->tally_count * self->sample->genome.bins.count * sizeof(sl_strand_reads) +
+                   self->position_bytes +
+                   (self->mismatches ? sl_mismatches_bytes(self->mismatches) : 0) +
+                   (self->raw_reads ? sl_reference_index_bytes(self->raw_reads->index) : 0);
+
+    return sl_run_check_memory(self->run, (double)bytes + more, what, cure, error);
+}
+
+static sl_status collect_ends(file_pass *pass, const sl_bam_scan *scan, size_t cell,
+                              sl_error *error)
+{
+    const counter *self = pass->counter;
+    sl_status status = SL_OK;
+
+    if (scan->record->flag & SL_FLAG_DUPLICATE) {
+        pass->seeks_duplicates = false;
+        sl_duplicates_free(&pass->duplicates);
+        return SL_OK;
+    }
+    if (scan->records % RECORDS_BETWEEN_MEMORY_CHECKS == 0) {
+        size_t at_once = SL_MIN((size_t)self->run->host.threads, self->file_count);
+        char what[256];
+        snprintf(what, sizeof what, "finding the duplicates in %.200s", scan->file->name);
+        SL_TRY(check_memory(
+            self, (double)(at_once * scan->records) * SL_DUPLICATES_BYTES_PER_RECORD, what,
+            "Mark them first with samtools markdup. If they were removed already, "
+            "set mark_duplicates to false.",
+            error));
+    }
+    SL_TRY(sl_duplicates_add(&pass->duplicates, scan->record, (uint16_t)cell, error));
+out:
+    return status;
+}
 
 static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
 {
@@ -111,16 +177,86 @@ static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
     sl_status status = SL_OK;
     const char *tag = sl_bam_scan_tag(scan);
     const char *last = pass->current ? file->tags.items[pass->current - file->tallies.items] : NULL;
+    sl_skipped fault = sl_bam_scan_fault(scan);
 
     if (!last || ((*tag || *last) && strcmp(tag, last) != 0)) {
         SL_TRY(find_tally(self, scan, file, tag, &pass->current, error));
     }
-    SL_TRY(count_record(self, scan, pass->current, error));
-    if (self->mismatches && sl_bam_scan_fault(scan) == SL_SKIPPED_KINDS) {
-        SL_TRY(sl_mismatches_see(self->mismatches, pass->file, scan, error));
+    size_t cell = (size_t)(pass->current - file->tallies.items);
+    SL_TRY(count_record(self, scan, fault, pass->current, error));
+    SL_TRY(pass->seeks_duplicates ? collect_ends(pass, scan, cell, error) : SL_OK);
+    if (fault != SL_SKIPPED_KINDS) {
+        return SL_OK;
+    }
+    if (self->mismatches && !pass->is_second_pass) {
+        SL_TRY(sl_mismatches_see(self->mismatches, scan, error));
+    }
+    if (self->spool) {
+        sl_spooled_block about = {
+            .chromosome = scan->chromosome, .tally = cell, .watson = scan->watson};
+        SL_TRY(sl_base_spool_add(self->spool, pass->file, scan->record, about, error));
     }
 out:
     return status;
+}
+
+static sl_status open_scan(counter *self, size_t index, sl_bam_scan *scan, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *group = NULL;
+
+    if (self->raw_reads) {
+        return sl_bam_scan_open_raw(scan, self->raw_reads, index, self->sample, error);
+    }
+    SL_TRY(sl_bam_scan_open(scan, self->run, index, self->sample, self->options, error));
+    SL_TRY(sl_strand_check_reference(scan, self->sample, error));
+    if (sl_alignments_group_count(scan->reader) == 1) {
+        group = self->files[index].only_group = strdup(sl_alignments_group_id(scan->reader, 0));
+        SL_TRY(group ? SL_OK : sl_fail_memory(error));
+    }
+out:
+    return status;
+}
+
+static sl_status scan_file(file_pass *pass, sl_error *error)
+{
+    counter *self = pass->counter;
+    file_tallies *file = &self->files[pass->file];
+    sl_status status = SL_OK;
+    sl_bam_scan scan = {0};
+
+    pass->current = NULL;
+    SL_TRY(open_scan(self, pass->file, &scan, error));
+    scan.duplicates = pass->is_second_pass ? &pass->duplicates : NULL;
+    SL_TRY(sl_bam_scan_each(&scan, see_record, pass, error));
+    if (!pass->current) {
+        file->is_empty = self->raw_reads != NULL;
+        SL_TRY(find_tally(self, &scan, file, "", &pass->current, error)); /* a cell without reads */
+    }
+out:
+    sl_bam_scan_close(&scan);
+    return status;
+}
+
+/* Counts the file anew if it has duplicates and marks none. */
+static sl_status remove_unmarked_duplicates(file_pass *pass, sl_error *error)
+{
+    counter *self = pass->counter;
+    file_tallies *file = &self->files[pass->file];
+    sl_status status = sl_duplicates_find(&pass->duplicates, sl_run_poll, self->run, error);
+
+    if (status != SL_OK || pass->duplicates.count == 0) {
+        return status;
+    }
+    self->tally_count -= file->tallies.count;
+    free_tallies(file);
+    if (self->spool) {
+        sl_base_spool_clear(self->spool, pass->file);
+    }
+    file->unmarked = pass->duplicates.count;
+    pass->seeks_duplicates = false;
+    pass->is_second_pass = true;
+    return scan_file(pass, error);
 }
 
 static sl_status count_file(void *context, size_t index, int thread, sl_error *error)
@@ -128,31 +264,33 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     counter *self = context;
     file_tallies *file = &self->files[index];
     sl_status status = SL_OK;
-    sl_bam_scan scan = {0};
-    file_pass pass = {self, index, NULL};
+    file_pass pass = {.counter = self,
+                      .file = index,
+                      .seeks_duplicates =
+                          !self->raw_reads && sl_run_flag(self->run, "mark_duplicates")};
 
     (void)thread;
-    if (sl_run_input(self->run, "bams").files[index].format == SL_FORMAT_EMPTY) {
+    if (!self->raw_reads &&
+        sl_run_input(self->run, "bams").files[index].format == SL_FORMAT_EMPTY) {
+        file->is_empty = true;
         return find_tally(self, &(sl_bam_scan){.file = sl_first_alignments(self->run)}, file, "",
                           &pass.current, error);
     }
-    SL_TRY(sl_bam_scan_open(&scan, self->run, index, self->sample, self->options, error));
-    SL_TRY(sl_strand_check_reference(&scan, self->sample, error));
-    if (sl_alignments_group_count(scan.reader) == 1) {
-        file->only_group = strdup(sl_alignments_group_id(scan.reader, 0));
-        SL_TRY(file->only_group ? SL_OK : sl_fail_memory(error));
-    }
-    SL_TRY(sl_bam_scan_each(&scan, see_record, &pass, error));
-    if (!pass.current) {
-        SL_TRY(find_tally(self, &scan, file, "", &pass.current, error)); /* a cell without reads */
-    }
+    SL_TRY(scan_file(&pass, error));
+    SL_TRY(pass.seeks_duplicates ? remove_unmarked_duplicates(&pass, error) : SL_OK);
+    SL_TRY(self->spool ? sl_base_spool_finish(self->spool, index, error) : SL_OK);
     for (tally *one = file->tallies.items; one < file->tallies.items + file->tallies.count; one++) {
         for (size_t i = 0; i < one->positions.count; i++) {
-            sl_read_positions_trim(&one->positions.items[i]);
+            sl_read_positions *positions = &one->positions.items[i];
+            sl_read_positions_trim(positions);
+            self->position_bytes += positions->words.count * sizeof *positions->words.items;
         }
     }
+    SL_TRY(check_memory(self, 0, "the counts, the reads' positions and the search for SNVs",
+                        "Allow the job more memory, give it fewer cells, or set phase to false.",
+                        error));
 out:
-    sl_bam_scan_close(&scan);
+    sl_duplicates_free(&pass.duplicates);
     return status;
 }
 
@@ -173,7 +311,6 @@ static sl_status add_cell(counter *self, size_t file, size_t index, const char *
 {
     sl_status status = SL_OK;
     tally *from = &self->files[file].tallies.items[index];
-    const char *tag = self->files[file].tags.items[index];
     sl_cell *cell = NULL;
 
     SL_TRY(sl_strand_add_cell(self->sample, name, from->sample, &cell, error));
@@ -183,11 +320,8 @@ static sl_status add_cell(counter *self, size_t file, size_t index, const char *
     from->positions = (sl_cell_positions){0};
     memcpy(cell->skipped, from->skipped, sizeof cell->skipped);
     cell->file = file;
-    cell->fault = sl_run_input(self->run, "bams").files[file].format == SL_FORMAT_EMPTY
-                      ? SL_FAULT_EMPTY_FILE
-                      : SL_FAULT_NONE;
-    cell->tag = strdup(tag);
-    SL_TRY(cell->tag ? SL_OK : sl_fail_memory(error));
+    cell->tally = index;
+    cell->fault = self->files[file].is_empty ? SL_FAULT_EMPTY_FILE : SL_FAULT_NONE;
 out:
     return status;
 }
@@ -196,36 +330,34 @@ static sl_status add_cells(counter *self, size_t index, sl_error *error)
 {
     sl_status status = SL_OK;
     const file_tallies *file = &self->files[index];
-    const char *file_name = sl_run_input(self->run, "bams").files[index].name;
+    const sl_file *source = &sl_run_input(self->run, "bams").files[index];
     const char *cells_by = sl_run_text(self->run, "cells_by");
     const char *prefix = cell_prefix(file);
-    sl_buffer stem = {0};
+    sl_buffer name = {0};
     int64_t unassigned = 0;
 
-    sl_file_add_stem(file_name, &stem);
-    bool named_by_group = file->only_group && strcmp(cells_by, "file") != 0;
+    const char *group = strcmp(cells_by, "file") != 0 ? file->only_group : NULL;
     bool one_cell = !*prefix || (file->tags.count == 1 && strcmp(cells_by, "auto") == 0);
     if (!*prefix && (strcmp(cells_by, "barcode") == 0 || strcmp(cells_by, "read_group") == 0)) {
         sl_run_warn(self->run, "No read of %s has a %s tag, so it was taken for one cell.",
-                    file_name, cells_by[0] == 'b' ? "CB" : "RG");
+                    source->name, cells_by[0] == 'b' ? "CB" : "RG");
     }
     for (size_t i = 0; i < file->tags.count; i++) {
         const char *tag = file->tags.items[i];
-        if (one_cell) {
-            const char *name = named_by_group ? file->only_group : sl_buffer_text(&stem);
-            SL_TRY(add_cell(self, index, i, name, error));
-        } else if (strncmp(tag, prefix, TAG_PREFIX) == 0) {
-            SL_TRY(add_cell(self, index, i, tag + TAG_PREFIX, error));
+        if (one_cell || strncmp(tag, prefix, SL_CELL_TAG_PREFIX) == 0) {
+            sl_buffer_clear(&name);
+            sl_name_aligned_cell(source, one_cell ? NULL : tag, group, &name);
+            SL_TRY(add_cell(self, index, i, sl_buffer_text(&name), error));
         } else {
             unassigned += file->tallies.items[i].records;
         }
     }
     if (unassigned) {
         sl_run_warn(self->run, "%" PRId64 " records of %s have no %.2s tag and belong to no cell.",
-                    unassigned, file_name, prefix);
+                    unassigned, source->name, prefix);
     }
 out:
-    sl_buffer_free(&stem);
+    sl_buffer_free(&name);
     return status;
 }
 
@@ -247,57 +379,94 @@ static sl_status check_names(const counter *self, sl_error *error)
     return SL_OK;
 }
 
-static void warn_of_unmarked_duplicates(const counter *self)
+static void report_duplicates(const counter *self)
 {
-    for (size_t i = 0; i < self->sample->cells.count; i++) {
-        if (self->sample->cells.items[i].skipped[SL_SKIPPED_DUPLICATE]) {
-            return;
+    const sl_file *files = sl_run_input(self->run, "bams").files;
+    sl_buffer list = {0};
+    size_t unmarked_files = 0;
+    size_t fragments = 0;
+    bool any = false;
+
+    for (size_t i = 0; i < self->file_count; i++) {
+        if (self->files[i].unmarked) {
+            sl_buffer_add_item(&list, unmarked_files++, LISTED_FILES, files[i].name);
+            fragments += self->files[i].unmarked;
         }
     }
-    sl_run_warn(self->run, "No read is marked as a duplicate. Unless duplicates were removed, mark "
-                           "them first (samtools markdup): they make the counts noisy.");
+    for (size_t i = 0; i < self->sample->cells.count; i++) {
+        any |= self->sample->cells.items[i].skipped[SL_SKIPPED_DUPLICATE] > 0;
+    }
+    if (unmarked_files) {
+        sl_run_warn(self->run,
+                    "Duplicates were not marked in %zu %s (%s). They were found by their 5' ends "
+                    "and strand, and %zu %s left out.",
+                    unmarked_files, unmarked_files == 1 ? "file" : "files", sl_buffer_text(&list),
+                    fragments, fragments == 1 ? "fragment was" : "fragments were");
+    } else if (!any && !sl_run_flag(self->run, "mark_duplicates")) {
+        sl_run_warn(self->run,
+                    "No read is marked as a duplicate, and mark_duplicates is false. "
+                    "Unless duplicates were removed before, they make the counts noisy.");
+    }
+    sl_buffer_free(&list);
 }
 
-static void free_tallies(file_tallies *file)
+/* Gives the sample its genome, and the counter its files. */
+static sl_status open_reads(counter *self, sl_raw_reads *raw_reads, double done_after,
+                            sl_error *error)
 {
-    for (size_t i = 0; i < file->tallies.count; i++) {
-        free(file->tallies.items[i].counts);
-        sl_cell_positions_free(&file->tallies.items[i].positions);
-        free(file->tallies.items[i].sample);
+    sl_status status = SL_OK;
+    sl_run *run = self->run;
+
+    if (!sl_run_file(run, "reads")) {
+        self->file_count = sl_run_input(run, "bams").count;
+        SL_TRY(sl_run_stage(run, "Counting reads", done_after, error));
+        return sl_strand_bin_reference(run, self->sample, error);
     }
-    free(file->tallies.items);
-    free(file->only_group);
-    sl_names_free(&file->tags);
+    SL_TRY(sl_run_stage(run, "Indexing the reference", INDEXING_FRACTION * done_after, error));
+    SL_TRY(sl_raw_reads_open(run, raw_reads, error));
+    self->raw_reads = raw_reads;
+    self->file_count = raw_reads->libraries.cells.count;
+    SL_TRY(sl_run_stage(run, "Aligning reads", done_after, error));
+    SL_TRY(sl_strand_bin_contigs(run, sl_run_file(run, "reference"),
+                                 sl_reference_index_contigs(raw_reads->index), self->file_count,
+                                 self->sample, error));
+out:
+    return status;
 }
 
 sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                sl_error *error)
+                                double done_after, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t files = sl_run_input(run, "bams").count;
+    sl_raw_reads raw_reads = {0};
     counter self = {.run = run, .sample = sample, .keeps_positions = snvs != NULL};
 
     sample->from_reads = true;
-    SL_ALLOC(self.files, files);
-    SL_TRY(sl_strand_bin_reference(run, sample, error));
+    SL_TRY(open_reads(&self, &raw_reads, done_after, error));
+    SL_ALLOC(self.files, self.file_count);
     SL_TRY(sl_strand_read_intervals(run, "exclude", &sample->genome, &sample->exclude, error));
     sl_intervals_merge(&sample->exclude);
-    if (snvs) {
-        SL_TRY(sl_snv_source_open(snvs, run, &sample->genome, error));
+    SL_TRY(snvs ? sl_snv_source_open(snvs, run, &sample->genome, error) : SL_OK);
+    if (snvs && snvs->origin != SL_SNVS_NONE) {
+        SL_TRY(sl_base_spool_open(run->host.folder, self.file_count, &snvs->spool, error));
+        self.spool = snvs->spool;
         self.mismatches = snvs->mismatches;
-        self.options = snvs->mismatches ? sl_snv_source_options(snvs) : self.options;
+        self.options = sl_snv_source_options(snvs);
     }
-    SL_TRY(sl_run_parallel(run, files, count_file, &self, error));
-    for (size_t i = 0; i < files; i++) {
-        SL_TRY(add_cells(&self, i, error));
+    SL_TRY(sl_run_parallel(run, self.file_count, count_file, &self, error));
+    SL_TRY(self.raw_reads ? sl_raw_reads_report(&raw_reads, error) : SL_OK);
+    for (size_t i = 0; i < self.file_count; i++) {
+        SL_TRY(self.raw_reads ? add_cell(&self, i, 0, raw_reads.libraries.cells.items[i], error)
+                              : add_cells(&self, i, error));
     }
     sl_strand_sort_cells(sample);
     SL_TRY(check_names(&self, error));
-    warn_of_unmarked_duplicates(&self);
+    report_duplicates(&self);
 out:
-    for (size_t i = 0; self.files && i < files; i++) {
+    for (size_t i = 0; self.files && i < self.file_count; i++) {
         free_tallies(&self.files[i]);
     }
     free(self.files);
+    sl_raw_reads_close(&raw_reads);
     return status;
 }

@@ -11,6 +11,8 @@
 static const double FIXED_WIDTH_SHARE = 0.5;
 /* A bin that is left with less than this share of the usual width is masked. */
 static const double MIN_WIDTH = 0.5;
+/* Aligning takes nearly all of a job's time. */
+static const double DONE_AFTER_ALIGNING = 0.9;
 
 static void expect_by_width(sl_strand_sample *sample)
 {
@@ -99,12 +101,20 @@ sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *s
 {
     sl_status status = SL_OK;
     const sl_file *counts = sl_run_file(run, "counts");
+    bool has_raw_reads = sl_run_file(run, "reads") != NULL;
 
-    SL_TRY(sl_run_stage(run, counts ? "Reading counts" : "Counting reads", done_after, error));
+    if (!has_raw_reads && sl_run_flag(run, "keep_alignments")) {
+        sl_run_warn(run, "No BAM files were written: keep_alignments applies only to FASTQ files.");
+    }
+    if (!has_raw_reads && sl_run_has(run, "sample")) {
+        sl_run_warn(run, "The parameter sample was not used: it applies only to FASTQ files.");
+    }
     if (counts) {
+        SL_TRY(sl_run_stage(run, "Reading counts", done_after, error));
         return sl_strand_load_table(run, counts, sample, error);
     }
-    SL_TRY(sl_strand_count_reads(run, sample, snvs, error));
+    SL_TRY(sl_strand_count_reads(run, sample, snvs,
+                                 has_raw_reads ? DONE_AFTER_ALIGNING : done_after, error));
     SL_TRY(prepare_bins(run, sample, error));
 out:
     return status;

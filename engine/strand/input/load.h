@@ -5,9 +5,9 @@
 #include "engine/run.h"
 #include "engine/strand/input/snv_source.h"
 
-/* Reads the role `bams` or `counts`, and applies `exclude` and `normalization`. With `snvs`, which
- * may be NULL, reads are searched for SNVs as they are counted. The job is then `done_after`
- * complete. */
+/* Reads the role `bams`, `reads` or `counts`, and applies `exclude` and `normalization`. With
+ * `snvs`, which may be NULL, reads are searched for SNVs as they are counted. The job is then
+ * `done_after` complete, or more if it had to align the reads. */
 sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
                          double done_after, sl_error *error);
 

@@ -8,11 +8,9 @@
 
 enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
 
-typedef struct {
-    uint64_t place : 56; /* along all chromosomes */
-    uint64_t reference : 8;
-} repeat;
-typedef SL_ARRAY(repeat) repeats;
+/* A page's places that showed a mismatch again: the offset in the page << 4 | the reference's code,
+ * or 0 if that is not known. Repeated entries are dropped before the list grows. */
+typedef SL_ARRAY(uint32_t) candidates;
 
 /* Bases in BAM's codes, two a byte; 0 where none is known. */
 typedef struct {
@@ -26,14 +24,14 @@ struct sl_mismatches {
     /* A bit for each place and base, shared by several. A collision lists a place too many. */
     _Atomic uint64_t *filter;
     uint64_t filter_mask;
-    size_t files;
-    repeats *repeats; /* [file] */
-    page **pages;     /* made when first needed */
-    pthread_mutex_t locks[LOCKS];
+    size_t page_count;
+    candidates *candidates;       /* [page] */
+    page **pages;                 /* made when first needed */
+    pthread_mutex_t locks[LOCKS]; /* each guards the bases and candidates of several pages */
+    atomic_size_t bytes;
 };
 
-sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatches **mismatches,
-                               sl_error *error)
+sl_status sl_mismatches_create(const sl_genome *genome, sl_mismatches **mismatches, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t count = genome->chromosomes.count;
@@ -56,8 +54,9 @@ sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatc
     self->filter_mask = ((uint64_t)1 << bits) - 1;
     SL_ALLOC(self->filter, self->filter_mask / 64 + 1);
     SL_ALLOC(self->pages, self->offsets[count] / PAGE);
-    SL_ALLOC(self->repeats, files);
-    self->files = files;
+    SL_ALLOC(self->candidates, self->offsets[count] / PAGE);
+    self->page_count = self->offsets[count] / PAGE;
+    self->bytes = self->filter_mask / 8;
 out:
     return status;
 }
@@ -67,12 +66,9 @@ void sl_mismatches_free(sl_mismatches *mismatches)
     if (!mismatches) {
         return;
     }
-    size_t chromosomes = mismatches->genome->chromosomes.count;
-    for (size_t i = 0; mismatches->pages && i < mismatches->offsets[chromosomes] / PAGE; i++) {
+    for (size_t i = 0; i < mismatches->page_count; i++) {
         free(mismatches->pages[i]);
-    }
-    for (size_t i = 0; i < mismatches->files; i++) {
-        free(mismatches->repeats[i].items);
+        free(mismatches->candidates[i].items);
     }
     for (size_t i = 0; i < LOCKS; i++) {
         pthread_mutex_destroy(&mismatches->locks[i]);
@@ -80,7 +76,7 @@ void sl_mismatches_free(sl_mismatches *mismatches)
     free(mismatches->offsets);
     free((void *)mismatches->filter);
     free(mismatches->pages);
-    free(mismatches->repeats);
+    free(mismatches->candidates);
     free(mismatches);
 }
 
@@ -117,6 +113,7 @@ sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromoso
         if (!pages[at / PAGE]) {
             SL_ALLOC(pages[at / PAGE], 1);
             pages[at / PAGE]->is_reference = true;
+            mismatches->bytes += sizeof(page);
         }
         set_code(pages[at / PAGE], at % PAGE, codes[(unsigned char)bases[at]]);
     }
@@ -141,15 +138,55 @@ bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64
 /* The comparison of one read. */
 typedef struct {
     sl_mismatches *all;
-    repeats *repeats; /* with room for each of its bases */
     const sl_alignment *record;
     uint64_t offset, end; /* of its chromosome */
+    bool holds_lock;      /* of the page that it is compared with */
+    bool out_of_memory;
 } reading;
 
 static inline bool is_believed(const sl_alignment *record, size_t offset)
 {
     return record->qualities[offset] >= SL_MIN_BASE_QUALITY &&
            sl_base_is_plain(sl_alignment_base(record, offset));
+}
+
+static int by_value(const void *a, const void *b)
+{
+    return SL_COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
+}
+
+static void drop_repeats(candidates *list)
+{
+    size_t kept = 0;
+
+    SL_SORT(*list, by_value);
+    for (size_t i = 0; i < list->count; i++) {
+        if (kept == 0 || list->items[i] != list->items[kept - 1]) {
+            list->items[kept++] = list->items[i];
+        }
+    }
+    list->count = kept;
+}
+
+/* Returns false if memory runs out. */
+static bool add_candidate(sl_mismatches *self, candidates *list, uint32_t candidate)
+{
+    size_t capacity = list->capacity;
+
+    if (list->count == capacity) {
+        drop_repeats(list);
+        /* With half of it free, a list is not sorted again soon. */
+        if (2 * list->count >= capacity) {
+            uint32_t *grown = sl_grow(list->items, &list->capacity, capacity + 1, sizeof *grown);
+            if (!grown) {
+                return false;
+            }
+            list->items = grown;
+            self->bytes += (list->capacity - capacity) * sizeof *grown;
+        }
+    }
+    list->items[list->count++] = candidate;
+    return true;
 }
 
 static void note(reading *read, uint64_t place, size_t offset, int reference)
@@ -159,7 +196,15 @@ static void note(reading *read, uint64_t place, size_t offset, int reference)
 
     if (is_believed(read->record, offset) && place < read->end &&
         atomic_fetch_or_explicit(&read->all->filter[bit / 64], flag, memory_order_relaxed) & flag) {
-        read->repeats->items[read->repeats->count++] = (repeat){place, (uint64_t)reference};
+        pthread_mutex_t *lock = &read->all->locks[place / PAGE % LOCKS];
+        if (!read->holds_lock) {
+            pthread_mutex_lock(lock);
+        }
+        read->out_of_memory |= !add_candidate(read->all, &read->all->candidates[place / PAGE],
+                                              (uint32_t)(place % PAGE << 4) | (uint32_t)reference);
+        if (!read->holds_lock) {
+            pthread_mutex_unlock(lock);
+        }
     }
 }
 
@@ -222,6 +267,9 @@ static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error
             size_t index = (place + done) / PAGE;
             size_t length = SL_MIN(block.length - done, PAGE - (place + done) % PAGE);
             pthread_mutex_lock(&self->locks[index % LOCKS]);
+            if (!self->pages[index]) {
+                self->bytes += sizeof(page);
+            }
             page *known = self->pages[index] =
                 self->pages[index] ? self->pages[index] : sl_allocate(1, sizeof *known);
             if (known) {
@@ -237,42 +285,48 @@ static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error
     return SL_OK;
 }
 
-sl_status sl_mismatches_see(sl_mismatches *mismatches, size_t file, const sl_bam_scan *scan,
-                            sl_error *error)
+sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan, sl_error *error)
 {
     sl_status status = SL_OK;
-    const char *tag = sl_alignments_tag(scan->reader, "MD");
-    reading read = {mismatches, &mismatches->repeats[file], scan->record,
-                    mismatches->offsets[scan->chromosome], 0};
+    const char *tag = sl_bam_scan_md_tag(scan);
+    reading read = {.all = mismatches,
+                    .record = scan->record,
+                    .offset = mismatches->offsets[scan->chromosome],
+                    .holds_lock = !tag};
 
     read.end =
         read.offset + (uint64_t)mismatches->genome->chromosomes.items[scan->chromosome].length;
-    SL_RESERVE(*read.repeats, read.repeats->count + read.record->length);
     if (tag) {
         compare_with_tag(&read, tag);
     } else {
         SL_TRY(compare_with_pages(mismatches, &read, error));
     }
+    SL_TRY(read.out_of_memory ? sl_fail_memory(error) : SL_OK);
 out:
     return status;
 }
 
-sl_status sl_mismatches_list(const sl_mismatches *mismatches, sl_findings *findings,
-                             sl_error *error)
+size_t sl_mismatches_bytes(const sl_mismatches *mismatches)
+{
+    return mismatches->bytes;
+}
+
+sl_status sl_mismatches_list(sl_mismatches *mismatches, sl_findings *findings, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t chromosome = 0;
 
-    for (size_t file = 0; file < mismatches->files; file++) {
-        for (size_t i = 0; i < mismatches->repeats[file].count; i++) {
-            repeat at = mismatches->repeats[file].items[i];
-            chromosome = at.place < mismatches->offsets[chromosome] ? 0 : chromosome;
-            while (at.place >= mismatches->offsets[chromosome + 1]) {
-                chromosome++;
-            }
+    free((void *)mismatches->filter);
+    mismatches->filter = NULL;
+    for (size_t chromosome = 0, i = 0; i < mismatches->page_count; i++) {
+        candidates *list = &mismatches->candidates[i];
+        chromosome += i * PAGE == mismatches->offsets[chromosome + 1];
+        drop_repeats(list);
+        for (size_t k = 0; k < list->count; k++) {
+            uint64_t place = i * PAGE + (list->items[k] >> 4);
+            uint32_t reference = list->items[k] & 0xF;
             SL_PUSH(findings[chromosome].snvs,
-                    (sl_snv){.position = (int64_t)(at.place - mismatches->offsets[chromosome]),
-                             .reference = at.reference ? SL_BASE_LETTERS[at.reference] : 0});
+                    (sl_snv){.position = (int64_t)(place - mismatches->offsets[chromosome]),
+                             .reference = reference ? SL_BASE_LETTERS[reference] : 0});
         }
     }
 out:

@@ -5,14 +5,12 @@
 #define SL_STRAND_MISMATCHES_H
 
 #include "engine/strand/input/bam_scan.h"
-
-/* Bases of a lower quality are not believed. */
-enum { SL_MIN_BASE_QUALITY = 20 };
+#include "engine/strand/input/base_spool.h"
 
 typedef struct sl_mismatches sl_mismatches;
 
 /* `genome` must outlive them. Free them even if this fails. */
-sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatches **mismatches,
+sl_status sl_mismatches_create(const sl_genome *genome, sl_mismatches **mismatches,
                                sl_error *error);
 /* NULL is fine. */
 void sl_mismatches_free(sl_mismatches *mismatches);
@@ -21,18 +19,19 @@ void sl_mismatches_free(sl_mismatches *mismatches);
 sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromosome,
                                       const char *bases, sl_error *error);
 
-/* Notes the scan's current record, which must be a trusted one. One thread for each `file`. */
-sl_status sl_mismatches_see(sl_mismatches *mismatches, size_t file, const sl_bam_scan *scan,
-                            sl_error *error);
+/* Notes the scan's current record, which must be a trusted one. Any thread. */
+sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan, sl_error *error);
 
 /* Whether a read may have shown that base (a letter) there as a mismatch. Never wrongly false. */
 bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,
                        char base);
 
+/* The memory that they take now. Any thread. */
+size_t sl_mismatches_bytes(const sl_mismatches *mismatches);
+
 /* Adds every place that showed one mismatch twice, and a few that did not, to its chromosome's
- * SNVs, in no order and with repeats. Their alternate allele is 0, and so is an unknown reference
- * one. */
-sl_status sl_mismatches_list(const sl_mismatches *mismatches, sl_findings *findings,
-                             sl_error *error);
+ * SNVs. Their alternate allele is 0, and so is an unknown reference
+ * one. Afterwards the mismatches can only be freed. */
+sl_status sl_mismatches_list(sl_mismatches *mismatches, sl_findings *findings, sl_error *error);
 
 #endif

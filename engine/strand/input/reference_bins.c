@@ -22,7 +22,8 @@ static sl_status add_chromosome(const sl_file *file, sl_strand_sample *sample, c
     if (index != expected) {
         SL_FAIL(SL_BAD_INPUT, "%s names one chromosome twice, as %.80s and %.80s\n%s", file->name,
                 sample->genome.chromosomes.items[index].name, name,
-                "Rename one with samtools reheader.");
+                file->format == SL_FORMAT_FASTA ? "Remove one of them, or rename it."
+                                                : "Rename one with samtools reheader.");
     }
     for (int64_t start = 0; start < length; start += sample->bin_size) {
         sl_span bin = {start, SL_MIN(start + sample->bin_size, length)};
@@ -32,34 +33,30 @@ out:
     return status;
 }
 
-sl_status sl_strand_bin_reference(sl_run *run, sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_bin_contigs(sl_run *run, const sl_file *source, const sl_genome *contigs,
+                                size_t cells, sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_input bams = sl_run_input(run, "bams");
-    const sl_file *first = sl_first_alignments(run);
-    sl_alignments *reader = NULL;
     sl_buffer left_out = {0};
     size_t short_contigs = 0;
 
     sample->bin_size = sl_run_integer(run, "bin_size");
-    if (!first) {
-        SL_FAIL(SL_BAD_INPUT, "%s is empty%s\nCheck the step that wrote it, or copy it again.",
-                bams.files->name, bams.count > 1 ? ", and so are the other files" : "");
-    }
-    SL_TRY(sl_alignments_open(first, (sl_alignments_options){0}, &reader, error));
-    for (size_t contig = 0; contig < sl_alignments_contig_count(reader); contig++) {
-        const char *name = sl_alignments_contig_name(reader, contig);
-        int64_t length = sl_alignments_contig_length(reader, contig);
+    for (size_t i = 0; i < contigs->chromosomes.count; i++) {
+        const char *name = contigs->chromosomes.items[i].name;
+        int64_t length = contigs->chromosomes.items[i].length;
         if (!is_long_enough(run, length)) {
             sl_buffer_add_item(&left_out, short_contigs++, LISTED_CONTIGS, name);
             continue;
         }
+        if (source->format == SL_FORMAT_FASTA && sl_contig_is_alternate(name)) {
+            continue; /* no read is aligned to it, which has its own warning */
+        }
         double bins = (double)sample->genome.bins.count + (double)length / (double)sample->bin_size;
-        SL_TRY(sl_strand_check_size(run, first->name, bams.count, bins, error));
-        SL_TRY(add_chromosome(first, sample, name, length, error));
+        SL_TRY(sl_strand_check_size(run, source->name, cells, bins, error));
+        SL_TRY(add_chromosome(source, sample, name, length, error));
     }
     if (sample->genome.bins.count == 0) {
-        SL_FAIL(SL_BAD_INPUT, "%s %s\n%s", first->name,
+        SL_FAIL(SL_BAD_INPUT, "%s %s\n%s", source->name,
                 short_contigs ? "has no contig as long as min_chrom_bins bins" : "lists no contig",
                 short_contigs ? "Lower bin_size or min_chrom_bins."
                               : "Align the reads to a reference, and keep the header.");
@@ -75,6 +72,26 @@ sl_status sl_strand_bin_reference(sl_run *run, sl_strand_sample *sample, sl_erro
     SL_TRY(sl_strand_allocate_bins(sample, error));
 out:
     sl_buffer_free(&left_out);
+    return status;
+}
+
+sl_status sl_strand_bin_reference(sl_run *run, sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_input bams = sl_run_input(run, "bams");
+    const sl_file *first = sl_first_alignments(run);
+    sl_alignments *reader = NULL;
+    sl_genome contigs = {0};
+
+    if (!first) {
+        SL_FAIL(SL_BAD_INPUT, "%s is empty%s\nCheck the step that wrote it, or copy it again.",
+                bams.files->name, bams.count > 1 ? ", and so are the other files" : "");
+    }
+    SL_TRY(sl_alignments_open(first, (sl_alignments_options){0}, &reader, error));
+    SL_TRY(sl_alignments_list_contigs(reader, &contigs, error));
+    SL_TRY(sl_strand_bin_contigs(run, first, &contigs, bams.count, sample, error));
+out:
+    free(contigs.chromosomes.items);
     sl_alignments_close(reader);
     return status;
 }

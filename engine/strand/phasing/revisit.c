@@ -1,47 +1,82 @@
 #include "engine/strand/phasing/revisit.h"
 
-#include "engine/base/bisect.h"
-#include "engine/strand/input/mismatches.h"
+#include <stdatomic.h>
+
+#include "engine/strand/phasing/snv_search.h"
+
+/* In a sorted file, an allele is at most a few places out of order. */
+enum { MAX_STEPS_BACK = 16 };
 
 typedef struct {
     sl_run *run;
     sl_strand_sample *sample;
-    sl_alignments_options options;
+    const sl_base_spool *spool;
+    atomic_size_t bytes; /* of the sample's counts, positions, SNVs and alleles */
 } visit;
 
-/* The first SNV at or after the position. In a sorted file it is `hint`, or soon after. */
-static size_t first_snv(const sl_findings *on, int64_t position, size_t hint)
-{
-    const sl_snv *snvs = on->snvs.items;
-    size_t from =
-        hint <= on->snvs.count && (hint == 0 || snvs[hint - 1].position < position) ? hint : 0;
-    size_t to = from;
+typedef struct {
+    visit *visit;
+    SL_ARRAY(size_t) cells; /* [tally]: its used cell, or SL_NONE */
+    bool out_of_order;
+    size_t site;
+} file_pass;
 
-    for (size_t step = 1; to < on->snvs.count && snvs[to].position < position; step *= 2) {
-        from = to + 1;
-        to = SL_MIN(to + step, on->snvs.count);
-    }
-    SL_BISECT(from, to, snvs[from].position < position);
-    return from;
+static uint64_t sort_key(const sl_allele *allele)
+{
+    return (uint64_t)allele->site << 16 | (uint64_t)allele->alternate << 8 | allele->watson;
 }
 
-static sl_status add_alleles(const sl_findings *on, const sl_bam_scan *scan, size_t site,
-                             sl_alleles *alleles, sl_error *error)
+static int by_site(const void *first, const void *second)
+{
+    return SL_COMPARE(sort_key(first), sort_key(second));
+}
+
+/* Overlapping mates are one molecule, so an allele that is there already is not added. */
+static sl_status add_allele(file_pass *pass, sl_alleles *alleles, sl_allele allele, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_aligned_block block = {0};
+    size_t at = alleles->count;
+    size_t first = at - SL_MIN(at, MAX_STEPS_BACK);
 
-    while (site < on->snvs.count && sl_alignment_next_block(scan->record, &block)) {
-        for (; site < on->snvs.count; site++) {
-            int64_t within = on->snvs.items[site].position - block.position;
-            if (within >= (int64_t)block.length) {
+    while (at > first && by_site(&alleles->items[at - 1], &allele) > 0) {
+        at--;
+    }
+    int order = at ? by_site(&alleles->items[at - 1], &allele) : -1;
+    pass->out_of_order |= order > 0;
+    if (order != 0) {
+        SL_PUSH(*alleles, allele);
+        for (size_t i = alleles->count - 1; i > at; i--) {
+            alleles->items[i] = alleles->items[i - 1];
+        }
+        alleles->items[at] = allele;
+    }
+out:
+    return status;
+}
+
+static sl_status see_blocks(void *context, const sl_spooled_block *blocks, size_t count,
+                            sl_error *error)
+{
+    file_pass *pass = context;
+    sl_status status = SL_OK;
+
+    SL_TRY(sl_run_poll(pass->visit->run, error));
+    for (const sl_spooled_block *block = blocks; block < blocks + count; block++) {
+        size_t cell = block->tally < pass->cells.count ? pass->cells.items[block->tally] : SL_NONE;
+        if (cell == SL_NONE) {
+            continue;
+        }
+        const sl_findings *on = &pass->visit->sample->findings[block->chromosome];
+        pass->site = sl_first_snv_from(on, block->position, pass->site);
+        for (size_t site = pass->site; site < on->snvs.count; site++) {
+            size_t within = (size_t)(on->snvs.items[site].position - block->position);
+            if (within >= block->length) {
                 break;
             }
-            size_t offset = block.offset + (size_t)SL_MAX(within, 0);
-            int code = sl_alignment_base(scan->record, offset);
-            if (within >= 0 && sl_base_is_plain(code) &&
-                scan->record->qualities[offset] >= SL_MIN_BASE_QUALITY) {
-                SL_PUSH(*alleles, (sl_allele){(uint32_t)site, (uint8_t)code, scan->watson, -1});
+            int code = sl_spooled_base(block, within);
+            if (sl_base_is_plain(code)) {
+                sl_allele allele = {(uint32_t)site, (uint8_t)code, block->watson, -1};
+                SL_TRY(add_allele(pass, &on->alleles[cell], allele, error));
             }
         }
     }
@@ -49,18 +84,7 @@ out:
     return status;
 }
 
-static int by_site(const void *first, const void *second)
-{
-    const sl_allele *a = first;
-    const sl_allele *b = second;
-
-    return a->site != b->site
-               ? SL_COMPARE(a->site, b->site)
-               : SL_COMPARE(2 * a->alternate + a->watson, 2 * b->alternate + b->watson);
-}
-
-/* Overlapping mates and unmarked duplicates are one molecule. */
-static void drop_repeats(sl_alleles *alleles)
+static void sort_and_drop_repeats(sl_alleles *alleles)
 {
     size_t kept = 0;
 
@@ -73,78 +97,81 @@ static void drop_repeats(sl_alleles *alleles)
     alleles->count = kept;
 }
 
-typedef struct {
-    const visit *visit;
-    const sl_names *tags;
-    const size_t *cells; /* [tag]: the used cell that has it */
-    size_t site;
-} file_pass;
-
-static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
+static sl_status check_memory(visit *self, size_t more, sl_error *error)
 {
-    file_pass *pass = context;
-    bool trusted = sl_bam_scan_fault(scan) == SL_SKIPPED_KINDS;
-    size_t tag = trusted ? sl_names_find(pass->tags, sl_bam_scan_tag(scan)) : SL_NONE;
-
-    if (tag == SL_NONE) {
-        return SL_OK;
-    }
-    const sl_findings *on = &pass->visit->sample->findings[scan->chromosome];
-    pass->site = first_snv(on, scan->record->position, pass->site);
-    return add_alleles(on, scan, pass->site, &on->alleles[pass->cells[tag]], error);
-}
-
-static sl_status scan_file(const visit *self, size_t file, const sl_names *tags,
-                           const size_t *cells, sl_error *error)
-{
-    sl_status status = SL_OK;
-    sl_bam_scan scan = {0};
-
-    SL_TRY(sl_bam_scan_open(&scan, self->run, file, self->sample, self->options, error));
-    SL_TRY(sl_bam_scan_each(&scan, see_record, &(file_pass){self, tags, cells, 0}, error));
-out:
-    sl_bam_scan_close(&scan);
-    return status;
+    return sl_run_check_memory(self->run, (double)(self->bytes += more),
+                               "the SNVs and the cells' alleles at them",
+                               "Allow the job more memory, or set phase to false.", error);
 }
 
 static sl_status visit_file(void *context, size_t file, int thread, sl_error *error)
 {
-    const visit *self = context;
+    visit *self = context;
     const sl_strand_sample *sample = self->sample;
     sl_status status = SL_OK;
-    sl_names tags = {0};
-    size_t *cells = NULL;
+    file_pass pass = {.visit = self};
 
     (void)thread;
-    SL_ALLOC(cells, sample->used_count);
-    for (size_t cell = 0, tag = 0; cell < sample->used_count; cell++) {
-        if (sample->used[cell]->file == file) {
-            SL_TRY(sl_names_add(&tags, sample->used[cell]->tag, &tag, error));
-            cells[tag] = cell;
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        const sl_cell *about = sample->used[cell];
+        while (about->file == file && pass.cells.count <= about->tally) {
+            SL_PUSH(pass.cells, SL_NONE);
+        }
+        if (about->file == file) {
+            pass.cells.items[about->tally] = cell;
         }
     }
-    SL_TRY(tags.count ? scan_file(self, file, &tags, cells, error) : SL_OK);
-    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        for (size_t tag = 0; tag < tags.count; tag++) {
-            drop_repeats(&sample->findings[i].alleles[cells[tag]]);
+    SL_TRY(pass.cells.count ? sl_base_spool_each(self->spool, file, see_blocks, &pass, error)
+                            : SL_OK);
+    for (size_t tally = 0; tally < pass.cells.count; tally++) {
+        size_t cell = pass.cells.items[tally];
+        size_t bytes = 0;
+        for (size_t i = 0; cell != SL_NONE && i < sample->genome.chromosomes.count; i++) {
+            sl_alleles *alleles = &sample->findings[i].alleles[cell];
+            if (pass.out_of_order) {
+                sort_and_drop_repeats(alleles);
+            }
+            bytes += alleles->capacity * sizeof *alleles->items;
         }
+        SL_TRY(sl_run_poll(self->run, error));
+        SL_TRY(check_memory(self, bytes, error));
     }
 out:
-    free(cells);
-    sl_names_free(&tags);
+    free(pass.cells.items);
     return status;
 }
 
-sl_status sl_strand_revisit_reads(sl_run *run, sl_strand_sample *sample,
-                                  sl_alignments_options options, sl_error *error)
+static size_t bytes_held(const sl_strand_sample *sample)
+{
+    size_t bytes = sample->cells.count * sample->genome.bins.count * sizeof(sl_strand_reads);
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        bytes += sample->findings[i].snvs.count * sizeof(sl_snv);
+    }
+    for (size_t i = 0; i < sample->cells.count; i++) {
+        const sl_cell_positions *positions = &sample->cells.items[i].positions;
+        for (size_t k = 0; k < positions->count; k++) {
+            bytes += positions->items[k].words.count * sizeof(uint16_t);
+        }
+    }
+    return bytes;
+}
+
+sl_status sl_strand_revisit_reads(sl_run *run, sl_strand_sample *sample, const sl_base_spool *spool,
+                                  sl_error *error)
 {
     sl_status status = SL_OK;
-    visit self = {run, sample, options};
+    visit self = {run, sample, spool, 0};
+    size_t files = 0;
 
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         SL_ALLOC(sample->findings[i].alleles, sample->used_count);
     }
-    SL_TRY(sl_run_parallel(run, sl_run_input(run, "bams").count, visit_file, &self, error));
+    for (size_t cell = 0; cell < sample->used_count; cell++) {
+        files = SL_MAX(files, sample->used[cell]->file + 1);
+    }
+    SL_TRY(check_memory(&self, bytes_held(sample), error));
+    SL_TRY(sl_run_parallel(run, files, visit_file, &self, error));
 out:
     return status;
 }

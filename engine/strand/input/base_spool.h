@@ -1,0 +1,53 @@
+/* The bases of the trusted reads, set aside on disk while the reads are counted. The SNVs are known
+ * only after that pass, and reading these back costs far less than decoding the files again. They
+ * take half a byte per base, and 12 bytes per read. */
+#ifndef SL_STRAND_BASE_SPOOL_H
+#define SL_STRAND_BASE_SPOOL_H
+
+#include "engine/formats/alignments.h"
+
+/* Bases of a lower quality are not believed. */
+enum { SL_MIN_BASE_QUALITY = 20 };
+
+/* A stretch of a read that is aligned without gaps. */
+typedef struct {
+    size_t chromosome;
+    int64_t position;
+    size_t length;
+    size_t tally; /* which of the file's cells it belongs to */
+    bool watson;
+    const uint8_t *codes; /* see sl_spooled_base */
+    size_t first_code;
+} sl_spooled_block;
+
+typedef struct sl_base_spool sl_base_spool;
+
+/* Close the spool even if this fails. */
+sl_status sl_base_spool_open(const char *folder, size_t files, sl_base_spool **spool,
+                             sl_error *error);
+/* NULL is fine. */
+void sl_base_spool_close(sl_base_spool *spool);
+
+/* The functions below may run at once for different files. */
+
+/* Keeps the record's blocks, with the chromosome, tally and strand of `about`. */
+sl_status sl_base_spool_add(sl_base_spool *spool, size_t file, const sl_alignment *record,
+                            sl_spooled_block about, sl_error *error);
+/* After the file's last record. */
+sl_status sl_base_spool_finish(sl_base_spool *spool, size_t file, sl_error *error);
+/* Forgets the file's records. */
+void sl_base_spool_clear(sl_base_spool *spool, size_t file);
+
+/* Calls `task` on the file's blocks in the order in which they were added, many at a time. */
+typedef sl_status sl_spooled_task(void *context, const sl_spooled_block *blocks, size_t count,
+                                  sl_error *error);
+sl_status sl_base_spool_each(const sl_base_spool *spool, size_t file, sl_spooled_task *task,
+                             void *context, sl_error *error);
+
+/* BAM's code of a base of the block, or 0 if its quality is too low. */
+static inline int sl_spooled_base(const sl_spooled_block *block, size_t offset)
+{
+    return sl_alignment_base(&(sl_alignment){.bases = block->codes}, block->first_code + offset);
+}
+
+#endif
