@@ -47,7 +47,7 @@ sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_sn
     }
     SL_TRY(sl_run_stage(run, "Reading alleles", from + 0.8 * (to - from), error));
     SL_TRY(sl_snv_source_list(snvs, run, sample, error));
-    SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), error));
+    SL_TRY(sl_strand_revisit_reads(run, sample, snvs->spool, error));
     SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
     SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
     SL_TRY(sl_strand_find_donors(run, sample, &pooled, error));

@@ -181,7 +181,6 @@ void sl_cell_free(sl_cell *cell)
     free(cell->sample);
     free(cell->counts);
     sl_cell_positions_free(&cell->positions);
-    free(cell->tag);
     *cell = (sl_cell){0};
 }
 

@@ -46,8 +46,8 @@ typedef struct {
     sl_strand_reads *counts;     /* [bin] */
     sl_cell_positions positions; /* empty for a count table, and in strand-count */
     int64_t skipped[SL_SKIPPED_KINDS];
-    size_t file; /* which of the BAMs holds it, */
-    char *tag;   /* and under which tag, as sl_bam_scan_tag gives it */
+    size_t file;  /* which of the BAMs holds it, or its number among the cells of raw reads */
+    size_t tally; /* which of that file's cells it is */
 
     sl_cell_fault fault;
     bool forced; /* the user wants it used all the same */

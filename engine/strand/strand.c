@@ -11,6 +11,7 @@
 #include "engine/strand/karyotype/derivatives.h"
 #include "engine/strand/output/report.h"
 #include "engine/strand/output/write.h"
+#include "engine/strand/phasing/haplotag.h"
 #include "engine/strand/qc/quality.h"
 #include "engine/strand/qc/satellites.h"
 #include "engine/strand/variants/copy_events.h"
@@ -81,6 +82,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     SL_TRY(find_clones_and_chromosomes(run, &sample, error));
     SL_TRY(sl_regions_genotype(run, &sample, &regions, error));
 
+    SL_TRY(sl_strand_haplotag(run, (sl_strand_sample *[]){&sample}, 1, 0.95, error));
     SL_TRY(sl_run_stage(run, "Writing results", 0.97, error));
     sl_strand_report_findings(run, &sample);
     sl_annotation_report(run, &sample.annotation);

@@ -119,10 +119,12 @@ sl_status sl_snv_source_open(sl_snv_source *source, sl_run *run, const sl_genome
     if (snvs && sl_snv_reader_samples(source->reader)->count == 1) {
         source->origin = SL_SNVS_GENOTYPED;
     } else {
-        SL_TRY(sl_mismatches_create(genome, sl_run_input(run, "bams").count, &source->mismatches,
-                                    error));
+        SL_TRY(sl_mismatches_create(genome, &source->mismatches, error));
     }
-    SL_TRY(reference ? read_reference(source, run, reference, genome, error) : SL_OK);
+    /* Reads that are aligned here have MD tags. */
+    SL_TRY(reference && !sl_run_file(run, "reads")
+               ? read_reference(source, run, reference, genome, error)
+               : SL_OK);
 out:
     return status;
 }
@@ -236,6 +238,7 @@ void sl_snv_source_free(sl_snv_source *source)
         sl_reference_copy_remove(source->reference_copy.data);
     }
     sl_snv_reader_close(source->reader);
+    sl_base_spool_close(source->spool);
     sl_mismatches_free(source->mismatches);
     sl_buffer_free(&source->reference_copy);
     *source = (sl_snv_source){0};

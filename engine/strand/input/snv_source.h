@@ -17,6 +17,7 @@ typedef struct {
     sl_snv_origin origin;
     sl_snv_reader *reader;
     sl_mismatches *mismatches; /* NULL if the reads need not be searched while they are counted */
+    sl_base_spool *spool;      /* filled while the reads are counted */
     sl_buffer reference_copy;  /* the path of a plain FASTA file, for CRAM */
 } sl_snv_source;
 
