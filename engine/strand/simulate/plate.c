@@ -37,6 +37,7 @@ sl_status sl_plate_init(sl_plate *plate, const sl_run *run, sl_plate_model *mode
 
     *plate = (sl_plate){.seed = (uint64_t)sl_run_integer(run, "seed"),
                         .poor_fraction = sl_run_number(run, "poor_fraction"),
+                        .has_repeats = sl_run_flag(run, "repeats"),
                         .model = model,
                         .sample = sample};
     SL_TRY(make_genome(&plate->genome, run, error));

@@ -31,6 +31,7 @@ typedef sl_status sl_plate_model(const void *sample, size_t library, sl_plate_bi
 typedef struct {
     uint64_t seed;
     double poor_fraction; /* of the libraries, beyond the few that always fail */
+    bool has_repeats;     /* in its sequence */
     sl_genome genome;
     float *bias; /* [bin]: the factor that all libraries share; 0 in a gap */
     float *gc;   /* [bin]: a standard normal that changes slowly */
@@ -60,5 +61,8 @@ void sl_plate_put_bins(sl_writer *writer, const sl_plate *plate, size_t chromoso
 sl_status sl_plate_write(sl_run *run, const sl_plate *plate, sl_error *error);
 /* Writes one BAM file per library, as the inputs of the example, and snvs.vcf.gz. */
 sl_status sl_plate_write_reads(sl_run *run, const sl_plate *plate, sl_error *error);
+/* The same as pairs of FASTQ files, with reference.fa. */
+sl_status sl_plate_write_fastq(sl_run *run, const sl_plate *plate, sl_error *error);
+sl_status sl_plate_write_snvs(sl_run *run, const sl_plate *plate, sl_error *error);
 
 #endif

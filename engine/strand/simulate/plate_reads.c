@@ -1,5 +1,4 @@
-/* A simulated sample as BAM files. Its sequence and SNVs are functions of position, and so take no
- * memory. */
+/* A simulated sample as BAM files. */
 #include "engine/strand/simulate/plate.h"
 
 #include <inttypes.h>
@@ -8,19 +7,13 @@
 #include "engine/formats/alignments.h"
 #include "engine/formats/bam_writer.h"
 #include "engine/formats/vcf_writer.h"
+#include "engine/strand/simulate/plate_genome.h"
 #include "engine/strand/simulate/poor_libraries.h"
 
-/* There is one heterozygous SNV in each SNV_SPACING bases. */
-enum { READ_LENGTH = 100, SNV_SPACING = 1250, BASE_QUALITY = 35, MAPPING_QUALITY = 60 };
+enum { READ_LENGTH = 100, BASE_QUALITY = 35, MAPPING_QUALITY = 60 };
 static const double BASE_ERROR = 0.002;
 static const double DUPLICATE_SHARE = 0.05;
 static const char BASES[] = "ACGT";
-
-typedef struct {
-    int64_t position;
-    int alternate; /* an index into BASES */
-    int homolog;   /* that carries it */
-} snv;
 
 typedef struct {
     int64_t position;
@@ -33,35 +26,18 @@ typedef struct {
     const sl_plate *plate;
 } reads_job;
 
-static int reference_base(size_t chromosome, int64_t position)
-{
-    return (int)(sl_random_mix(((uint64_t)chromosome << 40) + (uint64_t)position + 1) & 3);
-}
-
-static snv snv_near(const sl_plate *plate, size_t chromosome, int64_t position)
-{
-    int64_t block = position / SNV_SPACING;
-    sl_random random =
-        sl_random_stream(~plate->seed, ((uint64_t)chromosome << 40) + (uint64_t)block);
-    snv site = {.position = block * SNV_SPACING + (int64_t)sl_random_below(&random, SNV_SPACING)};
-
-    site.alternate =
-        (reference_base(chromosome, site.position) + 1 + (int)sl_random_below(&random, 3)) & 3;
-    site.homolog = sl_random_chance(&random, 0.5);
-    return site;
-}
-
 /* Fills in the read's bases, and the MD tag that tells them from the reference. */
 static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_random *random,
                   char bases[READ_LENGTH + 1], sl_buffer *md_tag)
 {
-    snv sites[] = {snv_near(plate, chromosome, read.position),
-                   snv_near(plate, chromosome, read.position + READ_LENGTH - 1)};
+    sl_planted_snv sites[] = {
+        sl_plate_snv_near(plate, chromosome, read.position),
+        sl_plate_snv_near(plate, chromosome, read.position + READ_LENGTH - 1)};
     int matches = 0;
 
     sl_buffer_clear(md_tag);
     for (int i = 0; i < READ_LENGTH; i++) {
-        int reference = reference_base(chromosome, read.position + i);
+        int reference = sl_plate_reference_base(plate, chromosome, read.position + i);
         int base = reference;
         for (size_t k = 0; k < 2; k++) {
             bool here = sites[k].position == read.position + i && sites[k].homolog == read.homolog;
@@ -166,7 +142,7 @@ out:
 
 /* The genotypes are phased as planted. The caller ignores a VCF's phase, so this is its truth too.
  */
-static sl_status write_snvs(sl_run *run, const sl_plate *plate, sl_error *error)
+sl_status sl_plate_write_snvs(sl_run *run, const sl_plate *plate, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *writer = NULL;
@@ -180,12 +156,12 @@ static sl_status write_snvs(sl_run *run, const sl_plate *plate, sl_error *error)
     sl_end_header(writer);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         const sl_chromosome *chromosome = &genome->chromosomes.items[i];
-        for (int64_t start = 0; start < chromosome->length; start += SNV_SPACING) {
-            snv site = snv_near(plate, i, start);
+        for (int64_t start = 0; start < chromosome->length; start += SL_PLANTED_SNV_SPACING) {
+            sl_planted_snv site = sl_plate_snv_near(plate, i, start);
             sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT\t%s\n",
                             chromosome->name, site.position + 1,
-                            BASES[reference_base(i, site.position)], BASES[site.alternate],
-                            site.homolog ? "0|1" : "1|0");
+                            BASES[sl_plate_reference_base(plate, i, site.position)],
+                            BASES[site.alternate], site.homolog ? "0|1" : "1|0");
         }
     }
 out:
@@ -203,7 +179,7 @@ sl_status sl_plate_write_reads(sl_run *run, const sl_plate *plate, sl_error *err
         snprintf(file, sizeof file, "%s.bam", plate->libraries.items[i].name);
         SL_TRY(sl_run_add_example(run, "bams", file, error));
     }
-    SL_TRY(write_snvs(run, plate, error));
+    SL_TRY(sl_plate_write_snvs(run, plate, error));
 out:
     return status;
 }

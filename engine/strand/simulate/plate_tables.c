@@ -72,9 +72,10 @@ out:
 
 sl_status sl_plate_write(sl_run *run, const sl_plate *plate, sl_error *error)
 {
-    bool as_reads = strcmp(sl_run_text(run, "format"), "bams") == 0;
-    sl_status status =
-        as_reads ? sl_plate_write_reads(run, plate, error) : write_counts(run, plate, error);
+    const char *format = sl_run_text(run, "format");
+    sl_status status = strcmp(format, "bams") == 0    ? sl_plate_write_reads(run, plate, error)
+                       : strcmp(format, "fastq") == 0 ? sl_plate_write_fastq(run, plate, error)
+                                                      : write_counts(run, plate, error);
 
     return status == SL_OK ? write_bias(run, plate, error) : status;
 }
