@@ -251,6 +251,24 @@ out:
     return status;
 }
 
+/* Such as "a BAM file, a SAM file or a CRAM file". That a role tolerates empty files is no help. */
+static const char *list_formats(sl_buffer *text, const json_t *formats)
+{
+    size_t left = json_array_size(formats) - (sl_spec_find(formats, "empty") != NULL);
+
+    for (size_t i = 0; i < json_array_size(formats); i++) {
+        sl_format format = sl_format_from_name(name_of(json_array_get(formats, i)));
+        if (format != SL_FORMAT_EMPTY) {
+            left--;
+            sl_buffer_printf(text, "%s%s", sl_format_description(format),
+                             left > 1 ? ", "
+                             : left   ? " or "
+                                      : "");
+        }
+    }
+    return sl_buffer_text(text);
+}
+
 sl_status sl_spec_check_format(const json_t *schema, const char *role, const char *file_name,
                                sl_format format, sl_error *error)
 {
@@ -262,7 +280,7 @@ sl_status sl_spec_check_format(const json_t *schema, const char *role, const cha
         return SL_OK;
     }
     sl_error_set(error, SL_BAD_INPUT, "%s is %s, but %s takes %s\n%s", file_name,
-                 sl_format_description(format), role, list_names(&taken, formats),
+                 sl_format_description(format), role, list_formats(&taken, formats),
                  sl_format_advice(format));
     sl_error_set_field(error, "inputs.%s", role);
     sl_buffer_free(&taken);

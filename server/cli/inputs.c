@@ -1,5 +1,6 @@
 #include "server/cli/inputs.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -7,6 +8,10 @@
 #include "engine/spec.h"
 #include "server/cli/flags.h"
 #include "server/store/disk.h"
+
+/* A sequencer puts each sample's FASTQ files as deep as Data/Intensities/BaseCalls/PROJECT/SAMPLE.
+ */
+enum { RUN_FOLDER_DEPTH = 5 };
 
 static bool is_folder(const char *path)
 {
@@ -24,45 +29,74 @@ static sl_status add_file(json_t *files, const char *path, sl_error *error)
     return json_array_append_new(files, file) == 0 ? SL_OK : sl_fail_memory(error);
 }
 
+/* Whether the name ends in one of the formats, as in a.bam, a.fastq.gz or a.fq. */
+static bool is_named_like(const json_t *formats, const char *name)
+{
+    char ending[NAME_MAX + 1];
+    size_t length = strlen(name);
+
+    length -= length > strlen(".gz") && strcmp(name + length - strlen(".gz"), ".gz") == 0
+                  ? strlen(".gz")
+                  : 0;
+    snprintf(ending, sizeof ending, "%.*s", (int)length, name);
+    const char *dot = strrchr(ending, '.');
+    return dot && sl_spec_find(formats, strcmp(dot, ".fq") == 0 ? "fastq" : dot + 1);
+}
+
 /* A file that is empty or unreadable but named like the role's is taken, so that no cell goes
  * missing in silence. */
 static bool suits(const json_t *formats, const sl_file *file)
 {
-    const char *extension = strrchr(file->name, '.');
-    /* A folder of alignments often holds a pipeline's empty logs and markers too. */
-    bool by_name_alone = file->format == SL_FORMAT_EMPTY && sl_spec_find(formats, "bam") &&
-                         !sl_spec_find(formats, "text");
+    /* A folder of reads often holds a pipeline's empty logs and markers too. */
+    bool by_name_alone = file->format == SL_FORMAT_EMPTY && !sl_spec_find(formats, "text") &&
+                         (sl_spec_find(formats, "bam") || sl_spec_find(formats, "fastq"));
 
     return (!by_name_alone && sl_spec_find(formats, sl_format_name(file->format))) ||
-           (extension && sl_spec_find(formats, extension + 1));
+           is_named_like(formats, file->name);
 }
 
-static sl_status add_folder(json_t *files, const json_t *role, const char *folder, sl_error *error)
+/* Adds the files that suit, from the folder and from `depth` levels of folders in it. */
+// NOLINTNEXTLINE(misc-no-recursion): the depth bounds it
+static sl_status add_suitable(json_t *files, const json_t *formats, const char *folder, int depth,
+                              sl_error *error)
 {
     sl_status status = SL_OK;
     json_t *names = NULL;
-    size_t before = json_array_size(files);
 
     SL_TRY(sl_disk_list(folder, &names, error));
     for (size_t i = 0; i < json_array_size(names); i++) {
         const char *name = json_string_value(json_array_get(names, i));
         sl_path path = sl_path_of("%s/%s", folder, name);
         sl_file file = {.name = name, .path = path.text};
-        if (name[0] == '.' || is_folder(path.text)) {
+        if (name[0] == '.') {
+            continue;
+        }
+        if (is_folder(path.text)) {
+            SL_TRY(depth > 0 ? add_suitable(files, formats, path.text, depth - 1, error) : SL_OK);
             continue;
         }
         SL_TRY(sl_format_detect(&file, &file.format, error));
-        if (suits(json_object_get(role, "formats"), &file)) {
-            SL_TRY(add_file(files, path.text, error));
-        }
+        SL_TRY(suits(formats, &file) ? add_file(files, path.text, error) : SL_OK);
     }
+out:
+    json_decref(names);
+    return status;
+}
+
+static sl_status add_folder(json_t *files, const json_t *role, const char *folder, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const json_t *formats = json_object_get(role, "formats");
+    size_t before = json_array_size(files);
+    bool takes_only_fastq = sl_spec_find(formats, "fastq") && !sl_spec_find(formats, "fasta");
+
+    SL_TRY(add_suitable(files, formats, folder, takes_only_fastq ? RUN_FOLDER_DEPTH : 0, error));
     if (json_array_size(files) == before) {
         sl_flag_name flag = sl_flag_of(json_string_value(json_object_get(role, "name")));
         SL_FAIL(SL_BAD_INPUT, "the folder %s holds no file that %s takes\n%s", folder, flag.text,
                 "Name the folder that holds the files themselves.");
     }
 out:
-    json_decref(names);
     return status;
 }
 
