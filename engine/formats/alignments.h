@@ -118,6 +118,15 @@ static inline bool sl_base_is_plain(int code)
     return code && !(code & (code - 1));
 }
 
+/* The code of A, C, G or T in either case, and 0 for any other letter. */
+static inline int sl_base_code(char letter)
+{
+    static const uint8_t codes[UINT8_MAX + 1] = {
+        ['A'] = 1, ['C'] = 2, ['G'] = 4, ['T'] = 8, ['a'] = 1, ['c'] = 2, ['g'] = 4, ['t'] = 8};
+
+    return codes[(unsigned char)letter];
+}
+
 /* Steps to the record's next block, from a zeroed one. False after the last, and at once if the
  * record has no bases. */
 bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block);

@@ -31,6 +31,7 @@ libengine_a_SOURCES += \
 	engine/formats/matrix_names.c \
 	engine/formats/matrix_parts.h \
 	engine/formats/matrix_table.c \
+	engine/formats/md_tag.c engine/formats/md_tag.h \
 	engine/formats/newick.c engine/formats/newick.h \
 	engine/formats/number.c engine/formats/number.h \
 	engine/formats/paf.c engine/formats/paf.h \

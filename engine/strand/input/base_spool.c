@@ -2,17 +2,18 @@
 
 #include "engine/base/array.h"
 #include "engine/base/pipeline.h"
-#include "engine/base/vectorised.h"
 #include "engine/formats/genome.h"
 #include "engine/formats/scratch.h"
 
-enum { CHUNK_SIZE = 1 << 17, MAX_BLOCK = (1 << 15) - 1, VECTOR = 16 };
+enum { CHUNK_SIZE = 1 << 17, MAX_BLOCK = UINT8_MAX - 1, VECTOR = 16, MAX_DIFFERENCES = 63 };
 
-/* The bytes of the read that hold the block's bases follow it. The fields are wide enough for
- * SL_MAX_POSITION, SL_MAX_BINS and SL_MAX_CELLS. */
+/* It is followed by the bytes of the read that hold the block's bases, or by an offset and a code
+ * for each difference. The fields are wide enough for SL_MAX_POSITION, SL_MAX_BINS and
+ * SL_MAX_CELLS. */
 typedef struct __attribute__((packed)) {
     uint64_t position : 40, chromosome : 24;
-    uint16_t length : 15, first_code : 1;
+    uint8_t length;
+    uint8_t differences : 6, as_differences : 1, first_code : 1;
     uint16_t tally : 15, watson : 1;
 } block_head;
 
@@ -80,8 +81,8 @@ out:
     return status;
 }
 
-SL_INLINED void mask_bytes(uint8_t *restrict to, const uint8_t *restrict bases,
-                           const uint8_t *restrict qualities, size_t count)
+static inline void mask_bytes(uint8_t *restrict to, const uint8_t *restrict bases,
+                              const uint8_t *restrict qualities, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         to[i] = bases[i] & ((qualities[2 * i] >= SL_MIN_BASE_QUALITY ? 0xF0 : 0) |
@@ -111,31 +112,82 @@ static void copy_believed(uint8_t *to, const sl_alignment *record, size_t from, 
 
 static size_t codes_size(block_head head)
 {
-    return ((size_t)head.first_code + head.length + 1) / 2;
+    return head.as_differences ? 2 * (size_t)head.differences
+                               : ((size_t)head.first_code + head.length + 1) / 2;
+}
+
+/* Whether any of eight qualities is low. Subtracting sets the top bit of a byte that is. */
+static bool has_low_quality(const uint8_t *qualities)
+{
+    const uint64_t ones = 0x0101010101010101;
+    uint64_t word = 0;
+
+    memcpy(&word, qualities, sizeof word);
+    return (word - SL_MIN_BASE_QUALITY * ones) & ~word & 0x80 * ones;
+}
+
+/* Lists the low qualities and then the mismatches, and returns their number. `to` needs four bytes
+ * per base. */
+static size_t list_differences(uint8_t *to, const sl_alignment *record,
+                               const sl_read_mismatches *mismatches, size_t from, size_t length)
+{
+    const uint8_t *qualities = record->qualities + from;
+    size_t count = 0;
+
+    for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
+        size_t end = SL_MIN(at + sizeof(uint64_t), length);
+        if (end >= sizeof(uint64_t) && !has_low_quality(qualities + end - sizeof(uint64_t))) {
+            continue;
+        }
+        for (size_t i = at; i < end; i++) {
+            to[2 * count] = (uint8_t)i;
+            to[2 * count + 1] = 0;
+            count += qualities[i] < SL_MIN_BASE_QUALITY;
+        }
+    }
+    for (size_t i = 0; i < mismatches->count; i++) {
+        size_t offset = mismatches->items[i].offset;
+        if (offset - from < length) {
+            to[2 * count] = (uint8_t)(offset - from);
+            to[2 * count++ + 1] = (uint8_t)sl_alignment_base(record, offset);
+        }
+    }
+    return count;
 }
 
 sl_status sl_base_spool_add(sl_base_spool *spool, size_t file, const sl_alignment *record,
-                            sl_spooled_block about, sl_error *error)
+                            const sl_read_mismatches *mismatches, sl_spooled_block about,
+                            sl_error *error)
 {
     sl_status status = SL_OK;
     file_spool *own = &spool->files[file];
+    /* Each piece of a long read would search all of its mismatches. */
+    bool lists_differences = mismatches && mismatches->count <= MAX_DIFFERENCES;
 
     for (sl_aligned_block block = {0};
          sl_alignment_next_block(record, &block) && block.position < SL_MAX_POSITION / 2;) {
         for (size_t done = 0; done < block.length; done += MAX_BLOCK) {
             size_t offset = block.offset + done;
-            block_head head = {(uint64_t)block.position + done,
-                               about.chromosome,
-                               (uint16_t)SL_MIN(block.length - done, MAX_BLOCK),
-                               offset % 2,
-                               (uint16_t)about.tally,
-                               about.watson};
-            size_t size = sizeof head + codes_size(head);
-            SL_RESERVE(own->unwritten, own->unwritten.count + size);
-            uint8_t *codes =
-                mempcpy(own->unwritten.items + own->unwritten.count, &head, sizeof head);
-            copy_believed(codes, record, offset - offset % 2, offset % 2 + head.length);
-            own->unwritten.count += size;
+            size_t length = SL_MIN(block.length - done, MAX_BLOCK);
+            SL_RESERVE(own->unwritten, own->unwritten.count + sizeof(block_head) + 4 * length);
+            uint8_t *start = own->unwritten.items + own->unwritten.count;
+            uint8_t *codes = start + sizeof(block_head);
+            size_t count = lists_differences
+                               ? list_differences(codes, record, mismatches, offset, length)
+                               : SIZE_MAX;
+            block_head head = {.position = (uint64_t)block.position + done,
+                               .chromosome = about.chromosome,
+                               .length = (uint8_t)length,
+                               .differences = count & MAX_DIFFERENCES,
+                               .as_differences = count <= length / 4,
+                               .first_code = offset % 2,
+                               .tally = (uint16_t)about.tally,
+                               .watson = about.watson};
+            if (!head.as_differences) {
+                copy_believed(codes, record, offset - offset % 2, offset % 2 + length);
+            }
+            memcpy(start, &head, sizeof head);
+            own->unwritten.count += sizeof head + codes_size(head);
         }
     }
     SL_TRY(own->unwritten.count >= CHUNK_SIZE ? flush(spool, own, error) : SL_OK);
@@ -173,7 +225,8 @@ sl_status sl_base_spool_each(const sl_base_spool *spool, size_t file, sl_spooled
             at += sizeof head;
             SL_PUSH(blocks,
                     (sl_spooled_block){head.chromosome, (int64_t)head.position, head.length,
-                                       head.tally, head.watson, bytes.items + at, head.first_code});
+                                       head.tally, head.watson, bytes.items + at,
+                                       head.as_differences, head.first_code, head.differences});
             at += codes_size(head);
         }
         SL_TRY(task(context, blocks.items, blocks.count, error));
@@ -182,4 +235,21 @@ out:
     free(bytes.items);
     free(blocks.items);
     return status;
+}
+
+int sl_spooled_base(const sl_spooled_block *block, size_t offset, char reference)
+{
+    if (!block->as_differences) {
+        return sl_alignment_base(&(sl_alignment){.bases = block->codes},
+                                 block->first_code + offset);
+    }
+    if (!reference) {
+        return 0;
+    }
+    for (size_t i = 0; i < block->differences; i++) {
+        if (block->codes[2 * i] == offset) {
+            return block->codes[2 * i + 1];
+        }
+    }
+    return sl_base_code(reference);
 }

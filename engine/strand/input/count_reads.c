@@ -37,7 +37,7 @@ typedef struct {
     sl_mismatches *mismatches; /* or NULL */
     sl_base_spool *spool;      /* or NULL */
     sl_alignments_options options;
-    bool keeps_positions;
+    bool keeps_positions, has_given_sites;
     file_tallies *files; /* of raw reads, one for each cell */
     size_t file_count;
     atomic_size_t tally_count;
@@ -129,6 +129,8 @@ typedef struct {
     /* The records' ends are collected until one of them is marked as a duplicate. */
     bool seeks_duplicates;
     sl_duplicates duplicates;
+    sl_read_mismatches from_tag;
+    sl_mismatch_queue queue;
 } file_pass;
 
 /* `more` is what the calling thread needs besides. */
@@ -169,6 +171,27 @@ out:
     return status;
 }
 
+static sl_status see_bases(file_pass *pass, const sl_bam_scan *scan, size_t cell, sl_error *error)
+{
+    const counter *self = pass->counter;
+    sl_status status = SL_OK;
+    const char *tag = self->mismatches ? sl_bam_scan_md_tag(scan) : NULL;
+    sl_spooled_block about = {
+        .chromosome = scan->chromosome, .tally = cell, .watson = scan->watson};
+    bool fits = false;
+
+    SL_TRY(tag ? sl_md_tag_read(tag, scan->record, &pass->from_tag, &fits, error) : SL_OK);
+    const sl_read_mismatches *from_tag = fits ? &pass->from_tag : NULL;
+    if (self->mismatches && !pass->is_second_pass) {
+        SL_TRY(sl_mismatches_see(self->mismatches, scan, from_tag, &pass->queue, error));
+    }
+    /* A VCF's reference alleles may be those of another assembly, and only the bases show that. */
+    SL_TRY(sl_base_spool_add(self->spool, pass->file, scan->record,
+                             self->has_given_sites ? NULL : from_tag, about, error));
+out:
+    return status;
+}
+
 static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
 {
     file_pass *pass = context;
@@ -185,17 +208,7 @@ static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
     size_t cell = (size_t)(pass->current - file->tallies.items);
     SL_TRY(count_record(self, scan, fault, pass->current, error));
     SL_TRY(pass->seeks_duplicates ? collect_ends(pass, scan, cell, error) : SL_OK);
-    if (fault != SL_SKIPPED_KINDS) {
-        return SL_OK;
-    }
-    if (self->mismatches && !pass->is_second_pass) {
-        SL_TRY(sl_mismatches_see(self->mismatches, scan, error));
-    }
-    if (self->spool) {
-        sl_spooled_block about = {
-            .chromosome = scan->chromosome, .tally = cell, .watson = scan->watson};
-        SL_TRY(sl_base_spool_add(self->spool, pass->file, scan->record, about, error));
-    }
+    SL_TRY(self->spool && fault == SL_SKIPPED_KINDS ? see_bases(pass, scan, cell, error) : SL_OK);
 out:
     return status;
 }
@@ -277,6 +290,7 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
                           &pass.current, error);
     }
     SL_TRY(scan_file(&pass, error));
+    SL_TRY(sl_mismatches_flush(self->mismatches, &pass.queue, error));
     SL_TRY(pass.seeks_duplicates ? remove_unmarked_duplicates(&pass, error) : SL_OK);
     SL_TRY(self->spool ? sl_base_spool_finish(self->spool, index, error) : SL_OK);
     for (tally *one = file->tallies.items; one < file->tallies.items + file->tallies.count; one++) {
@@ -291,6 +305,8 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
                         error));
 out:
     sl_duplicates_free(&pass.duplicates);
+    free(pass.from_tag.items);
+    free(pass.queue.items);
     return status;
 }
 
@@ -450,6 +466,7 @@ sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_so
     if (snvs && snvs->origin != SL_SNVS_NONE) {
         SL_TRY(sl_base_spool_open(run->host.folder, self.file_count, &snvs->spool, error));
         self.spool = snvs->spool;
+        self.has_given_sites = snvs->origin != SL_SNVS_FROM_READS;
         self.mismatches = snvs->mismatches;
         self.options = sl_snv_source_options(snvs);
     }

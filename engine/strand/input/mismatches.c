@@ -1,12 +1,17 @@
 #include "engine/strand/input/mismatches.h"
 
-#include <ctype.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "engine/base/random.h"
 
-enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
+enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256, QUEUED = 64 };
+
+typedef struct sl_seen_mismatch {
+    uint64_t place; /* along all chromosomes */
+    uint64_t bit;   /* of the filter */
+    int reference;  /* its code, or 0 if that is not known */
+} seen_mismatch;
 
 /* A page's places that showed a mismatch again: the offset in the page << 4 | the reference's code,
  * or 0 if that is not known. Repeated entries are dropped before the list grows. */
@@ -80,14 +85,6 @@ void sl_mismatches_free(sl_mismatches *mismatches)
     free(mismatches);
 }
 
-static int code_of(char letter)
-{
-    const char *found = letter ? strchr(SL_BASE_LETTERS, toupper((unsigned char)letter)) : NULL;
-    return found && sl_base_is_plain((int)(found - SL_BASE_LETTERS))
-               ? (int)(found - SL_BASE_LETTERS)
-               : 0;
-}
-
 static inline int code_at(const page *self, size_t at)
 {
     return self->codes[at / 2] >> (at % 2 * 4) & 0xF;
@@ -103,11 +100,7 @@ sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromoso
 {
     sl_status status = SL_OK;
     page **pages = mismatches->pages + mismatches->offsets[chromosome] / PAGE;
-    uint8_t codes[256];
 
-    for (int letter = 0; letter < 256; letter++) {
-        codes[letter] = (uint8_t)code_of((char)letter);
-    }
     for (size_t at = 0; at < (size_t)mismatches->genome->chromosomes.items[chromosome].length;
          at++) {
         if (!pages[at / PAGE]) {
@@ -115,7 +108,7 @@ sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromoso
             pages[at / PAGE]->is_reference = true;
             mismatches->bytes += sizeof(page);
         }
-        set_code(pages[at / PAGE], at % PAGE, codes[(unsigned char)bases[at]]);
+        set_code(pages[at / PAGE], at % PAGE, sl_base_code(bases[at]));
     }
 out:
     return status;
@@ -130,18 +123,17 @@ static uint64_t filter_bit(const sl_mismatches *self, uint64_t place, int code)
 bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,
                        char base)
 {
-    uint64_t bit =
-        filter_bit(mismatches, mismatches->offsets[chromosome] + (uint64_t)position, code_of(base));
+    uint64_t bit = filter_bit(mismatches, mismatches->offsets[chromosome] + (uint64_t)position,
+                              sl_base_code(base));
     return mismatches->filter[bit / 64] >> bit % 64 & 1;
 }
 
 /* The comparison of one read. */
 typedef struct {
     sl_mismatches *all;
+    sl_mismatch_queue *queue; /* with room for each of its bases */
     const sl_alignment *record;
     uint64_t offset, end; /* of its chromosome */
-    bool holds_lock;      /* of the page that it is compared with */
-    bool out_of_memory;
 } reading;
 
 static inline bool is_believed(const sl_alignment *record, size_t offset)
@@ -189,56 +181,36 @@ static bool add_candidate(sl_mismatches *self, candidates *list, uint32_t candid
     return true;
 }
 
-static void note(reading *read, uint64_t place, size_t offset, int reference)
+sl_status sl_mismatches_flush(sl_mismatches *mismatches, sl_mismatch_queue *queue, sl_error *error)
 {
-    uint64_t bit = filter_bit(read->all, place, sl_alignment_base(read->record, offset));
-    uint64_t flag = (uint64_t)1 << bit % 64;
+    bool added = true;
 
-    if (is_believed(read->record, offset) && place < read->end &&
-        atomic_fetch_or_explicit(&read->all->filter[bit / 64], flag, memory_order_relaxed) & flag) {
-        pthread_mutex_t *lock = &read->all->locks[place / PAGE % LOCKS];
-        if (!read->holds_lock) {
-            pthread_mutex_lock(lock);
-        }
-        read->out_of_memory |= !add_candidate(read->all, &read->all->candidates[place / PAGE],
-                                              (uint32_t)(place % PAGE << 4) | (uint32_t)reference);
-        if (!read->holds_lock) {
-            pthread_mutex_unlock(lock);
+    for (size_t i = 0; i < queue->count; i++) {
+        __builtin_prefetch((const void *)&mismatches->filter[queue->items[i].bit / 64]);
+    }
+    for (size_t i = 0; i < queue->count && added; i++) {
+        seen_mismatch seen = queue->items[i];
+        uint64_t flag = (uint64_t)1 << seen.bit % 64;
+        size_t index = seen.place / PAGE;
+        if (atomic_fetch_or_explicit(&mismatches->filter[seen.bit / 64], flag,
+                                     memory_order_relaxed) &
+            flag) {
+            pthread_mutex_lock(&mismatches->locks[index % LOCKS]);
+            added = add_candidate(mismatches, &mismatches->candidates[index],
+                                  (uint32_t)(seen.place % PAGE << 4) | (uint32_t)seen.reference);
+            pthread_mutex_unlock(&mismatches->locks[index % LOCKS]);
         }
     }
+    queue->count = 0;
+    return added ? SL_OK : sl_fail_memory(error);
 }
 
-/* An MD tag counts matches between the reference's bases at mismatches, and lists deleted bases
- * after a '^'. So it walks the aligned blocks as if they were one. */
-static void compare_with_tag(reading *read, const char *tag)
+static void note(reading *read, uint64_t place, size_t offset, int reference)
 {
-    sl_aligned_block block = {0};
-    size_t within = 0;
-
-    for (bool deleted = false; *tag; tag++) {
-        if (isdigit((unsigned char)*tag)) {
-            size_t matches = 0;
-            for (; isdigit((unsigned char)*tag); tag++) {
-                matches = SL_MIN(matches * 10 + (size_t)(*tag - '0'), read->record->length);
-            }
-            within += matches;
-            deleted = false;
-        }
-        if (!*tag) {
-            return;
-        }
-        deleted |= *tag == '^';
-        while (!deleted && within >= block.length) {
-            within -= block.length;
-            if (!sl_alignment_next_block(read->record, &block)) {
-                return;
-            }
-        }
-        if (!deleted && code_of(*tag)) {
-            note(read, read->offset + (uint64_t)block.position + within, block.offset + within,
-                 code_of(*tag));
-        }
-        within += !deleted;
+    if (is_believed(read->record, offset) && place < read->end) {
+        read->queue->items[read->queue->count++] = (seen_mismatch){
+            place, filter_bit(read->all, place, sl_alignment_base(read->record, offset)),
+            reference};
     }
 }
 
@@ -285,23 +257,25 @@ static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error
     return SL_OK;
 }
 
-sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan, sl_error *error)
+sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan,
+                            const sl_read_mismatches *from_tag, sl_mismatch_queue *queue,
+                            sl_error *error)
 {
     sl_status status = SL_OK;
-    const char *tag = sl_bam_scan_md_tag(scan);
-    reading read = {.all = mismatches,
-                    .record = scan->record,
-                    .offset = mismatches->offsets[scan->chromosome],
-                    .holds_lock = !tag};
+    reading read = {mismatches, queue, scan->record, mismatches->offsets[scan->chromosome], 0};
 
     read.end =
         read.offset + (uint64_t)mismatches->genome->chromosomes.items[scan->chromosome].length;
-    if (tag) {
-        compare_with_tag(&read, tag);
-    } else {
-        SL_TRY(compare_with_pages(mismatches, &read, error));
+    SL_RESERVE(*queue, queue->count + read.record->length);
+    for (size_t i = 0; from_tag && i < from_tag->count; i++) {
+        sl_mismatch found = from_tag->items[i];
+        int reference = sl_base_code(found.reference);
+        if (reference) {
+            note(&read, read.offset + (uint64_t)found.position, found.offset, reference);
+        }
     }
-    SL_TRY(read.out_of_memory ? sl_fail_memory(error) : SL_OK);
+    SL_TRY(from_tag ? SL_OK : compare_with_pages(mismatches, &read, error));
+    SL_TRY(queue->count >= QUEUED ? sl_mismatches_flush(mismatches, queue, error) : SL_OK);
 out:
     return status;
 }

@@ -19,8 +19,17 @@ void sl_mismatches_free(sl_mismatches *mismatches);
 sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromosome,
                                       const char *bases, sl_error *error);
 
-/* Notes the scan's current record, which must be a trusted one. Any thread. */
-sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan, sl_error *error);
+/* Mismatches that one thread has yet to note. Noting many at once hides the wait for memory. All
+ * zero is empty; free `items`. */
+typedef SL_ARRAY(struct sl_seen_mismatch) sl_mismatch_queue;
+
+/* Queues the mismatches of the scan's current record, which must be a trusted one. `from_tag` are
+ * those of its MD tag, or NULL. Any thread. */
+sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan,
+                            const sl_read_mismatches *from_tag, sl_mismatch_queue *queue,
+                            sl_error *error);
+/* Notes what is left in the queue, after the last record. Any thread. */
+sl_status sl_mismatches_flush(sl_mismatches *mismatches, sl_mismatch_queue *queue, sl_error *error);
 
 /* Whether a read may have shown that base (a letter) there as a mismatch. Never wrongly false. */
 bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,

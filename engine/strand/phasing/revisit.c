@@ -73,7 +73,7 @@ static sl_status see_blocks(void *context, const sl_spooled_block *blocks, size_
             if (within >= block->length) {
                 break;
             }
-            int code = sl_spooled_base(block, within);
+            int code = sl_spooled_base(block, within, on->snvs.items[site].reference);
             if (sl_base_is_plain(code)) {
                 sl_allele allele = {(uint32_t)site, (uint8_t)code, block->watson, -1};
                 SL_TRY(add_allele(pass, &on->alleles[cell], allele, error));
