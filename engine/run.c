@@ -175,6 +175,24 @@ static bool has_warned(const sl_run *run, const char *text)
     return false;
 }
 
+/* If `text`, which is "subject: message", differs from an earlier warning only in its subject, adds
+ * the subject to that warning. */
+static bool join_warning(sl_run *run, const char *text, size_t subject_length)
+{
+    const char *message = text + subject_length;
+
+    for (size_t i = 0; i < json_array_size(run->warnings); i++) {
+        json_t *warning = json_array_get(run->warnings, i);
+        const char *earlier = json_string_value(warning);
+        const char *found = strstr(earlier, message);
+        if (found && strcmp(found, message) == 0) {
+            json_t *joined = json_sprintf("%.*s, %s", (int)(found - earlier), earlier, text);
+            return json_array_set_new(run->warnings, i, joined) == 0;
+        }
+    }
+    return false;
+}
+
 typedef enum { LOG_ONLY, MINOR, ORDINARY, SERIOUS } importance;
 
 static void add_warning(sl_run *run, importance level, const char *text)
@@ -197,11 +215,12 @@ static void report(sl_run *run, importance level, const char *format, va_list ar
     char *text = line + strlen(label);
     bool is_warning = level != LOG_ONLY;
 
-    vsnprintf(raw, sizeof raw, format, arguments);
+    size_t prefix = run->subject ? (size_t)snprintf(raw, sizeof raw, "%.200s: ", run->subject) : 0;
+    vsnprintf(raw + prefix, sizeof raw - prefix, format, arguments);
     sl_utf8_copy_line(text, MAX_LINE, raw);
     pthread_mutex_lock(&run->lock);
     bool repeated = is_warning && has_warned(run, text);
-    if (is_warning && !repeated) {
+    if (is_warning && !repeated && !(prefix && join_warning(run, text, prefix - strlen(": ")))) {
         add_warning(run, level, text);
     }
     if (run->host.log && !repeated) {

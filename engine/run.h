@@ -60,6 +60,9 @@ typedef struct {
     size_t serious_warnings, minor_warnings; /* how many the list begins and ends with */
 
     sl_cache cache;
+    /* The part of the input that the analysis is at, such as a donor, or NULL. Warnings and log
+     * lines begin with it, and one warning names all the parts that it holds for. */
+    const char *subject;
 } sl_run;
 
 /* Takes references to `schema` and `params`. Free the run even if this fails. */

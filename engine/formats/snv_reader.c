@@ -22,6 +22,11 @@ struct sl_snv_reader {
     bcf_hdr_t *header;
     bcf1_t *record;
     kstring_t formatted;
+
+    const char *unparsed;   /* the last record's samples, if their first field is GT; or NULL */
+    long alternate;         /* the number of its alternate allele */
+    sl_genotype *genotypes; /* [sample] */
+    bool has_genotypes;     /* they are those of the last record */
 };
 
 static sl_status add_sample(sl_snv_reader *self, const char *name, sl_error *error)
@@ -115,6 +120,7 @@ sl_status sl_snv_reader_open(const sl_file *file, sl_snv_reader **reader, sl_err
     SL_ALLOC(self, 1);
     self->file = file;
     SL_TRY(file->format == SL_FORMAT_BCF ? open_binary(self, error) : open_text(self, error));
+    SL_ALLOC(self->genotypes, self->samples.count);
     *reader = self;
     self = NULL;
 out:
@@ -135,6 +141,7 @@ void sl_snv_reader_close(sl_snv_reader *reader)
     if (reader->record) {
         bcf_destroy(reader->record);
     }
+    free(reader->genotypes);
     ks_free(&reader->formatted);
     sl_names_free(&reader->samples);
     sl_genome_free(&reader->genome);
@@ -233,7 +240,10 @@ static sl_status parse_line(sl_snv_reader *self, size_t sample, sl_snv_record *r
     }
     for (long allele = 0; sample == SL_NONE && allele < 3 && !record->alternate; allele++) {
         record->alternate = base_at(fields[ALT], allele);
+        self->alternate = allele + 1;
     }
+    self->unparsed = fields[FORMAT] && strncmp(fields[FORMAT], "GT", 2) == 0 ? rest : NULL;
+    self->has_genotypes = false;
     return SL_OK;
 }
 
@@ -253,4 +263,35 @@ sl_status sl_snv_reader_next(sl_snv_reader *reader, size_t sample, sl_snv_record
     } while (reader->line.text && (!record->alternate || record->alternate == record->reference));
 out:
     return status;
+}
+
+/* A haploid genotype counts as homozygous. */
+static sl_genotype parse_genotype(const char *text, long alternate)
+{
+    bool has[2] = {false, false};
+
+    for (char *end = NULL; !end || *end == '/' || *end == '|'; text = end + 1) {
+        long allele = isdigit((unsigned char)*text) ? strtol(text, &end, 10) : -1;
+        if (allele != 0 && allele != alternate) {
+            return SL_GENOTYPE_UNKNOWN;
+        }
+        has[allele != 0] = true;
+    }
+    return !has[1]  ? SL_GENOTYPE_REFERENCE
+           : has[0] ? SL_GENOTYPE_HETEROZYGOUS
+                    : SL_GENOTYPE_ALTERNATE;
+}
+
+const sl_genotype *sl_snv_reader_genotypes(sl_snv_reader *reader)
+{
+    const char *field = reader->unparsed;
+
+    for (size_t i = 0; i < reader->samples.count && !reader->has_genotypes; i++) {
+        reader->genotypes[i] =
+            field ? parse_genotype(field, reader->alternate) : SL_GENOTYPE_UNKNOWN;
+        field = field ? strchr(field, '\t') : NULL;
+        field = field ? field + 1 : NULL;
+    }
+    reader->has_genotypes = true;
+    return reader->genotypes;
 }

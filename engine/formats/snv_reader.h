@@ -17,6 +17,15 @@ typedef struct {
     char reference, alternate; /* one of ACGT */
 } sl_snv_record;
 
+/* One of the constants below. The first three are the copies of the alternate allele. */
+typedef uint8_t sl_genotype;
+enum {
+    SL_GENOTYPE_REFERENCE,
+    SL_GENOTYPE_HETEROZYGOUS,
+    SL_GENOTYPE_ALTERNATE,
+    SL_GENOTYPE_UNKNOWN, /* missing, or with a third allele */
+};
+
 /* `file` must outlive the reader. */
 sl_status sl_snv_reader_open(const sl_file *file, sl_snv_reader **reader, sl_error *error);
 /* NULL is fine. */
@@ -30,6 +39,10 @@ const sl_genome *sl_snv_reader_genome(const sl_snv_reader *reader);
  * allele. With SL_NONE for the sample, any SNV that passed, with its first single-base allele. */
 sl_status sl_snv_reader_next(sl_snv_reader *reader, size_t sample, sl_snv_record *record,
                              sl_error *error);
+
+/* All samples' genotypes at the SNV that was read last with SL_NONE for the sample. Valid until the
+ * next is read. */
+const sl_genotype *sl_snv_reader_genotypes(sl_snv_reader *reader);
 
 /* The records read so far, those passed over included. */
 size_t sl_snv_reader_count(const sl_snv_reader *reader);

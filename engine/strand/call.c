@@ -7,7 +7,6 @@
 #include "engine/strand/phasing/revisit.h"
 #include "engine/strand/phasing/unselected.h"
 #include "engine/strand/qc/coverage.h"
-#include "engine/strand/qc/donors.h"
 #include "engine/strand/qc/noise.h"
 #include "engine/strand/variants/classify.h"
 #include "engine/strand/variants/segment.h"
@@ -31,27 +30,33 @@ out:
     return status;
 }
 
-sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
-                                    double from, double to, sl_error *error)
+sl_status sl_strand_read_alleles(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                                 double to, sl_error *error)
 {
     sl_status status = SL_OK;
-    bool pooled = false;
 
     if (!sample->from_reads && (sl_run_file(run, "snvs") || sl_run_file(run, "reference"))) {
         sl_run_warn(run,
                     "Nothing was phased, and snvs and reference were not used: a count table holds "
                     "no alleles. Give the reads instead.");
     }
-    if (snvs->origin == SL_SNVS_NONE) {
-        return SL_OK;
+    if (snvs->origin != SL_SNVS_NONE) {
+        SL_TRY(sl_run_stage(run, "Reading alleles", to, error));
+        SL_TRY(sl_snv_source_list(snvs, run, sample, error));
+        SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), error));
     }
-    SL_TRY(sl_run_stage(run, "Reading alleles", from + 0.8 * (to - from), error));
-    SL_TRY(sl_snv_source_list(snvs, run, sample, error));
-    SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), error));
-    SL_TRY(sl_run_stage(run, "Phasing", from + 0.9 * (to - from), error));
-    SL_TRY(sl_strand_genotype_snvs(run, sample, snvs->origin, error));
-    SL_TRY(sl_strand_find_donors(run, sample, &pooled, error));
-    if (!pooled) {
+out:
+    return status;
+}
+
+sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_origin origin,
+                                    double from, double to, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    if (origin != SL_SNVS_NONE) {
+        SL_TRY(sl_run_stage(run, "Phasing", (from + to) / 2, error));
+        SL_TRY(sl_strand_genotype_snvs(run, sample, origin, error));
         SL_TRY(sl_strand_phase(run, sample, error));
         SL_TRY(sl_strand_drop_unselected(run, sample, error));
         SL_TRY(sl_run_stage(run, "Classifying", to, error));

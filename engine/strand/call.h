@@ -8,8 +8,12 @@
 sl_status sl_strand_call_variants(sl_run *run, sl_strand_sample *sample, double from, double to,
                                   sl_error *error);
 
-/* Reads the BAMs again for their alleles, phases, and calls again with the phase. */
-sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+/* Lists the candidate SNVs and reads the cells' bases there, unless nothing is to be phased. */
+sl_status sl_strand_read_alleles(sl_run *run, sl_strand_sample *sample, sl_snv_source *snvs,
+                                 double to, sl_error *error);
+
+/* Phases the alleles, if they were read, and calls again with the phase. */
+sl_status sl_strand_call_haplotypes(sl_run *run, sl_strand_sample *sample, sl_snv_origin origin,
                                     double from, double to, sl_error *error);
 
 #endif

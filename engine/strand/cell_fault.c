@@ -14,6 +14,7 @@ const char *sl_cell_fault_name(sl_cell_fault fault)
         [SL_FAULT_DROPOUT] = "patchy dropout",
         [SL_FAULT_PARTIAL_LABELLING] = "partial BrdU labelling",
         [SL_FAULT_PATCHY_GAINS] = "patchy gains",
+        [SL_FAULT_NO_DONOR] = "fits no single donor",
     };
     return names[fault];
 }

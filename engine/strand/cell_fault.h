@@ -15,6 +15,7 @@ typedef enum {
     SL_FAULT_DROPOUT,
     SL_FAULT_PARTIAL_LABELLING,
     SL_FAULT_PATCHY_GAINS,
+    SL_FAULT_NO_DONOR,
     SL_FAULTS,
 } sl_cell_fault;
 

@@ -107,7 +107,8 @@ typedef struct {
     uint32_t depth[2]; /* fragments with each allele */
     /* Probabilities: that it is heterozygous, and if so that the alternate allele is on H1. */
     float heterozygous, alternate_on_h1;
-    bool reference_known; /* else `reference` is the commoner allele */
+    bool given_heterozygous; /* by the donor's genotypes in a VCF */
+    bool reference_known;    /* else `reference` is the commoner allele */
 } sl_snv;
 
 typedef enum { SL_COMPLEX_BFB, SL_COMPLEX_CLUSTERED } sl_complex_kind;

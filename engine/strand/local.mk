@@ -2,6 +2,7 @@ libengine_a_SOURCES += \
 	engine/strand/call.c engine/strand/call.h \
 	engine/strand/cell_fault.c engine/strand/cell_fault.h \
 	engine/strand/chromosome_reads.c engine/strand/chromosome_reads.h \
+	engine/strand/cohort.c engine/strand/cohort.h \
 	engine/strand/findings.c engine/strand/findings.h \
 	engine/strand/karyotypes.c engine/strand/karyotypes.h \
 	engine/strand/model.c engine/strand/model.h \
@@ -30,6 +31,14 @@ libengine_a_SOURCES += \
 	engine/strand/copies/repeat_regions.c engine/strand/copies/repeat_regions.h \
 	engine/strand/copies/transitions.c engine/strand/copies/transitions.h \
 	engine/strand/copies/waves.c engine/strand/copies/waves.h \
+	engine/strand/donors/alleles.c engine/strand/donors/alleles.h \
+	engine/strand/donors/clusters.c engine/strand/donors/clusters.h \
+	engine/strand/donors/discordance.c engine/strand/donors/discordance.h \
+	engine/strand/donors/donors.c engine/strand/donors/donors.h \
+	engine/strand/donors/genotype_scores.c engine/strand/donors/genotype_scores.h \
+	engine/strand/donors/known_genotypes.c engine/strand/donors/known_genotypes.h \
+	engine/strand/donors/split.c engine/strand/donors/split.h \
+	engine/strand/donors/split_likelihood.c engine/strand/donors/split_likelihood.h \
 	engine/strand/input/bam_scan.c engine/strand/input/bam_scan.h \
 	engine/strand/input/count_reads.c engine/strand/input/count_reads.h \
 	engine/strand/input/load.c engine/strand/input/load.h \
@@ -56,6 +65,7 @@ libengine_a_SOURCES += \
 	engine/strand/output/copy_rows.c engine/strand/output/copy_rows.h \
 	engine/strand/output/iscn.c engine/strand/output/iscn.h \
 	engine/strand/output/report.c engine/strand/output/report.h \
+	engine/strand/output/summary.c engine/strand/output/summary.h \
 	engine/strand/output/tracks.c \
 	engine/strand/output/write.c engine/strand/output/write.h \
 	engine/strand/output/write_annotation.c \
@@ -76,9 +86,6 @@ libengine_a_SOURCES += \
 	engine/strand/phasing/unselected.c engine/strand/phasing/unselected.h \
 	engine/strand/qc/blocks.c engine/strand/qc/blocks.h \
 	engine/strand/qc/coverage.c engine/strand/qc/coverage.h \
-	engine/strand/qc/donor_alleles.c engine/strand/qc/donor_alleles.h \
-	engine/strand/qc/donor_clusters.c engine/strand/qc/donor_clusters.h \
-	engine/strand/qc/donors.c engine/strand/qc/donors.h \
 	engine/strand/qc/fractions.c engine/strand/qc/fractions.h \
 	engine/strand/qc/mask.c engine/strand/qc/mask.h \
 	engine/strand/qc/noise.c engine/strand/qc/noise.h \

@@ -161,6 +161,18 @@ size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *o
     return event->range.to;
 }
 
+size_t sl_strand_count_events(const sl_strand_sample *sample)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        for (size_t k = 0; k < sample->findings[i].events.count; k++) {
+            count += !sample->findings[i].events.items[k].filter;
+        }
+    }
+    return count;
+}
+
 bool sl_strand_is_too_rare(const sl_strand_sample *sample, const sl_event *event)
 {
     double cells = (double)sample->used_count;
@@ -194,16 +206,18 @@ void sl_strand_sample_free(sl_strand_sample *sample)
         sl_findings_free(&sample->findings[i], sample->used_count);
     }
     sl_karyotypes_free(&sample->karyotypes);
-    sl_annotation_free(&sample->annotation);
-    sl_genome_free(&sample->genome);
+    if (!sample->borrows_reference) {
+        sl_annotation_free(&sample->annotation);
+        sl_genome_free(&sample->genome);
+        sl_intervals_free(&sample->exclude);
+        free(sample->in_table);
+    }
     free(sample->cells.items);
     free(sample->used);
-    sl_intervals_free(&sample->exclude);
     free(sample->mask);
     free(sample->chromatin);
     free(sample->marked_none);
     free(sample->expected);
-    free(sample->in_table);
     free(sample->pooled);
     free(sample->bias);
     free(sample->windows.items);

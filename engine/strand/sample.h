@@ -74,8 +74,24 @@ typedef enum {
     SL_MASK_KINDS,
 } sl_mask;
 
+enum { SL_DONOR_NAME_SIZE = 128 };
+
+typedef struct {
+    char name[SL_DONOR_NAME_SIZE]; /* empty if the alleles do not tell donors */
+    bool is_certain;    /* the cells share enough alleles to rule out a further donor among them */
+    bool has_genotypes; /* in a VCF of several samples, */
+    size_t column;      /* as this sample of it */
+} sl_donor;
+
+/* What the outputs number: "sv1", "clone1", "junction1" and "der1". */
+typedef enum { SL_ID_EVENT, SL_ID_CLONE, SL_ID_JUNCTION, SL_ID_DERIVATIVE, SL_ID_KINDS } sl_id_kind;
+
 /* All zero is empty. */
 typedef struct {
+    sl_donor donor;
+    size_t ids_before[SL_ID_KINDS]; /* how many of each the job's earlier donors have */
+    bool borrows_reference; /* `genome`, `annotation`, `exclude` and `in_table` are the plate's */
+
     sl_strand_model model;
     sl_genome genome;
     sl_annotation annotation; /* empty unless the analysis loads it */
@@ -179,6 +195,9 @@ double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *e
 /* The next place after `at` at which the copy number may change inside the event, or its end. */
 size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *on,
                             const sl_event *event, size_t at);
+
+/* The events that passed the filters. */
+size_t sl_strand_count_events(const sl_strand_sample *sample);
 
 /* Whether fewer cells carry it than the model's filters allow. */
 bool sl_strand_is_too_rare(const sl_strand_sample *sample, const sl_event *event);

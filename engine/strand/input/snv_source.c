@@ -133,18 +133,51 @@ sl_alignments_options sl_snv_source_options(const sl_snv_source *source)
                                    .reference_path = source->reference_copy.data};
 }
 
-/* The VCF's column for the cells' sample, or SL_NONE if its records are only sites. */
-static size_t choose_column(sl_snv_source *self, sl_run *run, const sl_strand_sample *sample)
+const sl_names *sl_snv_source_samples(const sl_snv_source *source)
 {
-    const sl_names *columns = sl_snv_reader_samples(self->reader);
-    size_t column = columns->count == 1 ? 0 : sl_names_find(columns, sample->used[0]->sample);
+    const sl_names *samples = source->reader ? sl_snv_reader_samples(source->reader) : NULL;
 
-    if (column == SL_NONE && columns->count > 0) {
-        sl_run_warn(run, "None of the %zu samples of %s is %s, so only its sites were used.",
-                    columns->count, sl_run_file(run, "snvs")->name, sample->used[0]->sample);
+    return samples && samples->count > 1 ? samples : NULL;
+}
+
+typedef SL_ARRAY(size_t) column_list;
+
+/* The samples of a VCF of several that the reads name as theirs. */
+static sl_status find_named_columns(const sl_snv_source *self, const sl_strand_sample *sample,
+                                    column_list *columns, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_names *names = sl_snv_source_samples(self);
+
+    for (size_t column = 0; names && column < names->count; column++) {
+        size_t cell = 0;
+        while (cell < sample->used_count &&
+               strcmp(sample->used[cell]->sample, names->items[column]) != 0) {
+            cell++;
+        }
+        if (cell < sample->used_count) {
+            SL_PUSH(*columns, column);
+        }
     }
-    self->origin = column == SL_NONE ? SL_SNVS_POPULATION : SL_SNVS_GENOTYPED;
-    return column;
+out:
+    return status;
+}
+
+/* Most of a population's sites do not vary on one plate, and would only take memory. */
+static bool is_candidate(const sl_snv_source *self, const column_list *named, size_t chromosome,
+                         const sl_snv_record *site)
+{
+    if (self->origin == SL_SNVS_GENOTYPED ||
+        sl_mismatches_has(self->mismatches, chromosome, site->position, site->alternate) ||
+        sl_mismatches_has(self->mismatches, chromosome, site->position, site->reference)) {
+        return true;
+    }
+    for (size_t i = 0; i < named->count; i++) {
+        if (sl_snv_reader_genotypes(self->reader)[named->items[i]] == SL_GENOTYPE_HETEROZYGOUS) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static sl_status read_sites(sl_snv_source *self, sl_run *run, sl_strand_sample *sample,
@@ -152,12 +185,14 @@ static sl_status read_sites(sl_snv_source *self, sl_run *run, sl_strand_sample *
 {
     sl_status status = SL_OK;
     const char *name = sl_run_file(run, "snvs")->name;
-    size_t column = choose_column(self, run, sample);
+    size_t column = self->origin == SL_SNVS_GENOTYPED ? 0 : SL_NONE;
+    column_list named = {0};
     size_t listed = 0;
     size_t placed = 0;
     sl_buffer names = {0};
     sl_snv_record site;
 
+    SL_TRY(find_named_columns(self, sample, &named, error));
     while ((status = sl_snv_reader_next(self->reader, column, &site, error)) == SL_OK &&
            site.chromosome) {
         size_t index = sl_genome_find(&sample->genome, site.chromosome);
@@ -172,13 +207,12 @@ static sl_status read_sites(sl_snv_source *self, sl_run *run, sl_strand_sample *
                     "Use variants on the assembly that the reads were aligned to.");
         }
         placed++;
-        /* Most of a population's sites do not vary in one sample, and would only take memory. */
-        if (self->origin == SL_SNVS_GENOTYPED ||
-            sl_mismatches_has(self->mismatches, index, site.position, site.alternate) ||
-            sl_mismatches_has(self->mismatches, index, site.position, site.reference)) {
-            SL_PUSH(sample->findings[index].snvs, (sl_snv){.position = site.position,
-                                                           .reference = site.reference,
-                                                           .alternate = site.alternate});
+        if (is_candidate(self, &named, index, &site)) {
+            SL_PUSH(sample->findings[index].snvs,
+                    (sl_snv){.position = site.position,
+                             .reference = site.reference,
+                             .alternate = site.alternate,
+                             .given_heterozygous = column != SL_NONE});
         }
     }
     if (status == SL_OK && placed == 0) {
@@ -191,6 +225,7 @@ static sl_status read_sites(sl_snv_source *self, sl_run *run, sl_strand_sample *
     sl_run_log(run, "%s: %zu of %zu records are SNVs to phase with.", name, placed,
                sl_snv_reader_count(self->reader));
 out:
+    free(named.items);
     sl_buffer_free(&names);
     return status;
 }
@@ -220,7 +255,7 @@ sl_status sl_snv_source_list(sl_snv_source *source, sl_run *run, sl_strand_sampl
         sl_findings *on = &sample->findings[i];
         size_t kept = 0;
         SL_SORT(on->snvs, by_position);
-        for (size_t k = 0; k < on->snvs.count && sl_strand_has_two_homologs(sample, on); k++) {
+        for (size_t k = 0; k < on->snvs.count; k++) {
             if (kept == 0 || on->snvs.items[k].position != on->snvs.items[kept - 1].position) {
                 on->snvs.items[kept++] = on->snvs.items[k];
             }

@@ -27,7 +27,10 @@ sl_status sl_snv_source_open(sl_snv_source *source, sl_run *run, const sl_genome
 /* How to open the reads so that they have their bases. */
 sl_alignments_options sl_snv_source_options(const sl_snv_source *source);
 
-/* After the reads are counted: gives each diploid chromosome its candidate SNVs, by position. */
+/* The names of the VCF's samples if it has several, and else NULL. */
+const sl_names *sl_snv_source_samples(const sl_snv_source *source);
+
+/* After the cells are judged: gives each chromosome its candidate SNVs, by position. */
 sl_status sl_snv_source_list(sl_snv_source *source, sl_run *run, sl_strand_sample *sample,
                              sl_error *error);
 

@@ -27,9 +27,8 @@ enum { ORDERING_EVENTS = 256 };
 
 typedef struct {
     sl_run *run;
-    const sl_strand_sample *sample;
-    const sl_cell **cells; /* [row] */
-    size_t *order; /* [row]: the cell's index among those used, for the rows that have one */
+    const sl_cohort *cohort;
+    sl_cohort_cell *cells; /* [row] */
 } rows;
 
 static int state_code(int ploidy, int watson)
@@ -123,17 +122,17 @@ static void fill_phase(const sl_strand_sample *sample, size_t chromosome, size_t
     }
 }
 
-static sl_status fill_copies(const rows *self, size_t row, float *values, sl_error *error)
+static sl_status fill_copies(const sl_strand_sample *sample, const sl_cell *cell, float *values,
+                             sl_error *error)
 {
     sl_status status = SL_OK;
-    const sl_strand_sample *sample = self->sample;
     sl_copy_rows found = {0};
 
     for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
         values[bin] = NAN;
     }
-    for (size_t i = 0; row < sample->used_count && i < sample->genome.chromosomes.count; i++) {
-        SL_TRY(sl_strand_copy_rows(sample, self->order[row], i, &found, error));
+    for (size_t i = 0; sl_cell_is_used(cell) && i < sample->genome.chromosomes.count; i++) {
+        SL_TRY(sl_strand_copy_rows(sample, cell->index, i, &found, error));
         for (const sl_copy_row *one = found.items; one < found.items + found.count; one++) {
             for (size_t bin = one->bins.from; bin < one->bins.to; bin++) {
                 values[bin] = one->segment ? (float)sl_segment_copies(one->segment) : 0;
@@ -148,25 +147,26 @@ out:
 static sl_status fill(void *context, size_t row, size_t channel, float *values, sl_error *error)
 {
     const rows *self = context;
-    const sl_strand_sample *sample = self->sample;
+    const sl_strand_sample *sample = self->cells[row].sample;
+    const sl_cell *cell = self->cells[row].cell;
 
     if (channel <= CRICK) {
-        const sl_strand_reads *counts = self->cells[row]->counts;
+        const sl_strand_reads *counts = cell->counts;
         for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
             values[bin] = channel == WATSON ? counts[bin].watson : counts[bin].crick;
         }
         return sl_run_advance(self->run, 0, error);
     }
     if (channel == COPIES) {
-        return fill_copies(self, row, values, error);
+        return fill_copies(sample, cell, values, error);
     }
-    for (size_t i = 0; row < sample->used_count && i < sample->genome.chromosomes.count; i++) {
+    for (size_t i = 0; sl_cell_is_used(cell) && i < sample->genome.chromosomes.count; i++) {
         if (channel == STATE) {
-            fill_states(&sample->findings[i], self->order[row], values);
+            fill_states(&sample->findings[i], cell->index, values);
         } else if (channel == CALL) {
-            fill_calls(&sample->findings[i], self->order[row], values);
+            fill_calls(&sample->findings[i], cell->index, values);
         } else {
-            fill_phase(sample, i, self->order[row], channel, values);
+            fill_phase(sample, i, cell->index, channel, values);
         }
     }
     return SL_OK;
@@ -204,40 +204,59 @@ static void mark_carriers(const sl_strand_sample *sample, size_t least, size_t e
     }
 }
 
-/* Used cells by the similarity of their calls, then the others by name. */
-static sl_status order_rows(rows *self, sl_error *error)
+/* Lists the sample's used cells by the similarity of their calls. */
+static sl_status order_cells(const sl_strand_sample *sample, sl_cohort_cell *cells, sl_error *error)
 {
-    const sl_strand_sample *sample = self->sample;
     sl_status status = SL_OK;
     float *carried = NULL;
+    size_t *order = NULL;
     size_t least = 1;
-    size_t row = 0;
 
     while (events_with_calls(sample, least) > ORDERING_EVENTS && least < sample->used_count) {
         least++;
     }
     size_t events = events_with_calls(sample, least);
     SL_ALLOC(carried, sample->used_count * events);
+    SL_ALLOC(order, sample->used_count);
     mark_carriers(sample, least, events, carried);
-    SL_TRY(sl_seriate(carried, sample->used_count, events, self->order, error));
-    for (; row < sample->used_count; row++) {
-        self->cells[row] = sample->used[self->order[row]];
-    }
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        if (!sl_cell_is_used(&sample->cells.items[i])) {
-            self->cells[row++] = &sample->cells.items[i];
-        }
+    SL_TRY(sl_seriate(carried, sample->used_count, events, order, error));
+    for (size_t row = 0; row < sample->used_count; row++) {
+        cells[row] = (sl_cohort_cell){sample, sample->used[order[row]]};
     }
 out:
+    free(order);
     free(carried);
     return status;
 }
 
-static size_t count_channels(const sl_strand_sample *sample, bool called)
+/* Each donor's used cells, then the others by name. */
+static sl_status order_rows(rows *self, sl_error *error)
 {
-    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        if (sample->findings[i].phased) {
-            return CHANNELS;
+    const sl_cohort *cohort = self->cohort;
+    sl_status status = SL_OK;
+    size_t row = 0;
+
+    for (size_t i = 0; i < cohort->count; i++) {
+        SL_TRY(order_cells(cohort->samples[i], self->cells + row, error));
+        row += cohort->samples[i]->used_count;
+    }
+    for (size_t i = 0; i < cohort->cells.count; i++) {
+        if (!sl_cell_is_used(cohort->cells.items[i].cell)) {
+            self->cells[row++] = cohort->cells.items[i];
+        }
+    }
+out:
+    return status;
+}
+
+static size_t count_channels(const sl_cohort *cohort, bool called)
+{
+    for (size_t donor = 0; donor < cohort->count; donor++) {
+        const sl_strand_sample *sample = cohort->samples[donor];
+        for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+            if (sample->findings[i].phased) {
+                return CHANNELS;
+            }
         }
     }
     return called ? PHASE : STATE;
@@ -261,12 +280,12 @@ static sl_status write_rows(rows *self, const char *const *names, const float *s
         {.name = "h2_watson", .kind = SL_CHANNEL_SUM},
         {.name = "h2_crick", .kind = SL_CHANNEL_SUM},
     };
-    const sl_tracks_source source = {.genome = &self->sample->genome,
+    const sl_tracks_source source = {.genome = &self->cohort->samples[0]->genome,
                                      .scalars = scalars,
                                      .channels = channels,
-                                     .channel_count = count_channels(self->sample, called),
+                                     .channel_count = count_channels(self->cohort, called),
                                      .rows = names,
-                                     .row_count = self->sample->cells.count,
+                                     .row_count = self->cohort->cells.count,
                                      .fill = fill,
                                      .context = self};
 
@@ -277,38 +296,44 @@ out:
     return sl_run_close(self->run, writer, status, error);
 }
 
-sl_status sl_strand_write_tracks(sl_run *run, const sl_strand_sample *sample, bool called,
-                                 sl_error *error)
+/* Sets the factors of the bins that the sample uses. All rows share them. */
+static void set_scalars(const sl_strand_sample *sample, bool called, float *scalars)
 {
-    sl_status status = SL_OK;
-    rows self = {.run = run, .sample = sample};
-    const char **names = NULL;
-    float *scalars = NULL;
-
-    SL_ALLOC(self.cells, sample->cells.count);
-    SL_ALLOC(self.order, sample->used_count);
-    SL_ALLOC(names, sample->cells.count);
-    SL_ALLOC(scalars, sample->genome.bins.count);
-    SL_TRY(order_rows(&self, error));
-    for (size_t row = 0; row < sample->cells.count; row++) {
-        names[row] = self.cells[row]->name;
-    }
     for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
-        scalars[bin] = sample->mask[bin] ? 0 : called ? 1 / sample->bias[bin] : 1;
+        scalars[bin] = sample->mask[bin] ? scalars[bin] : called ? 1 / sample->bias[bin] : 1;
     }
     /* A possible homozygous loss is shown as such, and not as masked. */
     for (size_t i = 0; i < sample->karyotypes.empty_regions.count; i++) {
         const sl_empty_region *region = &sample->karyotypes.empty_regions.items[i];
         for (size_t bin = region->bins.from; bin < region->bins.to && region->possible_loss;
              bin++) {
-            scalars[bin] = 1;
+            scalars[bin] = scalars[bin] > 0 ? scalars[bin] : 1;
         }
+    }
+}
+
+sl_status sl_strand_write_tracks(sl_run *run, const sl_cohort *cohort, bool called, sl_error *error)
+{
+    sl_status status = SL_OK;
+    rows self = {.run = run, .cohort = cohort};
+    const char **names = NULL;
+    float *scalars = NULL;
+
+    SL_ALLOC(self.cells, cohort->cells.count);
+    SL_ALLOC(names, cohort->cells.count);
+    SL_ALLOC(scalars, cohort->samples[0]->genome.bins.count);
+    SL_TRY(order_rows(&self, error));
+    for (size_t row = 0; row < cohort->cells.count; row++) {
+        names[row] = self.cells[row].cell->name;
+    }
+    /* The donor with most cells comes last, since its factors are the most precise. */
+    for (size_t i = cohort->count; i-- > 0;) {
+        set_scalars(cohort->samples[i], called, scalars);
     }
     SL_TRY(write_rows(&self, names, scalars, called, error));
 out:
     free(scalars);
     free(names);
-    free(self.order);
     free(self.cells);
     return status;
 }

@@ -14,12 +14,6 @@ static void put_event_span(sl_writer *writer, const sl_strand_sample *sample, si
                        sl_strand_span(sample, &sample->findings[chromosome], event->range));
 }
 
-void sl_strand_put_event_id(sl_writer *writer, const sl_event *event)
-{
-    sl_put_text(writer, "sv");
-    sl_write_printf(writer, "%zu", event->number);
-}
-
 static void put_called_share(sl_writer *writer, const sl_strand_sample *sample,
                              const sl_event *event)
 {
@@ -77,19 +71,19 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
             continue;
         }
         put_event_span(writer, sample, chromosome, event);
-        sl_strand_put_event_id(writer, event);
+        sl_strand_put_id(writer, sample, SL_ID_EVENT, event->number - 1);
         sl_put_text(writer, sl_variant_name(event->variant));
         sl_put_integer(writer, (int64_t)event->calls);
         put_called_share(writer, sample, event);
         sl_put_number(writer, sl_strand_cell_fraction(sample, event), SL_STRAND_DIGITS);
         sl_put_number(writer, round(event->gain * 10) / 10, 12);
         sl_put_integer(writer, event->phased);
-        sl_strand_put_id(writer, "clone", sample->phylogeny.origins[event->number]);
+        sl_strand_put_id(writer, sample, SL_ID_CLONE, sample->phylogeny.origins[event->number]);
         sl_put_integer(writer, sl_variant_is_free_copy(event->variant));
         sl_put_integer(writer, sl_event_copy_change(on, event));
         sl_put_text(writer, origin_of(sample, on, event));
         put_annotation(writer, sample, chromosome, event);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }
 
@@ -108,7 +102,7 @@ void sl_strand_put_filtered(sl_writer *writer, const sl_strand_sample *sample, s
         put_called_share(writer, sample, event);
         sl_put_text(writer, event->filter);
         sl_put_text(writer, origin_of(sample, on, event));
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }
 
@@ -153,7 +147,7 @@ static void put_call(sl_writer *writer, const sl_strand_sample *sample, size_t c
     sl_put_number(writer, round(call->odds_to_second * 100) / 100, 12);
     put_called_share(writer, sample, event);
     sl_put_integer(writer, event->phased && classified);
-    sl_strand_put_event_id(writer, event);
+    sl_strand_put_id(writer, sample, SL_ID_EVENT, event->number - 1);
     sl_put_integer(writer, call->copies);
     sl_put_integer(writer, call->baseline);
     sl_end_row(writer);
@@ -192,7 +186,7 @@ static void put_segments_of_karyotypes(sl_writer *writer, const sl_strand_sample
         sl_strand_put_span(writer, sample, chromosome, sl_strand_span(sample, on, range));
         sl_put_integer(writer, (int64_t)sl_range_length(range));
         sl_put_number(writer, unchanged / (double)sample->used_count, SL_STRAND_DIGITS);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }
 
@@ -209,6 +203,6 @@ void sl_strand_put_segments(sl_writer *writer, const sl_strand_sample *sample, s
         sl_put_integer(writer, (int64_t)sl_range_length(segment->range));
         sl_put_number(writer, segment->scrambled ? NAN : segment->mixture.share[0],
                       SL_STRAND_DIGITS);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }

@@ -49,23 +49,23 @@ static void put_karyotype(sl_writer *writer, const sl_strand_sample *sample, con
     sl_membership place =
         used ? sample->phylogeny.cells[cell->index] : (sl_membership){SL_NONE, NAN};
 
-    sl_strand_put_id(writer, "clone", place.clone);
+    sl_strand_put_id(writer, sample, SL_ID_CLONE, place.clone);
     sl_put_number(writer, place.probability, SL_STRAND_DIGITS);
     sl_put_number(writer, used ? sample->karyotypes.cells[cell->index].ploidy : NAN, 3);
     sl_put_text(writer, sl_cell_flag_name(cell->flag));
     sl_put_number(writer, used ? (double)cell->ploidy : NAN, 0);
-    sl_strand_put_id(writer, "donor", cell->donor ? cell->donor - 1 : SL_NONE);
+    sl_put_text(writer, cell->donor ? sample->donor.name : NULL);
 }
 
-sl_status sl_strand_write_cells(sl_run *run, const sl_strand_sample *sample, bool called,
-                                sl_error *error)
+sl_status sl_strand_write_cells(sl_run *run, const sl_cohort *cohort, bool called, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *writer = NULL;
 
     SL_TRY(sl_run_open(run, "cells.tsv", &writer, error));
-    for (size_t i = 0; i < sample->cells.count; i++) {
-        const sl_cell *cell = &sample->cells.items[i];
+    for (size_t i = 0; i < cohort->cells.count; i++) {
+        const sl_strand_sample *sample = cohort->cells.items[i].sample;
+        const sl_cell *cell = cohort->cells.items[i].cell;
         put_quality(writer, sample, cell);
         if (called) {
             put_findings(writer, sample, sl_cell_is_used(cell) ? cell->index : SL_NONE);

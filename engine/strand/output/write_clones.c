@@ -1,4 +1,4 @@
-/* clones.tsv and clones.nwk. Clones are shown by their number from 1. */
+/* clones.tsv, clones.nwk and clone_chromosomes.tsv. Each donor has a tree of its own. */
 #include "engine/strand/output/write.h"
 
 #include <math.h>
@@ -14,7 +14,8 @@ static size_t list_events(sl_writer *writer, const sl_strand_sample *sample, siz
         for (size_t k = 0; k < sample->findings[i].events.count; k++) {
             const sl_event *event = &sample->findings[i].events.items[k];
             if (sample->phylogeny.origins[event->number] == clone && writer) {
-                sl_write_printf(writer, "%ssv%zu", count ? "," : "", event->number);
+                sl_write(writer, ",", count > 0);
+                sl_strand_write_id(writer, sample, SL_ID_EVENT, event->number - 1);
             }
             count += sample->phylogeny.origins[event->number] == clone;
         }
@@ -61,8 +62,8 @@ static void put_table(sl_writer *writer, const sl_strand_sample *sample,
             below += sl_clone_descends(sample->phylogeny.clones,
                                        sample->phylogeny.cells[cell].clone, clone);
         }
-        sl_strand_put_id(writer, "clone", clone);
-        sl_strand_put_id(writer, "clone", sample->phylogeny.clones[clone].parent);
+        sl_strand_put_id(writer, sample, SL_ID_CLONE, clone);
+        sl_strand_put_id(writer, sample, SL_ID_CLONE, sample->phylogeny.clones[clone].parent);
         sl_put_number(writer, own, 0);
         sl_put_number(writer, below / (double)sample->used_count, SL_STRAND_DIGITS);
         sl_put_text(writer, list_events(NULL, sample, clone) ? "" : NULL);
@@ -70,7 +71,7 @@ static void put_table(sl_writer *writer, const sl_strand_sample *sample,
         sl_put_number(writer, sample->phylogeny.clones[clone].support, SL_STRAND_DIGITS);
         sl_put_number(writer, karyograms[clone].ploidy ? karyograms[clone].mean_copies : NAN, 3);
         put_karyotype(writer, sample, karyograms, clone);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }
 
@@ -85,21 +86,57 @@ static void put_subtree(sl_writer *writer, const sl_strand_sample *sample, size_
             put_subtree(writer, sample, child);
         }
     }
-    sl_write_printf(writer, "%sclone%zu:%zu%s", children ? ")" : "", clone + 1,
-                    list_events(NULL, sample, clone), clone ? "" : ";\n");
+    sl_write(writer, ")", children > 0);
+    sl_strand_write_id(writer, sample, SL_ID_CLONE, clone);
+    sl_write_printf(writer, ":%zu", list_events(NULL, sample, clone));
 }
 
-sl_status sl_strand_write_clones(sl_run *run, const sl_strand_sample *sample,
-                                 const sl_karyogram *of_clones, sl_error *error)
+/* Several donors' trees hang from a root without a name. */
+static void put_trees(sl_writer *writer, const sl_cohort *cohort)
+{
+    sl_write(writer, "(", cohort->count > 1);
+    for (size_t i = 0; i < cohort->count; i++) {
+        sl_write(writer, ",", i > 0);
+        put_subtree(writer, cohort->samples[i], 0);
+    }
+    sl_write_printf(writer, "%s;\n", cohort->count > 1 ? ")" : "");
+}
+
+static sl_status put_donor(sl_run *run, const sl_strand_sample *sample, sl_writer *table,
+                           sl_writer *chromosomes, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_karyogram karyograms[SL_MAX_CLONES] = {{0}};
+
+    for (size_t clone = 0; clone < sample->phylogeny.count; clone++) {
+        SL_TRY(sl_run_poll(run, error));
+        SL_TRY(sl_karyogram_of_clone(&karyograms[clone], sample, clone, error));
+        SL_TRY(
+            sl_strand_put_karyogram(chromosomes, sample, &karyograms[clone], NULL, clone, error));
+    }
+    put_table(table, sample, karyograms);
+out:
+    for (size_t clone = 0; clone < sample->phylogeny.count; clone++) {
+        sl_karyogram_free(&karyograms[clone]);
+    }
+    return status;
+}
+
+sl_status sl_strand_write_clones(sl_run *run, const sl_cohort *cohort, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_writer *table = NULL;
+    sl_writer *chromosomes = NULL;
     sl_writer *tree = NULL;
 
     SL_TRY(sl_run_open(run, "clones.tsv", &table, error));
+    SL_TRY(sl_run_open(run, "clone_chromosomes.tsv", &chromosomes, error));
     SL_TRY(sl_run_open(run, "clones.nwk", &tree, error));
-    put_table(table, sample, of_clones);
-    put_subtree(tree, sample, 0);
+    for (size_t i = 0; i < cohort->count; i++) {
+        SL_TRY(put_donor(run, cohort->samples[i], table, chromosomes, error));
+    }
+    put_trees(tree, cohort);
 out:
-    return sl_run_close(run, tree, sl_run_close(run, table, status, error), error);
+    status = sl_run_close(run, chromosomes, sl_run_close(run, table, status, error), error);
+    return sl_run_close(run, tree, status, error);
 }

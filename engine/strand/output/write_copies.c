@@ -30,8 +30,8 @@ static sl_span span_of_bins(const sl_strand_sample *sample, sl_range bins)
 static sl_status write_cell(void *context, size_t index, sl_writer *writer, sl_error *error)
 {
     const sl_strand_writing *job = context;
-    const sl_strand_sample *sample = job->sample;
-    const sl_cell *cell = &sample->cells.items[index];
+    const sl_strand_sample *sample = job->cohort->cells.items[index].sample;
+    const sl_cell *cell = job->cohort->cells.items[index].cell;
     sl_status status = SL_OK;
     sl_copy_rows rows = {0};
 
@@ -47,9 +47,9 @@ out:
     return status;
 }
 
-sl_status sl_strand_write_karyotypes(sl_run *run, const sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_write_karyotypes(sl_run *run, const sl_cohort *cohort, sl_error *error)
 {
-    return sl_strand_write_by_cell(run, sample, "karyotypes.tsv.gz", write_cell, error);
+    return sl_strand_write_by_cell(run, cohort, "karyotypes.tsv.gz", write_cell, error);
 }
 
 void sl_strand_put_empty_regions(sl_writer *writer, const sl_strand_sample *sample,
@@ -62,7 +62,7 @@ void sl_strand_put_empty_regions(sl_writer *writer, const sl_strand_sample *samp
             sl_put_number(writer, round(region->reads), 0);
             sl_put_text(writer, region->possible_loss ? "possible homozygous loss" : "gap");
             sl_put_text(writer, region->reason);
-            sl_end_row(writer);
+            sl_strand_end_row(writer, sample);
         }
     }
 }
@@ -74,7 +74,7 @@ static void put_ploidy(sl_writer *writer, const sl_strand_sample *sample, size_t
                        sl_strand_span_between(sample, chromosome, range));
     sl_put_integer(writer, ploidy);
     sl_put_integer(writer, sample->findings[chromosome].baselines[sample->karyotypes.main_ploidy]);
-    sl_end_row(writer);
+    sl_strand_end_row(writer, sample);
 }
 
 /* Amplicons and short stretches take the ploidy of what lies before them. */
@@ -126,7 +126,7 @@ static void put_copy_numbers(sl_writer *writer, const sl_strand_sample *sample, 
             sl_put_number(writer, copies.estimate, 3);
             sl_put_number(writer, copies.low, 3);
             sl_put_number(writer, copies.high, 3);
-            sl_strand_put_event_id(writer, event);
+            sl_strand_put_id(writer, sample, SL_ID_EVENT, event->number - 1);
             sl_end_row(writer);
         }
     }

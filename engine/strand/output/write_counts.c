@@ -69,19 +69,19 @@ static void write_chromosome(sl_writer *writer, const sl_strand_sample *sample, 
 static sl_status write_cell(void *context, size_t cell, sl_writer *writer, sl_error *error)
 {
     const sl_strand_writing *self = context;
-    const sl_strand_sample *sample = self->sample;
+    const sl_strand_sample *sample = self->cohort->cells.items[cell].sample;
     sl_status status = SL_OK;
     classifier bins = {0};
     size_t longest = 0;
 
-    SL_TRY(sl_run_advance(self->run, (double)cell / (double)sample->cells.count, error));
+    SL_TRY(sl_run_advance(self->run, (double)cell / (double)self->cohort->cells.count, error));
     for (size_t k = 0; k < sample->genome.chromosomes.count; k++) {
         longest = SL_MAX(longest, sample->genome.chromosomes.items[k].bin_count);
     }
     SL_ALLOC(bins.scores, longest * CLASSES);
     SL_ALLOC(bins.classes, longest);
     for (size_t k = 0; k < sample->genome.chromosomes.count; k++) {
-        write_chromosome(writer, sample, &sample->cells.items[cell], k, &bins);
+        write_chromosome(writer, sample, self->cohort->cells.items[cell].cell, k, &bins);
     }
 out:
     free(bins.classes);
@@ -89,7 +89,7 @@ out:
     return status;
 }
 
-sl_status sl_strand_write_counts(sl_run *run, const sl_strand_sample *sample, sl_error *error)
+sl_status sl_strand_write_counts(sl_run *run, const sl_cohort *cohort, sl_error *error)
 {
-    return sl_strand_write_by_cell(run, sample, "counts.tsv.gz", write_cell, error);
+    return sl_strand_write_by_cell(run, cohort, "counts.tsv.gz", write_cell, error);
 }

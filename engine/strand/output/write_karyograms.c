@@ -3,10 +3,9 @@
 
 #include "engine/strand/output/iscn.h"
 
-/* The rows of a cell, or of a clone if `cell` is NULL. */
-static sl_status put_karyogram(sl_writer *writer, const sl_strand_sample *sample,
-                               const sl_karyogram *karyogram, const sl_cell *cell, size_t clone,
-                               sl_error *error)
+sl_status sl_strand_put_karyogram(sl_writer *writer, const sl_strand_sample *sample,
+                                  const sl_karyogram *karyogram, const sl_cell *cell, size_t clone,
+                                  sl_error *error)
 {
     static const char *const kinds[] = {"normal", "deleted", "derivative", "fragment", "amplicon"};
     sl_buffer name = {0};
@@ -20,13 +19,13 @@ static sl_status put_karyogram(sl_writer *writer, const sl_strand_sample *sample
             if (cell) {
                 sl_put_text(writer, cell->name);
             } else {
-                sl_strand_put_id(writer, "clone", clone);
+                sl_strand_put_id(writer, sample, SL_ID_CLONE, clone);
             }
             sl_put_integer(writer, (int64_t)i + 1);
             sl_put_text(writer, kinds[copy->kind]);
             sl_put_text(writer, sl_buffer_text(&name));
             sl_put_text(writer, sample->genome.chromosomes.items[copy->home].name);
-            sl_strand_put_id(writer, "der", copy->derivative);
+            sl_strand_put_id(writer, sample, SL_ID_DERIVATIVE, copy->derivative);
             sl_strand_put_span(writer, sample, piece->chromosome, piece->span);
             sl_put_text(writer, piece->reversed ? "-" : "+");
             sl_put_integer(writer, copy->count);
@@ -41,31 +40,22 @@ static sl_status put_karyogram(sl_writer *writer, const sl_strand_sample *sample
 static sl_status write_cell(void *context, size_t index, sl_writer *writer, sl_error *error)
 {
     const sl_strand_writing *job = context;
-    const sl_cell *cell = &job->sample->cells.items[index];
+    const sl_strand_sample *sample = job->cohort->cells.items[index].sample;
+    const sl_cell *cell = job->cohort->cells.items[index].cell;
     sl_status status = SL_OK;
     sl_karyogram karyogram = {0};
 
     if (sl_cell_is_used(cell)) {
         SL_TRY(sl_run_poll(job->run, error));
-        SL_TRY(sl_karyogram_build(&karyogram, job->sample, &cell->index, 1, error));
-        SL_TRY(put_karyogram(writer, job->sample, &karyogram, cell, SL_NONE, error));
+        SL_TRY(sl_karyogram_build(&karyogram, sample, &cell->index, 1, error));
+        SL_TRY(sl_strand_put_karyogram(writer, sample, &karyogram, cell, SL_NONE, error));
     }
 out:
     sl_karyogram_free(&karyogram);
     return status;
 }
 
-sl_status sl_strand_write_karyograms(sl_run *run, const sl_strand_sample *sample,
-                                     const sl_karyogram *of_clones, sl_error *error)
+sl_status sl_strand_write_karyograms(sl_run *run, const sl_cohort *cohort, sl_error *error)
 {
-    sl_status status = SL_OK;
-    sl_writer *writer = NULL;
-
-    SL_TRY(sl_strand_write_by_cell(run, sample, "cell_chromosomes.tsv.gz", write_cell, error));
-    SL_TRY(sl_run_open(run, "clone_chromosomes.tsv", &writer, error));
-    for (size_t clone = 0; clone < sample->phylogeny.count; clone++) {
-        SL_TRY(put_karyogram(writer, sample, &of_clones[clone], NULL, clone, error));
-    }
-out:
-    return sl_run_close(run, writer, status, error);
+    return sl_strand_write_by_cell(run, cohort, "cell_chromosomes.tsv.gz", write_cell, error);
 }

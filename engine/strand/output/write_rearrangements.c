@@ -69,10 +69,10 @@ void sl_strand_put_translocations(sl_writer *writer, const sl_strand_sample *sam
         put_agreement(writer, sample->used_count, ends);
         sl_put_number(writer, found->p_value, 2);
         sl_put_number(writer, found->adjusted_p, 2);
-        sl_strand_put_id(writer, "junction", i);
-        sl_strand_put_id(writer, "der", found->derivative);
+        sl_strand_put_id(writer, sample, SL_ID_JUNCTION, i);
+        sl_strand_put_id(writer, sample, SL_ID_DERIVATIVE, found->derivative);
         sl_put_integer(writer, found->certain);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }
 
@@ -106,7 +106,7 @@ void sl_strand_put_junction_strands(sl_writer *writer, const sl_strand_sample *s
                                          &all->ends.items[indexes[1]]};
         for (size_t cell = 0; cell < sample->used_count && ends[0]->chromosome == chromosome;
              cell++) {
-            sl_strand_put_id(writer, "junction", i);
+            sl_strand_put_id(writer, sample, SL_ID_JUNCTION, i);
             sl_put_text(writer, sample->used[cell]->name);
             for (size_t k = 0; k < 2; k++) {
                 float strand = ends[k]->strands[cell];
@@ -149,18 +149,18 @@ void sl_strand_put_derivatives(sl_writer *writer, const sl_strand_sample *sample
         sl_iscn_derivative(&name, sample, i);
         for (size_t k = 0; k < derivative->pieces.count; k++) {
             const sl_derivative_piece *piece = &derivative->pieces.items[k];
-            sl_strand_put_id(writer, "der", i);
+            sl_strand_put_id(writer, sample, SL_ID_DERIVATIVE, i);
             sl_strand_put_span(writer, sample, piece->chromosome,
                                sl_strand_piece_span(sample, piece->chromosome, piece->range));
             sl_put_text(writer, piece->reversed ? "-" : "+");
             sl_put_integer(writer, (int64_t)derivative->cells);
             sl_put_integer(writer, (int64_t)k + 1);
             sl_put_integer(writer, derivative->ordered);
-            sl_strand_put_id(writer, "junction",
+            sl_strand_put_id(writer, sample, SL_ID_JUNCTION,
                              k + 1 < derivative->pieces.count ? junction_after(all, piece)
                                                               : SL_NONE);
             sl_put_text(writer, sl_buffer_text(&name));
-            sl_end_row(writer);
+            sl_strand_end_row(writer, sample);
         }
     }
     sl_buffer_free(&name);
@@ -180,9 +180,10 @@ void sl_strand_put_complex_events(sl_writer *writer, const sl_strand_sample *sam
         sl_put_integer(writer, (int64_t)whole->breakpoints);
         sl_put_text(writer, "");
         for (size_t k = 0; k < whole->members.count; k++) {
-            sl_write_printf(writer, "%ssv%zu", k ? "," : "",
-                            on->events.items[whole->members.items[k]].number);
+            sl_write(writer, ",", k > 0);
+            sl_strand_write_id(writer, sample, SL_ID_EVENT,
+                               on->events.items[whole->members.items[k]].number - 1);
         }
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }

@@ -83,6 +83,6 @@ void sl_strand_put_breakpoints(sl_writer *writer, const sl_strand_sample *sample
         sl_put_integer(writer, sl_strand_boundary(sample, chromosome, point->at));
         sl_put_integer(writer, (int64_t)point->cells);
         sl_put_number(writer, point->p_value, 2);
-        sl_end_row(writer);
+        sl_strand_end_row(writer, sample);
     }
 }

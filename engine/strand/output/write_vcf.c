@@ -1,4 +1,5 @@
-/* sv_calls.vcf.gz: a record for each event, and a column for each used cell. */
+/* sv_calls.vcf.gz: a record for each event, and a column for each used cell. A cell's genotype is
+ * missing at another donor's events. */
 #include "engine/strand/output/write.h"
 
 #include <inttypes.h>
@@ -26,19 +27,18 @@ static const char FIELDS[] =
     "##FORMAT=<ID=LLR,Number=1,Type=Float,Description=\"Log likelihood ratio for carrying it, from "
     "this cell's reads alone\">\n";
 
-static void write_header(sl_writer *writer, const sl_strand_sample *sample)
+static void write_header(sl_writer *writer, const sl_cohort *cohort)
 {
-    sl_vcf_write_start(writer, &sample->genome);
+    sl_vcf_write_start(writer, &cohort->samples[0]->genome);
     for (size_t kind = SL_KIND_DELETION; kind < SL_KINDS; kind++) {
         sl_write_printf(writer, "##ALT=<ID=%s,Description=\"%s\">\n", kinds[kind].allele,
                         kinds[kind].description);
     }
     sl_write_printf(writer, "%s", FIELDS);
     sl_vcf_put_columns(writer);
-    for (const sl_cell *cell = sample->cells.items;
-         cell < sample->cells.items + sample->cells.count; cell++) {
-        if (sl_cell_is_used(cell)) {
-            sl_put_text(writer, cell->name);
+    for (size_t i = 0; i < cohort->cells.count; i++) {
+        if (sl_cell_is_used(cohort->cells.items[i].cell)) {
+            sl_put_text(writer, cohort->cells.items[i].cell->name);
         }
     }
     sl_end_header(writer);
@@ -70,18 +70,24 @@ static void put_genotype(sl_writer *writer, const sl_findings *on, const sl_even
     sl_write_printf(writer, ":%.1f", (double)event->log_ratios[cell->index]);
 }
 
-static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
-                        const sl_event *event)
-{
-    const sl_findings *on = &sample->findings[chromosome];
+typedef struct {
+    const sl_strand_sample *sample;
+    const sl_event *event;
+    sl_span span;
+} record;
 
-    sl_span span = sl_strand_span(sample, on, event->range);
+static void write_event(sl_writer *writer, const sl_cohort *cohort, size_t chromosome,
+                        const record *one)
+{
+    const sl_strand_sample *sample = one->sample;
+    const sl_event *event = one->event;
+    sl_span span = one->span;
     sl_variant_kind kind = sl_variant_kind_of(event->variant);
     int64_t length = span.end - span.start;
 
     sl_vcf_put_contig(writer, sample->genome.chromosomes.items[chromosome].name);
     sl_put_integer(writer, SL_MAX(span.start, 1)); /* the base before the variant */
-    sl_strand_put_event_id(writer, event);
+    sl_strand_put_id(writer, sample, SL_ID_EVENT, event->number - 1);
     sl_put_text(writer, "N");
     sl_put_text(writer, "<");
     sl_write_printf(writer, "%s>", kinds[kind].allele);
@@ -95,25 +101,55 @@ static void write_event(sl_writer *writer, const sl_strand_sample *sample, size_
         sl_write_printf(writer, ";HAP=%s", sl_variant_code(event->variant));
     }
     sl_put_text(writer, "GT:LLR");
-    for (const sl_cell *cell = sample->cells.items;
-         cell < sample->cells.items + sample->cells.count; cell++) {
-        if (sl_cell_is_used(cell)) {
-            put_genotype(writer, on, event, cell);
+    for (size_t i = 0; i < cohort->cells.count; i++) {
+        sl_cohort_cell column = cohort->cells.items[i];
+        if (sl_cell_is_used(column.cell) && column.sample == sample) {
+            put_genotype(writer, &sample->findings[chromosome], event, column.cell);
+        } else if (sl_cell_is_used(column.cell)) {
+            sl_put_text(writer, "./.:.");
         }
     }
     sl_end_row(writer);
 }
 
-void sl_strand_put_vcf(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
+static int by_start(const void *first, const void *second)
 {
-    const sl_findings *on = &sample->findings[chromosome];
+    const record *a = first;
+    const record *b = second;
 
-    if (chromosome == 0) {
-        write_header(writer, sample);
-    }
-    for (size_t i = 0; i < on->events.count; i++) {
-        if (!on->events.items[i].filter) {
-            write_event(writer, sample, chromosome, &on->events.items[i]);
+    return a->span.start != b->span.start
+               ? SL_COMPARE(a->span.start, b->span.start)
+               : SL_COMPARE(a->sample->ids_before[SL_ID_EVENT] + a->event->number,
+                            b->sample->ids_before[SL_ID_EVENT] + b->event->number);
+}
+
+sl_status sl_strand_put_sv_vcf(sl_run *run, sl_writer *writer, const sl_cohort *cohort,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    SL_ARRAY(record) records = {0};
+
+    write_header(writer, cohort);
+    for (size_t i = 0; i < cohort->samples[0]->genome.chromosomes.count; i++) {
+        records.count = 0;
+        for (size_t donor = 0; donor < cohort->count; donor++) {
+            const sl_strand_sample *sample = cohort->samples[donor];
+            const sl_findings *on = &sample->findings[i];
+            for (size_t k = 0; k < on->events.count; k++) {
+                const sl_event *event = &on->events.items[k];
+                if (!event->filter) {
+                    SL_PUSH(records,
+                            (record){sample, event, sl_strand_span(sample, on, event->range)});
+                }
+            }
         }
+        SL_SORT(records, by_start);
+        for (size_t k = 0; k < records.count; k++) {
+            write_event(writer, cohort, i, &records.items[k]);
+        }
+        SL_TRY(sl_run_poll(run, error));
     }
+out:
+    free(records.items);
+    return status;
 }

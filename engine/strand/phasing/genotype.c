@@ -20,10 +20,6 @@ static const double BASES_TO_JUDGE = 100;
 /* An allele that one cell alone shows is mostly an error. */
 enum { MIN_CELLS = 2, BASES = 4 };
 
-typedef struct {
-    uint32_t fragments[BASES], cells[BASES];
-} pile;
-
 static int base_index(int code)
 {
     return __builtin_ctz((unsigned)code);
@@ -34,7 +30,7 @@ static int letter_index(char letter)
     return (int)(strchr("ACGT", letter) - "ACGT");
 }
 
-static void pile_up(const sl_findings *on, size_t cells, pile *piles)
+void sl_pile_up_bases(const sl_findings *on, size_t cells, sl_base_pile *piles)
 {
     for (size_t cell = 0; cell < cells; cell++) {
         const sl_allele *seen = on->alleles[cell].items;
@@ -48,7 +44,7 @@ static void pile_up(const sl_findings *on, size_t cells, pile *piles)
 }
 
 /* The base that most cells show, apart from `other`. */
-static char commonest(const pile *self, char other)
+static char commonest(const sl_base_pile *self, char other)
 {
     int best = other == 'A';
 
@@ -58,16 +54,22 @@ static char commonest(const pile *self, char other)
     return "ACGT"[best];
 }
 
-/* Returns whether the site is to be kept. */
-static bool judge_site(sl_snv *snv, const pile *seen, sl_snv_origin origin)
+bool sl_snv_choose_alleles(sl_snv *snv, const sl_base_pile *pile)
 {
-    /* Without a reference, both alleles must be seen in several cells. */
-    uint32_t least_reference = origin == SL_SNVS_GENOTYPED ? 0 : snv->reference ? 1 : MIN_CELLS;
-    uint32_t least_alternate = origin == SL_SNVS_GENOTYPED ? 0 : snv->alternate ? 1 : MIN_CELLS;
+    uint32_t min_reference = snv->reference ? 1 : MIN_CELLS;
+    uint32_t min_alternate = snv->alternate ? 1 : MIN_CELLS;
 
+    snv->reference = snv->reference ? snv->reference : commonest(pile, 0);
+    snv->alternate = snv->alternate ? snv->alternate : commonest(pile, snv->reference);
+    return pile->cells[letter_index(snv->reference)] >= min_reference &&
+           pile->cells[letter_index(snv->alternate)] >= min_alternate;
+}
+
+/* Returns whether the site is to be kept. */
+static bool judge_site(sl_snv *snv, const sl_base_pile *seen, sl_snv_origin origin)
+{
     snv->reference_known = snv->reference != 0;
-    snv->reference = snv->reference ? snv->reference : commonest(seen, 0);
-    snv->alternate = snv->alternate ? snv->alternate : commonest(seen, snv->reference);
+    bool shows_both = sl_snv_choose_alleles(snv, seen);
     int reference = letter_index(snv->reference);
     int alternate = letter_index(snv->alternate);
     snv->depth[0] = seen->fragments[reference];
@@ -80,7 +82,7 @@ static bool judge_site(sl_snv *snv, const pile *seen, sl_snv_origin origin)
     snv->heterozygous = (float)logs[1];
     snv->alternate_on_h1 = 0.5F;
     return logs[1] >= MIN_PROBABILITY && snv->depth[0] + snv->depth[1] > 0 &&
-           seen->cells[reference] >= least_reference && seen->cells[alternate] >= least_alternate;
+           (origin == SL_SNVS_GENOTYPED ? snv->given_heterozygous : shows_both);
 }
 
 /* `moved_to[site]` is its new number, or UINT32_MAX. */
@@ -102,20 +104,23 @@ static void recode(const sl_findings *on, const uint32_t *moved_to, sl_alleles *
 }
 
 /* Adds to `bases` all that were seen, and to `known` those of a site's two alleles. */
-static sl_status genotype_chromosome(sl_findings *on, size_t cells, sl_snv_origin origin,
-                                     double *bases, double *known, sl_error *error)
+static sl_status genotype_chromosome(const sl_strand_sample *sample, sl_findings *on,
+                                     sl_snv_origin origin, double *bases, double *known,
+                                     sl_error *error)
 {
     sl_status status = SL_OK;
-    pile *piles = NULL;
+    sl_base_pile *piles = NULL;
     uint32_t *moved_to = NULL;
+    size_t cells = sample->used_count;
     size_t kept = 0;
 
     SL_ALLOC(piles, on->snvs.count);
     SL_ALLOC(moved_to, on->snvs.count);
-    pile_up(on, cells, piles);
+    sl_pile_up_bases(on, cells, piles);
     for (size_t site = 0; site < on->snvs.count; site++) {
         sl_snv snv = on->snvs.items[site];
-        bool keep = judge_site(&snv, &piles[site], origin);
+        bool keep =
+            judge_site(&snv, &piles[site], origin) && sl_strand_has_two_homologs(sample, on);
         for (int base = 0; base < BASES; base++) {
             *bases += piles[site].fragments[base];
         }
@@ -141,10 +146,10 @@ sl_status sl_strand_genotype_snvs(sl_run *run, sl_strand_sample *sample, sl_snv_
     double bases = 0;
     double known = 0;
 
+    origin = sample->donor.has_genotypes ? SL_SNVS_GENOTYPED : origin;
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
         SL_TRY(sl_run_poll(run, error));
-        SL_TRY(genotype_chromosome(&sample->findings[i], sample->used_count, origin, &bases, &known,
-                                   error));
+        SL_TRY(genotype_chromosome(sample, &sample->findings[i], origin, &bases, &known, error));
     }
     if (origin != SL_SNVS_FROM_READS && bases >= BASES_TO_JUDGE &&
         bases - known > MAX_FOREIGN * bases) {

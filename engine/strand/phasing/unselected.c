@@ -104,7 +104,6 @@ sl_status sl_strand_drop_unselected(sl_run *run, sl_strand_sample *sample, sl_er
         compact_findings(sample, &sample->findings[i]);
     }
     compact_cells(sample);
-    sl_run_summary_integer(run, "cells_passed", (int64_t)sample->used_count);
     sl_run_warn(
         run,
         "Cells that have both haplotypes on both strands had no strand selection, or are two "

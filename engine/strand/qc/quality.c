@@ -272,6 +272,20 @@ out:
     return status;
 }
 
+sl_status sl_strand_measure_judged_cells(sl_run *run, sl_strand_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_ALLOC(sample->used, sample->cells.count);
+    SL_TRY(remeasure(run, sample, true, error));
+    sl_sort(sample->used, sample->used_count, sizeof *sample->used, diploid_first);
+    for (size_t i = 0; i < sample->used_count; i++) {
+        sample->diploid_count += sample->used[i]->ploidy == 2;
+    }
+out:
+    return status;
+}
+
 /* Such as "too few reads: 2; high background: 1". */
 static const char *list_faults(const sl_strand_sample *sample, sl_buffer *text)
 {

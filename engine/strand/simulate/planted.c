@@ -25,12 +25,14 @@ static const sl_copies SIMPLE_KINDS[] = {
     {{0, 1}, {0, 0}}, {{2, 1}, {0, 0}}, {{0, 1}, {1, 0}}, {{1, 1}, {1, 0}}, {{0, 0}, {1, 1}},
 };
 
-bool sl_planted_descends(size_t clone, size_t ancestor)
+bool sl_planted_carries(const sl_planted *planted, size_t library, const sl_planted_event *event)
 {
-    while (clone != SL_NONE && clone != ancestor) {
+    size_t clone = planted->cells.items[library].clone;
+
+    while (clone != SL_NONE && clone != event->clone) {
         clone = PARENTS[clone];
     }
-    return clone == ancestor;
+    return clone == event->clone && planted->plate.libraries.items[library].donor == event->donor;
 }
 
 static void draw_bias(sl_plate *plate)
@@ -61,7 +63,7 @@ static sl_status plant_bridge(sl_planted *self, size_t chromosome, sl_error *err
 {
     sl_status status = SL_OK;
     size_t step = SL_MAX(sl_plate_bin_count(&self->plate, chromosome) / 50, 3);
-    sl_planted_event event = {chromosome, {0, 4 * step}, {{1, 0}, {0, 0}}, 0, "bfb"};
+    sl_planted_event event = {chromosome, {0, 4 * step}, {{1, 0}, {0, 0}}, 0, "bfb", 0};
 
     SL_PUSH(self->events, event);
     for (int cycles = BFB_STEPS; cycles > 0; cycles--) {
@@ -84,7 +86,7 @@ static sl_status plant_cluster(sl_planted *self, size_t chromosome, sl_error *er
         size_t start = from + (2 * i + 1) * step;
         SL_PUSH(self->events,
                 (sl_planted_event){
-                    chromosome, {start, start + step}, SIMPLE_KINDS[i % 2 * 2], 1, "clustered"});
+                    chromosome, {start, start + step}, SIMPLE_KINDS[i % 2 * 2], 1, "clustered", 0});
     }
 out:
     return status;
@@ -143,7 +145,8 @@ static sl_status plant_event(sl_planted *self, const sl_run *run, size_t number,
         sl_range bins = {from, from + length};
         if (is_free(self, chromosome, bins)) {
             SL_PUSH(self->events,
-                    (sl_planted_event){chromosome, bins, copies, number % SL_PLANTED_CLONES, NULL});
+                    (sl_planted_event){chromosome, bins, copies, number % SL_PLANTED_CLONES, NULL,
+                                       number / SL_PLANTED_CLONES % self->plate.donors});
             return SL_OK;
         }
     }
@@ -163,7 +166,8 @@ static sl_status plant_events(sl_planted *self, const sl_run *run, sl_random *ra
     size_t taken = 0;
 
     sl_random_permutation(random, order, count);
-    if (sl_run_flag(run, "rearrangements") && count >= 2 * REARRANGED_CHROMOSOMES) {
+    if (sl_run_flag(run, "rearrangements") && self->plate.donors == 1 &&
+        count >= 2 * REARRANGED_CHROMOSOMES) {
         SL_TRY(plant_rearrangements(self, order, random, error));
         taken = REARRANGED_CHROMOSOMES;
     }
@@ -248,7 +252,7 @@ static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size
     for (size_t i = 0; i < planted->events.count; i++) {
         const sl_planted_event *event = &planted->events.items[i];
         if (event->chromosome == chromosome && bin >= event->bins.from && bin < event->bins.to &&
-            sl_planted_descends(cell->clone, event->clone)) {
+            sl_planted_carries(planted, number, event)) {
             copies = event->copies;
             /* As in life, a simple variant's ends fall inside bins: it covers half of those or
              * more. */

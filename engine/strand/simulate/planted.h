@@ -12,6 +12,7 @@ typedef struct {
     sl_copies copies;
     size_t clone;        /* it and its descendants carry it */
     const char *part_of; /* "bfb" or "clustered", or NULL */
+    size_t donor;
 } sl_planted_event;
 
 typedef struct {
@@ -36,8 +37,7 @@ typedef struct {
 sl_status sl_planted_init(sl_planted *planted, const sl_run *run, sl_error *error);
 void sl_planted_free(sl_planted *planted);
 
-/* Whether cells of `clone` carry what arose in `ancestor`. */
-bool sl_planted_descends(size_t clone, size_t ancestor);
+bool sl_planted_carries(const sl_planted *planted, size_t library, const sl_planted_event *event);
 
 sl_status sl_planted_write_truth(sl_run *run, const sl_planted *planted, sl_error *error);
 

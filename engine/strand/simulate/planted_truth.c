@@ -12,9 +12,8 @@ static void put_calls(sl_writer *writer, const sl_planted *planted)
     for (size_t k = 0; k < planted->events.count; k++) {
         const sl_planted_event *event = &planted->events.items[k];
         for (size_t i = 0; i < planted->cells.count; i++) {
-            const sl_planted_cell *cell = &planted->cells.items[i];
             const sl_plate_library *library = &planted->plate.libraries.items[i];
-            if (!library->fault && sl_planted_descends(cell->clone, event->clone)) {
+            if (!library->fault && sl_planted_carries(planted, i, event)) {
                 sl_plate_put_bins(writer, &planted->plate, event->chromosome, event->bins);
                 sl_put_text(writer, library->name);
                 sl_put_text(writer, sl_variant_name(sl_variant_of(event->copies)));
@@ -45,7 +44,7 @@ static void put_sces(sl_writer *writer, const sl_planted *planted)
 
 static void put_cells(sl_writer *writer, const sl_planted *planted)
 {
-    put_header(writer, "cell\tpass\treason\tclone");
+    put_header(writer, "cell\tpass\treason\tclone\tdonor");
     for (size_t i = 0; i < planted->cells.count; i++) {
         const sl_planted_cell *cell = &planted->cells.items[i];
         const sl_plate_library *library = &planted->plate.libraries.items[i];
@@ -53,6 +52,7 @@ static void put_cells(sl_writer *writer, const sl_planted *planted)
         sl_put_integer(writer, !library->fault);
         sl_put_text(writer, library->fault);
         sl_put_integer(writer, (int64_t)cell->clone);
+        sl_plate_put_donor(writer, &planted->plate, library->donor);
         sl_end_row(writer);
     }
 }

@@ -36,6 +36,7 @@ sl_status sl_plate_init(sl_plate *plate, const sl_run *run, sl_plate_model *mode
     size_t count = (size_t)sl_run_integer(run, "cells");
 
     *plate = (sl_plate){.seed = (uint64_t)sl_run_integer(run, "seed"),
+                        .donors = (size_t)SL_MAX(sl_run_integer(run, "donors"), 1),
                         .poor_fraction = sl_run_number(run, "poor_fraction"),
                         .model = model,
                         .sample = sample};
@@ -43,7 +44,7 @@ sl_status sl_plate_init(sl_plate *plate, const sl_run *run, sl_plate_model *mode
     SL_ALLOC(plate->bias, plate->genome.bins.count);
     SL_ALLOC(plate->gc, plate->genome.bins.count);
     for (size_t i = 0; i < count; i++) {
-        sl_plate_library library = {0};
+        sl_plate_library library = {.donor = i % plate->donors};
         snprintf(library.name, sizeof library.name, "cell%0*u", count < 1000 ? 3 : 5,
                  (unsigned)i + 1);
         SL_PUSH(plate->libraries, library);

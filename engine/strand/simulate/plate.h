@@ -11,6 +11,7 @@ enum { SL_PLANTED_BIN = 100000, SL_PLANTED_CHROMOSOMES = 23 };
 
 typedef struct {
     char name[16];
+    size_t donor;
     const char *fault;  /* why it should fail QC, or NULL */
     sl_cell_fault kind; /* of that failure; none in a doublet */
     double depth;       /* reads per bin */
@@ -30,6 +31,7 @@ typedef sl_status sl_plate_model(const void *sample, size_t library, sl_plate_bi
 
 typedef struct {
     uint64_t seed;
+    size_t donors;
     double poor_fraction; /* of the libraries, beyond the few that always fail */
     sl_genome genome;
     float *bias; /* [bin]: the factor that all libraries share; 0 in a gap */
@@ -55,6 +57,9 @@ void sl_plate_draw(const sl_plate_library *library, const sl_plate_bin *expected
 
 /* Puts the fields chrom, start and end. */
 void sl_plate_put_bins(sl_writer *writer, const sl_plate *plate, size_t chromosome, sl_range bins);
+
+/* Puts the donor's name, which is its sample in snvs.vcf.gz. */
+void sl_plate_put_donor(sl_writer *writer, const sl_plate *plate, size_t donor);
 
 /* Writes the example's inputs in the run's `format`, and truth_bias.tsv. */
 sl_status sl_plate_write(sl_run *run, const sl_plate *plate, sl_error *error);

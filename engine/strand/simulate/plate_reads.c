@@ -10,7 +10,7 @@
 #include "engine/formats/vcf_writer.h"
 #include "engine/strand/simulate/poor_libraries.h"
 
-/* There is one heterozygous SNV in each SNV_SPACING bases. */
+/* There is one SNV in each SNV_SPACING bases. A lone donor is heterozygous at all of them. */
 enum { READ_LENGTH = 100, SNV_SPACING = 1250, BASE_QUALITY = 35, MAPPING_QUALITY = 60 };
 static const double BASE_ERROR = 0.002;
 static const double DUPLICATE_SHARE = 0.05;
@@ -18,8 +18,8 @@ static const char BASES[] = "ACGT";
 
 typedef struct {
     int64_t position;
-    int alternate; /* an index into BASES */
-    int homolog;   /* that carries it */
+    int alternate;     /* an index into BASES */
+    uint64_t carriers; /* a bit for each homolog that has it, two per donor */
 } snv;
 
 typedef struct {
@@ -47,13 +47,25 @@ static snv snv_near(const sl_plate *plate, size_t chromosome, int64_t position)
 
     site.alternate =
         (reference_base(chromosome, site.position) + 1 + (int)sl_random_below(&random, 3)) & 3;
-    site.homolog = sl_random_chance(&random, 0.5);
+    if (plate->donors == 1) {
+        site.carriers = 1U << sl_random_chance(&random, 0.5);
+        return site;
+    }
+    double frequency = sl_random_uniform(&random);
+    for (size_t i = 0; i < 2 * plate->donors; i++) {
+        site.carriers |= (uint64_t)sl_random_chance(&random, frequency) << i;
+    }
     return site;
 }
 
+static bool has_alternate(snv site, size_t donor, int homolog)
+{
+    return site.carriers >> (2 * donor + (size_t)homolog) & 1;
+}
+
 /* Fills in the read's bases, and the MD tag that tells them from the reference. */
-static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_random *random,
-                  char bases[READ_LENGTH + 1], sl_buffer *md_tag)
+static void spell(const sl_plate *plate, size_t donor, size_t chromosome, fragment read,
+                  sl_random *random, char bases[READ_LENGTH + 1], sl_buffer *md_tag)
 {
     snv sites[] = {snv_near(plate, chromosome, read.position),
                    snv_near(plate, chromosome, read.position + READ_LENGTH - 1)};
@@ -64,7 +76,8 @@ static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_ra
         int reference = reference_base(chromosome, read.position + i);
         int base = reference;
         for (size_t k = 0; k < 2; k++) {
-            bool here = sites[k].position == read.position + i && sites[k].homolog == read.homolog;
+            bool here = sites[k].position == read.position + i &&
+                        has_alternate(sites[k], donor, read.homolog);
             base = here ? sites[k].alternate : base;
         }
         if (sl_random_chance(random, BASE_ERROR)) {
@@ -114,7 +127,7 @@ static sl_status write_chromosome(const sl_plate *plate, const sl_plate_library 
     SL_SORT(fragments, by_position);
     for (size_t i = 0; i < fragments.count; i++) {
         fragment drawn = fragments.items[i];
-        spell(plate, chromosome, drawn, random, bases, &md_tag);
+        spell(plate, cell->donor, chromosome, drawn, random, bases, &md_tag);
         sl_bam_read read = {.name = name,
                             .flag = drawn.watson ? SL_FLAG_REVERSE : 0,
                             .mapq = MAPPING_QUALITY,
@@ -176,16 +189,22 @@ static sl_status write_snvs(sl_run *run, const sl_plate *plate, sl_error *error)
     sl_vcf_write_start(writer, genome);
     sl_write_printf(writer, SL_VCF_GENOTYPE_LINE);
     sl_vcf_put_columns(writer);
-    sl_put_text(writer, "simulated");
+    for (size_t donor = 0; donor < plate->donors; donor++) {
+        sl_plate_put_donor(writer, plate, donor);
+    }
     sl_end_header(writer);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         const sl_chromosome *chromosome = &genome->chromosomes.items[i];
         for (int64_t start = 0; start < chromosome->length; start += SNV_SPACING) {
             snv site = snv_near(plate, i, start);
-            sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT\t%s\n",
-                            chromosome->name, site.position + 1,
-                            BASES[reference_base(i, site.position)], BASES[site.alternate],
-                            site.homolog ? "0|1" : "1|0");
+            sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT", chromosome->name,
+                            site.position + 1, BASES[reference_base(i, site.position)],
+                            BASES[site.alternate]);
+            for (size_t donor = 0; donor < plate->donors; donor++) {
+                sl_write_printf(writer, "\t%d|%d", has_alternate(site, donor, 0),
+                                has_alternate(site, donor, 1));
+            }
+            sl_write(writer, "\n", 1);
         }
     }
 out:

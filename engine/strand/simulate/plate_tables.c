@@ -10,6 +10,14 @@ void sl_plate_put_bins(sl_writer *writer, const sl_plate *plate, size_t chromoso
     sl_put_integer(writer, (int64_t)bins.to * SL_PLANTED_BIN);
 }
 
+void sl_plate_put_donor(sl_writer *writer, const sl_plate *plate, size_t donor)
+{
+    sl_put_text(writer, plate->donors > 1 ? "person" : "simulated");
+    if (plate->donors > 1) {
+        sl_write_integer(writer, (int64_t)donor + 1);
+    }
+}
+
 static void put_counts(sl_writer *writer, const sl_plate *plate, size_t index,
                        const sl_plate_bin *expected)
 {

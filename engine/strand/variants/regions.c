@@ -336,33 +336,26 @@ static sl_status genotype_region(genotyper *self, size_t index, sl_error *error)
         sl_put_integer(self->for_sample, 0);
         sl_put_text(self->for_sample, "no usable reads");
     }
-    sl_end_row(self->for_sample);
+    sl_strand_end_row(self->for_sample, self->sample);
 out:
     return status;
 }
 
-sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
-                              const sl_intervals *regions, sl_error *error)
+static sl_status genotype_donor(sl_run *run, genotyper self, sl_error *error)
 {
     sl_status status = SL_OK;
-    genotyper self = {.sample = sample, .regions = regions};
-    size_t count = regions->list.count;
+    const sl_strand_sample *sample = self.sample;
+    const sl_interval *regions = self.regions->list.items;
 
-    if (!sl_run_file(run, "regions")) {
-        return SL_OK;
-    }
     SL_ALLOC(self.counts, sample->used_count);
     SL_ALLOC(self.cells, sample->used_count);
     SL_ALLOC(self.pieces, sample->used_count);
     SL_ALLOC(self.evidence, sample->used_count);
     SL_ALLOC(self.logs, sample->used_count * SL_VARIANTS);
-    SL_TRY(sl_run_open(run, "regions.tsv", &self.for_sample, error));
-    SL_TRY(sl_run_open(run, "region_calls.tsv.gz", &self.for_cells, error));
-    for (size_t i = 0; i < count; i++) {
-        SL_TRY(sl_run_advance(run, (double)i / (double)count, error));
-        size_t chromosome = regions->list.items[i].chromosome;
-        if (sample->from_reads && (i == 0 || regions->list.items[i - 1].chromosome != chromosome)) {
-            SL_TRY(sl_chromosome_reads_unpack(&self.reads, sample, chromosome, error));
+    for (size_t i = 0; i < self.regions->list.count; i++) {
+        SL_TRY(sl_run_poll(run, error));
+        if (sample->from_reads && (i == 0 || regions[i - 1].chromosome != regions[i].chromosome)) {
+            SL_TRY(sl_chromosome_reads_unpack(&self.reads, sample, regions[i].chromosome, error));
         }
         SL_TRY(genotype_region(&self, i, error));
     }
@@ -373,6 +366,25 @@ out:
     free(self.evidence);
     free(self.pieces);
     free(self.cells);
+    return status;
+}
+
+sl_status sl_regions_genotype(sl_run *run, const sl_cohort *cohort, const sl_intervals *regions,
+                              sl_error *error)
+{
+    sl_status status = SL_OK;
+    genotyper self = {.regions = regions};
+
+    if (!sl_run_file(run, "regions")) {
+        return SL_OK;
+    }
+    SL_TRY(sl_run_open(run, "regions.tsv", &self.for_sample, error));
+    SL_TRY(sl_run_open(run, "region_calls.tsv.gz", &self.for_cells, error));
+    for (size_t i = 0; i < cohort->count; i++) {
+        self.sample = cohort->samples[i];
+        SL_TRY(genotype_donor(run, self, error));
+    }
+out:
     return sl_run_close(run, self.for_cells, sl_run_close(run, self.for_sample, status, error),
                         error);
 }

@@ -4,14 +4,14 @@
 
 #include "engine/formats/intervals.h"
 #include "engine/run.h"
-#include "engine/strand/sample.h"
+#include "engine/strand/cohort.h"
 
 /* Free the regions even if this fails. */
 sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_intervals *regions,
                           sl_error *error);
 
 /* Writes regions.tsv and region_calls.tsv.gz, if the role was given. */
-sl_status sl_regions_genotype(sl_run *run, const sl_strand_sample *sample,
-                              const sl_intervals *regions, sl_error *error);
+sl_status sl_regions_genotype(sl_run *run, const sl_cohort *cohort, const sl_intervals *regions,
+                              sl_error *error);
 
 #endif

@@ -5,6 +5,7 @@ check_PROGRAMS += \
 	tests/unit/strand/test_copies \
 	tests/unit/strand/test_count \
 	tests/unit/strand/test_donors \
+	tests/unit/strand/test_pooled \
 	tests/unit/strand/test_filter \
 	tests/unit/strand/test_ground_path \
 	tests/unit/strand/test_inputs \

@@ -1,7 +1,9 @@
 #include "tests/support/support.h"
 
 #include "engine/base/random.h"
-#include "engine/strand/qc/donor_clusters.h"
+#include "engine/strand/donors/clusters.h"
+#include "engine/strand/donors/genotype_scores.h"
+#include "engine/strand/donors/split_likelihood.h"
 
 enum { SITES = 40000, MAX_CELLS = 64, MAX_GROUPS = 4 };
 
@@ -88,9 +90,76 @@ static void a_second_donor_is_found_beside_a_tumour_and_its_normal_cells(void **
         2);
 }
 
+/* The probability of one order of the alleles in a group, by Polya's urn. */
+static double urn_probability(unsigned alleles, int count, double alpha, double beta)
+{
+    double probability = 1;
+
+    for (int i = 0; i < count; i++, alleles >>= 1) {
+        probability *= (alleles & 1 ? alpha : beta) / (alpha + beta);
+        *(alleles & 1 ? &alpha : &beta) += 1;
+    }
+    return probability;
+}
+
+static void the_likelihood_of_a_split_equals_a_sum_over_all_orders(void **state)
+{
+    (void)state;
+    enum { FIRST = 3, SECOND = 5, ALL = FIRST + SECOND };
+
+    for (unsigned seen = 1; seen + 1 < 1U << ALL; seen++) {
+        int alternate = __builtin_popcount(seen);
+        int in_first = __builtin_popcount(seen % (1U << FIRST));
+        double alpha = 4.0 * alternate / ALL;
+        double orders = 0;
+        double total = 0;
+        double own = 0;
+        for (unsigned other = 0; other < 1U << ALL; other++) {
+            double probability = urn_probability(other, FIRST, alpha, 4 - alpha) *
+                                 urn_probability(other >> FIRST, SECOND, alpha, 4 - alpha);
+            orders += __builtin_popcount(other) == alternate;
+            total += __builtin_popcount(other) == alternate ? probability : 0;
+            own = other == seen ? probability : own;
+        }
+        sl_site_table table = {
+            {{FIRST - in_first, in_first}, {SECOND - alternate + in_first, alternate - in_first}}};
+        assert_near(sl_site_split_log_ratio(table, 4), log(own / total * orders), 1e-9);
+    }
+}
+
+static void a_cell_matches_only_genotypes_that_explain_its_alleles(void **state)
+{
+    (void)state;
+    enum { OWN, DOUBLET, STRANGER, SHALLOW, CELLS, PEOPLE = 3 };
+    sl_random random = sl_random_stream(1, 0);
+    sl_genotype_score scores[CELLS][PEOPLE] = {0};
+
+    for (uint32_t site = 0; site < 3000; site++) {
+        double frequency = sl_random_uniform(&random);
+        sl_genotype genotypes[PEOPLE + 1];
+        sl_cell_allele seen[CELLS];
+        for (size_t i = 0; i <= PEOPLE; i++) {
+            genotypes[i] = (sl_genotype)(sl_random_chance(&random, frequency) +
+                                         sl_random_chance(&random, frequency));
+        }
+        const size_t sources[CELLS] = {1, site % 2, PEOPLE, 1};
+        for (uint32_t cell = 0; cell < CELLS; cell++) {
+            bool alternate = sl_random_chance(&random, genotypes[sources[cell]] / 2.0);
+            seen[cell] = (sl_cell_allele){site, cell, alternate != sl_random_chance(&random, 0.01)};
+        }
+        sl_score_genotypes(seen, site < 20 ? CELLS : SHALLOW, genotypes, PEOPLE, scores[0]);
+    }
+    assert_int_equal(sl_best_genotype(scores[OWN], PEOPLE), 1);
+    assert_int_equal(sl_best_genotype(scores[DOUBLET], PEOPLE), SL_MATCH_NOBODY);
+    assert_int_equal(sl_best_genotype(scores[STRANGER], PEOPLE), SL_MATCH_NOBODY);
+    assert_int_equal(sl_best_genotype(scores[SHALLOW], PEOPLE), SL_MATCH_UNDECIDED);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_likelihood_of_a_split_equals_a_sum_over_all_orders),
+        cmocka_unit_test(a_cell_matches_only_genotypes_that_explain_its_alleles),
         cmocka_unit_test(one_donor_is_not_split),
         cmocka_unit_test(three_donors_of_unequal_size_are_told_apart),
         cmocka_unit_test(loss_of_heterozygosity_is_no_second_donor),

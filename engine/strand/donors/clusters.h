@@ -1,13 +1,13 @@
 /* Clustering cells into donors by their alleles. Groups are split in two on half of the sites for
- * as long as the other half confirms it. Groups that loss of heterozygosity explains are then
- * joined again. */
+ * as long as that raises the likelihood of the other half. Groups that loss of heterozygosity
+ * explains are then joined again. */
 #ifndef SL_STRAND_DONOR_CLUSTERS_H
 #define SL_STRAND_DONOR_CLUSTERS_H
 
 #include "engine/stats/points.h"
-#include "engine/strand/qc/donor_alleles.h"
+#include "engine/strand/donors/alleles.h"
 
-enum { SL_MAX_DONORS = 16 };
+enum { SL_MAX_DONORS = 64 };
 
 /* Sets `donors`, [cell], to numbers from 0, the largest donor first; or to SL_NONE where a cell's
  * alleles do not decide. The two sets of alleles share no read. */

@@ -1,4 +1,4 @@
-#include "engine/strand/qc/donor_clusters.h"
+#include "engine/strand/donors/clusters.h"
 
 #include <math.h>
 #include <string.h>
@@ -7,8 +7,12 @@
 #include "engine/base/random.h"
 #include "engine/stats/distributions.h"
 #include "engine/stats/order.h"
+#include "engine/strand/donors/discordance.h"
+#include "engine/strand/donors/split_likelihood.h"
 
 static const double MIN_PROBABILITY = 0.99;
+/* A split must raise the held-out log-likelihood by this much. */
+static const double MIN_GAIN = 10;
 enum { POWER_ITERATIONS = 40, MIN_CELLS_TO_SPLIT = 4 };
 
 typedef struct {
@@ -129,7 +133,7 @@ static sl_status try_split(clusterer *self, size_t group, sl_error *error)
             self->groups[cell] = self->count;
         }
     }
-    if (sl_compare_groups(self->held_out, self->groups, group, self->count) == SL_GROUPS_ALIKE) {
+    if (sl_split_log_ratio(self->held_out, self->groups, group, self->count) < MIN_GAIN) {
         rename_group(self, self->count, group);
     } else {
         self->count++;
@@ -145,8 +149,8 @@ static void join_groups(clusterer *self)
 
     for (size_t second = 1; second < self->count; second++) {
         for (size_t first = 0; first < second; first++) {
-            if (size_of(self, first) > 0 && sl_compare_groups(self->held_out, self->groups, first,
-                                                              second) != SL_GROUPS_OF_TWO_DONORS) {
+            if (size_of(self, first) > 0 &&
+                !sl_are_two_donors(self->held_out, self->groups, first, second)) {
                 rename_group(self, second, first);
             }
         }

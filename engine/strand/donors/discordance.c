@@ -1,11 +1,11 @@
-#include "engine/strand/qc/donor_alleles.h"
+#include "engine/strand/donors/discordance.h"
 
 #include <math.h>
 
 /* The genome is cut into blocks, whose spread gives the standard error. Two donors differ in nearly
  * all of them, and two subclones that have lost opposite homologs in few. */
 enum { BLOCKS = 20, MIN_BLOCKS = 10 };
-static const double MIN_T = 4, MOST_BLOCKS = 0.75;
+static const double MIN_T = 4, MIN_POSITIVE_FRACTION = 0.75;
 
 /* Pairs of cells that show the same site. */
 typedef struct {
@@ -16,8 +16,9 @@ typedef struct {
     tally within[2], between;
 } block;
 
-static void add_site(block *into, double seen[2][2])
+static void add_site(block *into, sl_site_table table)
 {
+    int(*seen)[2] = table.cells;
     double cells[2] = {seen[0][0] + seen[0][1], seen[1][0] + seen[1][1]};
 
     for (int group = 0; group < 2; group++) {
@@ -28,10 +29,8 @@ static void add_site(block *into, double seen[2][2])
     into->between.discordant += seen[0][0] * seen[1][1] + seen[0][1] * seen[1][0];
 }
 
-typedef enum { UNKNOWN, NO_EXCESS, EXCESS, EXCESS_THROUGHOUT } verdict;
-
 /* Whether cells disagree more between the groups than within one of them. */
-static verdict test_excess(const block *blocks, int group)
+static bool has_excess(const block *blocks, int group)
 {
     double count = 0;
     double sum = 0;
@@ -49,34 +48,24 @@ static verdict test_excess(const block *blocks, int group)
         }
     }
     if (count < MIN_BLOCKS) {
-        return UNKNOWN;
+        return false;
     }
     double standard_error = sqrt(fmax(squares - sum * sum / count, 0) / (count - 1) / count);
-    return sum / count <= MIN_T * standard_error ? NO_EXCESS
-           : positive >= MOST_BLOCKS * count     ? EXCESS_THROUGHOUT
-                                                 : EXCESS;
+    return sum / count > MIN_T * standard_error && positive >= MIN_POSITIVE_FRACTION * count;
 }
 
 /* Loss of heterozygosity makes a tumour's cells agree with each other, but a normal cell disagrees
  * with them no more often than with other normal cells. So each of two donors must show the excess.
  */
-sl_group_difference sl_compare_groups(const sl_cell_alleles *alleles, const size_t *groups,
-                                      size_t first, size_t second)
+bool sl_are_two_donors(const sl_cell_alleles *alleles, const size_t *groups, size_t first,
+                       size_t second)
 {
     block blocks[BLOCKS] = {0};
 
     for (size_t from = 0, end = 0; from < alleles->count; from = end) {
-        double seen[2][2] = {{0}}; /* [group][allele] */
         end = sl_site_end(alleles, from);
-        for (const sl_cell_allele *one = alleles->items + from; one < alleles->items + end; one++) {
-            seen[0][one->alternate] += groups[one->cell] == first;
-            seen[1][one->alternate] += groups[one->cell] == second;
-        }
-        add_site(&blocks[from * BLOCKS / alleles->count], seen);
+        add_site(&blocks[from * BLOCKS / alleles->count],
+                 sl_tabulate_site(alleles->items + from, end - from, groups, first, second));
     }
-    verdict a = test_excess(blocks, 0);
-    verdict b = test_excess(blocks, 1);
-    return a == EXCESS_THROUGHOUT && b == EXCESS_THROUGHOUT ? SL_GROUPS_OF_TWO_DONORS
-           : a >= EXCESS || b >= EXCESS                     ? SL_GROUPS_DIFFER
-                                                            : SL_GROUPS_ALIKE;
+    return has_excess(blocks, 0) && has_excess(blocks, 1);
 }
