@@ -5,7 +5,7 @@ import { formatInterval, type Span } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { adjust, go, linkHere, useCount, useRoute } from "../../base/router";
 import { Facts, Pager, Stepper } from "../../parts/controls";
-import { Await } from "../../parts/states";
+import { Await, Empty } from "../../parts/states";
 import { Figure } from "../../plots/Figure";
 import { LocusBar, locusQuery, useLocus } from "../../plots/LocusBar";
 import { bandName } from "./annotation/annotation";
@@ -193,6 +193,7 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
 
 export function EvidenceView({ sample }: { sample: Sample }): VNode {
   const wanted = useRoute().query.get("event");
+  if (sample.variants.length === 0) return <Empty title="This donor has no variant" />;
   const variant = sample.variants.find(({ event }) => event === wanted) ?? sample.variants[0];
   return (
     <>

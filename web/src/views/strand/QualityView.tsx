@@ -102,6 +102,8 @@ function hasPloidies({ ordered }: Sample): boolean {
   return ordered.some(({ ploidy }) => ploidy);
 }
 
+const DONOR: Column<Cell> = { name: "donor", title: "Donor", value: ({ donor }) => donor ?? null };
+
 function cellColumns(sample: Sample): Column<Cell>[] {
   const { result, called } = sample;
   const described = result.outputs.find(({ table }) => table === "cells")?.columns;
@@ -138,6 +140,7 @@ function cellColumns(sample: Sample): Column<Cell>[] {
         </span>
       ),
     },
+    ...(sample.donors.length > 0 ? [DONOR] : []),
     ...measures,
   ];
 }

@@ -6,6 +6,7 @@ import { formatBases } from "../../base/format";
 import { formatInterval, type Interval } from "../../base/genome";
 import { linkHere, useCount, useRoute } from "../../base/router";
 import { Card } from "../../parts/controls";
+import { Empty } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
 import { locusQuery } from "../../plots/LocusBar";
 import { VariantLinks } from "./calls";
@@ -162,6 +163,8 @@ export function RearrangementView({ sample }: { sample: Sample }): VNode {
   // A link to a complex event opens with it on top. Later clicks leave the order as it is.
   const [complexFirst] = useState(useRoute().query.has("complex"));
   const complex = sample.complex.length > 0 && <ComplexEvents sample={sample} />;
+  if (!complex && sample.translocations.length + changes.length === 0)
+    return <Empty title="This donor has no rearrangement" />;
   return (
     <>
       {complexFirst && complex}

@@ -12,24 +12,35 @@ import { descendants, parseNewick, type TreeNode } from "../../base/newick";
 import { Await } from "../../parts/states";
 import { countRows, hasOutput, type Finished } from "../view";
 
-export type Cell = Row & {
-  cell: string;
-  pass: number;
-  reason: string | null;
-  reads: number;
-  reads_per_bin: number | null;
-  background: number | null;
-  clone?: string | null;
-  ploidy?: number | null;
-  flag?: string | null;
-  base_ploidy?: number | null;
-  /** Its `base_ploidy`, or the sample's ploidy if it has none. */
-  basePloidy: number;
-  /** The reads in a bin that one copy gives. */
-  readsPerCopy: number;
-};
+interface OfDonor {
+  donor?: string | null;
+}
 
-export interface Variant extends Interval {
+export interface Donor {
+  donor: string;
+  cells: number;
+  ploidy: number;
+}
+
+export type Cell = Row &
+  OfDonor & {
+    cell: string;
+    pass: number;
+    reason: string | null;
+    reads: number;
+    reads_per_bin: number | null;
+    background: number | null;
+    clone?: string | null;
+    ploidy?: number | null;
+    flag?: string | null;
+    base_ploidy?: number | null;
+    /** Its `base_ploidy`, or the sample's ploidy if it has none. */
+    basePloidy: number;
+    /** The reads in a bin that one copy gives. */
+    readsPerCopy: number;
+  };
+
+export interface Variant extends Interval, OfDonor {
   event: string;
   sv_call_name: string;
   cells: number;
@@ -63,7 +74,7 @@ export interface Call extends Interval {
   baseline?: number | null;
 }
 
-export interface Translocation {
+export interface Translocation extends OfDonor {
   chrom1: string;
   pos1: number;
   chrom2: string;
@@ -86,7 +97,7 @@ export interface Piece extends Interval {
   orientation: string;
 }
 
-interface DerivativeRow extends Piece {
+interface DerivativeRow extends Piece, OfDonor {
   derivative: string;
   name: string;
   cells: number;
@@ -97,7 +108,7 @@ export interface Derivative extends Omit<DerivativeRow, keyof Piece> {
   pieces: Piece[];
 }
 
-export interface ComplexEvent extends Interval {
+export interface ComplexEvent extends Interval, OfDonor {
   kind: string;
   haplotype: string | null;
   cells: number;
@@ -105,12 +116,12 @@ export interface ComplexEvent extends Interval {
   events: string;
 }
 
-export interface PloidyStretch extends Interval {
+export interface PloidyStretch extends Interval, OfDonor {
   ploidy: number;
   baseline: number;
 }
 
-export interface Clone {
+export interface Clone extends OfDonor {
   clone: string;
   parent: string | null;
   cells: number;
@@ -125,12 +136,14 @@ export interface Sample extends Finished {
   tracks: Tracks;
   /** Whether it has ground states and calls, as a result of strand-sv does. */
   called: boolean;
+  /** Empty unless there are several. */
+  donors: Donor[];
   /** By name. */
   cells: Map<string, Cell>;
   /** The heat map's rows: by clone, then by similarity. */
   ordered: Cell[];
   variants: Variant[];
-  breakpoints: (Interval & { position: number; cells: number })[];
+  breakpoints: (Interval & OfDonor & { position: number; cells: number })[];
   /** The commonest among the cells. For one cell, use its `basePloidy`. */
   usualPloidy: number;
   ploidy: PloidyStretch[];
@@ -163,12 +176,12 @@ export function hasKaryotypes(result: Result): boolean {
 
 function groupPieces(rows: DerivativeRow[]): Derivative[] {
   return groups(rows, (row) => row.derivative).map(([derivative, pieces]) => {
-    const { name, cells, ordered } = pieces[0];
-    return { derivative, name, cells, ordered, pieces };
+    const { name, cells, ordered, donor } = pieces[0];
+    return { derivative, name, cells, ordered, donor, pieces };
   });
 }
 
-function orderClones(cells: Cell[], tree: TreeNode | undefined): string[] {
+export function orderClones(cells: Cell[], tree: TreeNode | undefined): string[] {
   const present = new Set(cells.flatMap((cell) => cell.clone ?? []));
   const inTree = (tree ? descendants(tree) : []).map(({ name }) => name);
   const clones = new Set([...inTree.filter((name) => present.has(name)), ...present]);
@@ -181,6 +194,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     countRows(result, name) > 0 ? api.rows<T>(job.id, name, {}, signal) : [];
   const [
     tracks,
+    donors,
     rows,
     variants,
     breakpoints,
@@ -193,6 +207,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     tree,
   ] = await Promise.all([
     loadTracks(job.id, "cells", signal),
+    table<Donor>("donors"),
     table<Cell>("cells"),
     table<Variant>("events"),
     table<Sample["breakpoints"][number]>("breakpoints"),
@@ -233,7 +248,7 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
     tree,
     clones,
   };
-  return { ...finished, tracks, called, cells, ordered, usualPloidy, ...findings };
+  return { ...finished, tracks, called, donors, cells, ordered, usualPloidy, ...findings };
 }
 
 /** Results never change, so moving between a job's tabs need not load again. */

@@ -1,6 +1,7 @@
 import type { Result } from "../../api/types";
 import { countRows, hasOutput, type View } from "../view";
 import { CellView } from "./CellView";
+import { byDonor } from "./donors";
 import { EvidenceView } from "./EvidenceView";
 import { FactorView } from "./FactorView";
 import { GenomeView } from "./GenomeView";
@@ -16,16 +17,21 @@ function offered(result: Result): boolean {
 const GENOME: View = {
   name: "genome",
   title: "Genome",
-  Component: withSample(GenomeView),
+  Component: withSample(byDonor(GenomeView)),
   offered,
 };
 const KARYOTYPE: View = {
   name: "karyotype",
   title: "Karyotype",
-  Component: withSample(KaryotypeView),
+  Component: withSample(byDonor(KaryotypeView)),
   offered: (result) => offered(result) && hasKaryotypes(result),
 };
-const CELL: View = { name: "cell", title: "Cell", Component: withSample(CellView), offered };
+const CELL: View = {
+  name: "cell",
+  title: "Cell",
+  Component: withSample(byDonor(CellView)),
+  offered,
+};
 const QUALITY: View = {
   name: "quality",
   title: "Cell quality",
@@ -35,13 +41,13 @@ const QUALITY: View = {
 const EVIDENCE: View = {
   name: "evidence",
   title: "Evidence",
-  Component: withSample(EvidenceView),
+  Component: withSample(byDonor(EvidenceView)),
   offered: (result) => offered(result) && countRows(result, "events") > 0,
 };
 const REARRANGEMENTS: View = {
   name: "rearrangements",
   title: "Rearrangements",
-  Component: withSample(RearrangementView),
+  Component: withSample(byDonor(RearrangementView)),
   offered: (result) =>
     offered(result) &&
     countRows(result, "translocations") + countRows(result, "complex_events") > 0,
