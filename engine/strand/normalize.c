@@ -19,59 +19,87 @@ enum { SCALAR_DIGITS = 5 };
 typedef struct {
     sl_run *run;
     sl_input files;
-    sl_strand_sample first; /* whose bins all must share */
+    sl_strand_sample first; /* whose bins the table has */
     /* [bin][file]: the bias; 0 if the sample masks the bin, and NAN if it lacks the chromosome. */
     float *biases;
     int64_t cells;
 } learner;
 
-static sl_status check_bins(const learner *self, const sl_file *file, const sl_genome *genome,
-                            size_t chromosome, sl_error *error)
+/* Sets `densities`, [bin], to the bias per unit of expected depth, or leaves 0 in a repeat. */
+static void measure_densities(const sl_strand_sample *sample, const sl_findings *on,
+                              float *densities)
 {
-    const sl_genome *first = &self->first.genome;
-    const sl_chromosome *own = &genome->chromosomes.items[chromosome];
-    size_t index = sl_genome_find(first, own->name);
-    const sl_chromosome *other = index == SL_NONE ? NULL : &first->chromosomes.items[index];
-
-    if (other && other->bin_count == own->bin_count &&
-        memcmp(genome->bins.items + own->first_bin, first->bins.items + other->first_bin,
-               own->bin_count * sizeof *first->bins.items) == 0) {
-        return SL_OK;
+    /* Where the classifier took no cell, it has no segments to say which bins are repeats. */
+    for (size_t at = 0; at < on->bin_count && on->classified == 0; at++) {
+        size_t bin = on->bins[at];
+        densities[bin] =
+            sl_strand_shows_copies(sample, bin) ? sample->bias[bin] / sample->expected[bin] : 0;
     }
-    return sl_fail(error, SL_BAD_INPUT, "%s has other bins on %.80s than %s\n%s", file->name,
-                   own->name, self->files.files[0].name,
-                   "Count all samples on the same reference, with the same bin_size.");
+    for (size_t k = 0; k < on->segments.count; k++) {
+        const sl_segment *segment = &on->segments.items[k];
+        for (size_t at = segment->range.from; at < segment->range.to && !segment->scrambled; at++) {
+            densities[on->bins[at]] = sample->bias[on->bins[at]] / sample->expected[on->bins[at]];
+        }
+    }
+}
+
+/* The mean over the span's bases: 0 if half of those in bins are masked, and NAN if none is in a
+ * bin. Sets `regridded` unless the span is one of the bins. */
+static float mean_density(const sl_genome *genome, size_t chromosome, const float *densities,
+                          sl_span span, bool *regridded)
+{
+    const sl_chromosome *own = &genome->chromosomes.items[chromosome];
+    double sum = 0;
+    double usable = 0;
+    double covered = 0;
+
+    for (size_t bin = sl_genome_bin_from(genome, chromosome, span.start);
+         bin < own->first_bin + own->bin_count && genome->bins.items[bin].start < span.end; bin++) {
+        sl_span whole = genome->bins.items[bin];
+        double bases = (double)(SL_MIN(whole.end, span.end) - SL_MAX(whole.start, span.start));
+        sum += bases * densities[bin];
+        usable += densities[bin] > 0 ? bases : 0;
+        covered += bases;
+        *regridded |= whole.start != span.start || whole.end != span.end;
+    }
+    return covered == 0 ? NAN : 2 * usable > covered ? (float)(sum / usable) : 0;
 }
 
 static sl_status record(learner *self, size_t file, const sl_strand_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;
+    const sl_genome *first = &self->first.genome;
+    const char *name = self->files.files[file].name;
+    float *densities = NULL;
+    bool regridded = false;
 
+    SL_ALLOC(densities, sample->genome.bins.count);
     for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-        const sl_findings *on = &sample->findings[i];
-        const sl_chromosome *own = &sample->genome.chromosomes.items[i];
-        SL_TRY(check_bins(self, &self->files.files[file], &sample->genome, i, error));
-        size_t first_bin =
-            self->first.genome.chromosomes.items[sl_genome_find(&self->first.genome, own->name)]
-                .first_bin;
-        for (size_t k = 0; k < own->bin_count && on->bin_count; k++) {
-            /* Where the classifier took no cell, it has no segments to say which bins are repeats.
-             */
-            bool known = on->classified == 0 && sl_strand_shows_copies(sample, own->first_bin + k);
-            self->biases[(first_bin + k) * self->files.count + file] =
-                known ? sample->bias[own->first_bin + k] : 0;
+        size_t index = sl_genome_find(first, sample->genome.chromosomes.items[i].name);
+        if (index == SL_NONE) {
+            SL_FAIL(SL_BAD_INPUT, "%s has the chromosome %.80s, which %s lacks\n%s", name,
+                    sample->genome.chromosomes.items[i].name, self->files.files[0].name,
+                    "Count all samples on the same reference, and give the one with most "
+                    "chromosomes first.");
         }
-        for (size_t k = 0; k < on->segments.count; k++) {
-            const sl_segment *segment = &on->segments.items[k];
-            for (size_t at = segment->range.from; at < segment->range.to && !segment->scrambled;
-                 at++) {
-                size_t bin = first_bin + on->bins[at] - own->first_bin;
-                self->biases[bin * self->files.count + file] = sample->bias[on->bins[at]];
-            }
+        const sl_chromosome *target = &first->chromosomes.items[index];
+        measure_densities(sample, &sample->findings[i], densities);
+        for (size_t k = 0; k < target->bin_count && sample->findings[i].bin_count; k++) {
+            size_t bin = target->first_bin + k;
+            self->biases[bin * self->files.count + file] =
+                self->first.expected[bin] *
+                mean_density(&sample->genome, i, densities, first->bins.items[bin], &regridded);
         }
+    }
+    if (regridded) {
+        sl_run_warn(self->run,
+                    "%s has other bins than %s, and was averaged over those. Check that both were "
+                    "counted on the same reference.",
+                    name, self->files.files[0].name);
     }
     self->cells += (int64_t)sample->used_count;
 out:
+    free(densities);
     return status;
 }
 
@@ -88,7 +116,7 @@ static sl_status learn_from(learner *self, size_t index, sl_strand_sample *sampl
     SL_TRY(sl_strand_judge_cells(self->run, sample, error));
     SL_TRY(sl_strand_require_cells(sample, file->name, error));
     if (sample->used_count < sample->cells.count) {
-        sl_run_warn(self->run, "%s: %zu of %zu cells failed quality control, and are left out.",
+        sl_run_warn(self->run, "%s: %zu of %zu cells failed quality control, and went unused.",
                     file->name, sample->cells.count - sample->used_count, sample->cells.count);
     }
     SL_TRY(sl_strand_call_variants(self->run, sample, from + share / 2, from + share, error));

@@ -226,7 +226,7 @@ const WARNINGS = [
     "strand",
     "normalization",
     (text) => `${text}chr2\t9e6\t9.1e6\t1\tgood\n`,
-    /odd.dat may be for another assembly: 1 of its bins lie past/,
+    /odd.dat may be for another assembly: 1 of its bins lies past/,
   ],
   ["count", "exclude", refSeq, NO_EFFECT],
   ["count", "exclude", farther, PAST_ENDS],
@@ -308,7 +308,7 @@ describe("a file that does not belong with the others", { concurrency: 2 }, () =
     const inputs = { counts: [counts, fileOf(refSeq(`${counts}`))] };
     return expectRefusal(
       { ...JOBS.normalize, inputs },
-      /odd.dat has other bins on NC_000001.11 than counts/,
+      /odd.dat has the chromosome NC_000001.11, which counts.* lacks/,
     );
   });
 

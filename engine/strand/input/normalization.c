@@ -156,16 +156,16 @@ sl_status sl_strand_read_normalization(sl_run *run, const sl_file *file, sl_stra
                          file->name);
     }
     if (status == SL_OK && self.given_count < bins) {
-        sl_run_warn(run,
-                    "%s has no factor for %zu of the %zu bins; they were normalised by the cells.",
-                    file->name, bins - self.given_count, bins);
+        sl_run_warn(
+            run,
+            "%s has no factor for %zu of the %zu bins. The cells' own factors were used there.",
+            file->name, bins - self.given_count, bins);
     }
     if (status == SL_OK && self.past_ends > 0) {
-        sl_run_warn_first(
-            run,
-            "%s may be for another assembly: %zu of its bins lie past the last of their "
-            "chromosome in the counts.",
-            file->name, self.past_ends);
+        sl_run_warn_first(run,
+                          "%s may be for another assembly: %zu of its bins %s past a chromosome's "
+                          "last bin in the counts. Use a table for the reads' assembly.",
+                          file->name, self.past_ends, self.past_ends == 1 ? "lies" : "lie");
     }
 out:
     sl_buffer_free(&names);

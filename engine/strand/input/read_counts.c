@@ -261,9 +261,9 @@ static sl_status arrange_cells(reader *self, sl_error *error)
     if (absent) {
         sl_run_warn_first(
             self->run,
-            "%s has no row for %zu pairs of cell and bin. It lists no empty bin, so they "
-            "were taken as empty; if it is cut short, they will look like deletions.",
-            self->file->name, absent);
+            "%s has no row for %zu %s of cell and bin. It lists no empty bin, so a missing row was "
+            "taken as empty. Check that the file is whole: missing rows look like deletions.",
+            self->file->name, absent, absent == 1 ? "pair" : "pairs");
     }
     sl_strand_sort_cells(self->sample);
 out:

@@ -106,7 +106,8 @@ static void warn_of_bin_size(sl_run *run, const sl_strand_sample *sample)
             "and the calls are not to be trusted: use smaller bins.",
             longest);
     } else if (depth < FEW_READS_PER_BIN) {
-        sl_run_warn(run, "A cell has only %.1f reads a bin. Larger bins would give steadier calls.",
+        sl_run_warn(run,
+                    "A cell has only %.1f reads per bin. Larger bins would give steadier calls.",
                     depth);
     }
 }
@@ -119,12 +120,11 @@ void sl_strand_warn_of_findings(sl_run *run, const sl_strand_sample *sample)
     warn_of_possible_losses(run, sample);
     warn_of_flags(run, sample);
     if (sum.unplaced) {
-        sl_run_warn(
-            run,
-            "%" PRId64 " of the %" PRId64
-            " shared variants follow no clone, and have the clone NA in events.tsv. "
-            "They arose more than once, or are artefacts; if they are many, distrust the tree.",
-            sum.unplaced, sum.shared);
+        sl_run_warn(run,
+                    "Shared variants that follow no clone: %" PRId64 " of %" PRId64
+                    ". Such a variant has the clone NA in events.tsv, and arose more than once or "
+                    "is an artefact. If there are many, distrust the tree.",
+                    sum.unplaced, sum.shared);
     }
     if (sample->has_snvs && !sample->donor.is_certain && sample->phylogeny.count > 1) {
         sl_run_warn(run,
@@ -145,9 +145,9 @@ void sl_strand_warn_of_findings(sl_run *run, const sl_strand_sample *sample)
     if (sample->used_count < FEW_CELLS) {
         sl_run_warn_first(
             run,
-            "With only %zu cells, a variant that all share is hard to tell from an artefact "
+            "With only %zu %s, a variant that all share is hard to tell from an artefact "
             "of mapping, and a shared switch from an SCE.",
-            sample->used_count);
+            sample->used_count, sample->used_count == 1 ? "cell" : "cells");
     }
     warn_of_bin_size(run, sample);
     warn_of_aneuploidy(run, sample);

@@ -179,7 +179,7 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
         sl_run_warn(
             run,
             "Duplications of up to %d bins and complex variants of up to %d may be another kind of "
-            "variant, whose ends lie inside bins. There are %zu; check them with smaller bins.",
+            "variant, whose ends lie inside bins. This result has %zu; check with smaller bins.",
             BLENDED_DUPLICATION_BINS, BLENDED_COMPLEX_BINS, blends);
     }
 }

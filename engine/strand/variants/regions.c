@@ -41,6 +41,7 @@ typedef struct {
 /* A region as the bins see it. */
 typedef struct {
     const sl_interval *interval;
+    sl_span span; /* the part of it that is genotyped */
     const sl_findings *on;
     sl_strand_reads *counts; /* [cell] */
     size_t middle;           /* the nearest usable bin */
@@ -56,10 +57,10 @@ sl_status sl_regions_read(sl_run *run, const sl_strand_sample *sample, sl_interv
     SL_TRY(sl_strand_read_intervals(run, "regions", &sample->genome, regions, error));
     size_t count = regions->list.count;
     if (count && regions->elsewhere) {
-        sl_run_warn(
-            run,
-            "%zu regions lie on chromosomes that the sample lacks, such as %s, and were left out.",
-            regions->elsewhere, regions->first_absent);
+        sl_run_warn(run,
+                    "Regions on chromosomes that the sample lacks were left out: %zu, the first on "
+                    "%s. Check the chromosomes' names.",
+                    regions->elsewhere, regions->first_absent);
     }
     if (count && !sample->from_reads) {
         sl_run_warn_last(
@@ -78,14 +79,12 @@ static void count_reads(const sl_chromosome_reads *reads, sl_span span, sl_stran
 }
 
 /* This also sums the region's counts. */
-static region measure(const genotyper *self, size_t index)
+static region measure(const genotyper *self, const sl_interval *interval, sl_span span)
 {
     const sl_strand_sample *sample = self->sample;
-    const sl_interval *interval = &self->regions->list.items[index];
     const sl_chromosome *chromosome = &sample->genome.chromosomes.items[interval->chromosome];
-    sl_span span = interval->span;
-    region found = {interval, &sample->findings[interval->chromosome], self->counts, 0, 0, 0,
-                    MIN_BIAS};
+    region found = {interval, span,    &sample->findings[interval->chromosome], self->counts, 0, 0,
+                    0,        MIN_BIAS};
 
     memset(found.counts, 0, sample->used_count * sizeof *found.counts);
     count_reads(&self->reads, span, found.counts);
@@ -132,8 +131,8 @@ static sl_status gather_cells(genotyper *self, const region *at, int ploidy, sl_
             SL_TRY(sl_ground_decode(&problem, &ground, error));
             run = sl_ground_at(&ground, at->middle);
         }
-        self->pieces[self->cell_count] = sl_strand_piece(
-            sample, at->on, cell, run, at->counts[cell], at->interval->span, at->expected);
+        self->pieces[self->cell_count] =
+            sl_strand_piece(sample, at->on, cell, run, at->counts[cell], at->span, at->expected);
         self->cells[self->cell_count++] = cell;
     }
 out:
@@ -229,6 +228,7 @@ typedef struct {
     sl_call call;
     double probability;
     bool phased, mosaic, scrambled, impure;
+    double changed; /* the fraction of cells that are not reference */
 } genotype;
 
 /* Whether too many of the cells lack the commonest genotype for it to be the sample's. */
@@ -261,22 +261,24 @@ static genotype genotype_of_group(const genotyper *self, const region *at,
     return found;
 }
 
-static void put_sample(sl_writer *writer, genotype found, double changed)
+static void put_sample(sl_writer *writer, genotype found, bool is_trimmed)
 {
     put_call(writer, found.scrambled || found.impure || found.mosaic ? NULL : &found.call,
              found.probability);
-    sl_put_number(writer, found.scrambled ? NAN : changed, SL_STRAND_DIGITS);
+    sl_put_number(writer, found.scrambled ? NAN : found.changed, SL_STRAND_DIGITS);
     sl_put_integer(writer, found.phased);
     sl_put_text(writer, found.scrambled ? "mixed strands in all cells"
                         : found.impure  ? "inverted in part, or beside duplicated sequence"
                         : found.mosaic  ? "mosaic"
                         : found.probability < SL_CALL_PROBABILITY ? "too few reads"
+                        : is_trimmed                              ? "genotyped without its edges"
                                                                   : NULL);
 }
 
 /* Diploid cells name the sample's genotype if there are any, since they have the donor's. They also
  * show the region's mappability. The other cells must agree on whether it is the reference. */
-static sl_status genotype_cells(genotyper *self, region *at, sl_error *error)
+static sl_status genotype_cells(genotyper *self, region at, bool writes_cells, genotype *result,
+                                sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_strand_sample *sample = self->sample;
@@ -292,15 +294,16 @@ static sl_status genotype_cells(genotyper *self, region *at, sl_error *error)
         if (sample->karyotypes.groups[ploidy].cells == 0 || turn == naming) {
             continue;
         }
-        SL_TRY(gather_cells(self, at, ploidy, error));
-        sl_variant_model_init(&model, at->on->baselines[ploidy], at->on->phased,
-                              sample->strand_wave);
-        SL_TRY(fit(self, at, &model, &segment, error));
-        put_cells(self, at, &model, &segment);
+        SL_TRY(gather_cells(self, &at, ploidy, error));
+        sl_variant_model_init(&model, at.on->baselines[ploidy], at.on->phased, sample->strand_wave);
+        SL_TRY(fit(self, &at, &model, &segment, error));
+        if (writes_cells) {
+            put_cells(self, &at, &model, &segment);
+        }
         if (ploidy == naming) {
-            found = genotype_of_group(self, at, &segment);
-            at->expected = segment.bias;
-            at->min_bias = MIN_KNOWN_BIAS;
+            found = genotype_of_group(self, &at, &segment);
+            at.expected = segment.bias;
+            at.min_bias = MIN_KNOWN_BIAS;
         }
         if (!segment.scrambled) {
             cells += (double)self->cell_count;
@@ -312,7 +315,47 @@ static sl_status genotype_cells(genotyper *self, region *at, sl_error *error)
     changed /= cells;
     found.mosaic |= cells > (double)sample->karyotypes.groups[naming].cells &&
                     is_mosaic(found.call.variant == SL_REFERENCE ? 1 - changed : changed, cells);
-    put_sample(self->for_sample, found, changed);
+    found.changed = changed;
+    *result = found;
+out:
+    return status;
+}
+
+static double count_all_reads(const genotyper *self, const region *at)
+{
+    double reads = 0;
+
+    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
+        reads += at->counts[cell].watson + at->counts[cell].crick;
+    }
+    return reads;
+}
+
+static bool is_usable(const genotyper *self, const region *at)
+{
+    return count_all_reads(self, at) > 0 && at->expected > 0 && at->on->bin_count > 0;
+}
+
+/* An inversion's edges are often not inverted, or are duplicated. So if the whole region has mixed
+ * strands and its middle half is plainly an inversion, that half is chosen. */
+static sl_status choose_span(genotyper *self, const sl_interval *interval, sl_span *span,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    int64_t edge = (interval->span.end - interval->span.start) / 4;
+    sl_span middle = {interval->span.start + edge, interval->span.end - edge};
+    genotype found;
+
+    *span = interval->span;
+    SL_TRY(genotype_cells(self, measure(self, interval, *span), false, &found, error));
+    region at = measure(self, interval, middle);
+    if ((found.impure || found.scrambled) && is_usable(self, &at)) {
+        SL_TRY(genotype_cells(self, at, false, &found, error));
+        if (sl_variant_kind_of(found.call.variant) == SL_KIND_INVERSION && !found.scrambled &&
+            !found.mosaic && found.probability >= SL_CALL_PROBABILITY) {
+            *span = middle;
+        }
+    }
 out:
     return status;
 }
@@ -320,16 +363,17 @@ out:
 static sl_status genotype_region(genotyper *self, size_t index, sl_error *error)
 {
     sl_status status = SL_OK;
-    region at = measure(self, index);
-    double reads = 0;
+    const sl_interval *interval = &self->regions->list.items[index];
+    region at = measure(self, interval, interval->span);
+    sl_span span;
+    genotype found;
 
-    for (size_t cell = 0; cell < self->sample->used_count; cell++) {
-        reads += at.counts[cell].watson + at.counts[cell].crick;
-    }
     put_region(self->for_sample, self->sample, &at);
-    sl_put_number(self->for_sample, round(reads), 0);
-    if (reads > 0 && at.expected > 0 && at.on->bin_count > 0) {
-        SL_TRY(genotype_cells(self, &at, error));
+    sl_put_number(self->for_sample, round(count_all_reads(self, &at)), 0);
+    if (is_usable(self, &at)) {
+        SL_TRY(choose_span(self, interval, &span, error));
+        SL_TRY(genotype_cells(self, measure(self, interval, span), true, &found, error));
+        put_sample(self->for_sample, found, span.start != interval->span.start);
     } else {
         put_call(self->for_sample, NULL, 0);
         sl_put_text(self->for_sample, NULL);

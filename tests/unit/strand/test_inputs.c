@@ -11,6 +11,7 @@ enum { CELLS = 16, BINS = 200 };
 typedef struct {
     sl_random random;
     double scale;
+    size_t shift; /* of all bins, in bases */
     void (*alter)(size_t cell, size_t bin, double *watson, double *crick);
     const char *(*class_of)(size_t cell, size_t bin);
 } recipe;
@@ -29,8 +30,8 @@ static const char *table_of(recipe how)
             }
             double scale = how.scale ? how.scale : 1;
             double c = scale * (double)sl_random_poisson(&how.random, crick);
-            sl_buffer_printf(&text, "chr1\t%zu\t%zu\tc%zu\t%g\t%g\t%s\n", bin * 100000,
-                             (bin + 1) * 100000, cell, c,
+            sl_buffer_printf(&text, "chr1\t%zu\t%zu\tc%zu\t%g\t%g\t%s\n", bin * 100000 + how.shift,
+                             (bin + 1) * 100000 + how.shift, cell, c,
                              scale * (double)sl_random_poisson(&how.random, watson),
                              how.class_of ? how.class_of(cell, bin) : "WC");
         }
@@ -249,15 +250,20 @@ static void partly_inverted(size_t cell, size_t bin, double *watson, double *cri
     *crick *= inside ? 0.6 : 1;
 }
 
-static void a_region_that_is_inverted_in_part_gets_no_genotype(void **state)
+static void a_region_is_genotyped_only_if_its_middle_is_all_inverted(void **state)
 {
     (void)state;
-    const char *inputs = with(table_of((recipe){.alter = partly_inverted}), "regions",
-                              "chr1\t10000000\t10600000\nchr1\t10200000\t10600000\n");
+    const char *inputs =
+        with(table_of((recipe){.alter = partly_inverted}), "regions",
+             "chr1\t9800000\t10600000\nchr1\t10100000\t10700000\nchr1\t10200000\t10600000\n");
     json_t *regions = test_table(test_run("strand-sv", inputs, "{}"), "regions.tsv");
 
     assert_string_equal(test_text(json_array_get(regions, 0), "sv_call_name"), "NA");
     assert_string_equal(test_text(json_array_get(regions, 1), "sv_call_name"), "inv_hom");
+    assert_string_equal(test_text(json_array_get(regions, 1), "reason"),
+                        "genotyped without its edges");
+    assert_string_equal(test_text(json_array_get(regions, 2), "sv_call_name"), "inv_hom");
+    assert_string_equal(test_text(json_array_get(regions, 2), "reason"), "NA");
 }
 
 static void lost_tip(size_t cell, size_t bin, double *watson, double *crick)
@@ -402,6 +408,24 @@ static void a_learnt_table_undoes_bias_and_not_the_controls_deletion(void **stat
                         "50-60 del_h1 x16;");
 }
 
+/* Each of the first table's bins covers half of two of the others', whose biases cancel. */
+static void controls_on_other_bins_are_averaged_over_those_of_the_first(void **state)
+{
+    (void)state;
+    const char *inputs =
+        test_format("{'counts': ['%s', '%s', '%s']}", table_of((recipe){{1}, .alter = biased}),
+                    table_of((recipe){{2}, .shift = 50000, .alter = biased}),
+                    table_of((recipe){{3}, .shift = 50000, .alter = biased}));
+    const char *folder = test_run("strand-normalize", inputs, "{}");
+    json_t *rows = test_table(folder, "normalization.tsv");
+
+    assert_int_equal(json_array_size(rows), BINS);
+    for (size_t bin = 70; bin < BINS; bin++) {
+        assert_near(test_number(json_array_get(rows, bin), "scalar"), 1, 0.15);
+    }
+    assert_contains(test_read(folder, "result.json"), "has other bins than");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -414,13 +438,14 @@ int main(void)
         cmocka_unit_test(an_inversion_in_segmental_duplications_is_kept),
         cmocka_unit_test(a_subtelomeric_repeat_is_no_breakpoint),
         cmocka_unit_test(strict_drops_a_spike_of_one_library),
-        cmocka_unit_test(a_region_that_is_inverted_in_part_gets_no_genotype),
+        cmocka_unit_test(a_region_is_genotyped_only_if_its_middle_is_all_inverted),
         cmocka_unit_test(a_clonal_terminal_deletion_is_a_deletion_and_no_switch),
         cmocka_unit_test(only_a_table_tells_a_homozygous_deletion_from_a_gap),
         cmocka_unit_test(a_table_on_other_bins_is_regridded),
         cmocka_unit_test(bad_tables_are_named_with_line_and_cause),
         cmocka_unit_test(a_cell_that_is_not_there_cannot_be_chosen),
         cmocka_unit_test(a_learnt_table_undoes_bias_and_not_the_controls_deletion),
+        cmocka_unit_test(controls_on_other_bins_are_averaged_over_those_of_the_first),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
