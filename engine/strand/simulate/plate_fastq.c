@@ -28,6 +28,7 @@ typedef struct {
     uint16_t length;
     uint8_t chromosome, homolog;
     bool watson;
+    uint8_t donor;
 } fragment;
 typedef SL_ARRAY(fragment) fragments;
 
@@ -59,8 +60,8 @@ static uint16_t draw_length(sl_random *random)
     return (uint16_t)fmin(fmax(length, MIN_FRAGMENT), MAX_FRAGMENT);
 }
 
-static sl_status draw_bin(const sl_strand_reads reads[2], size_t chromosome, size_t bin,
-                          sl_random *random, fragments *drawn, sl_error *error)
+static sl_status draw_bin(const sl_strand_reads reads[2], size_t donor, size_t chromosome,
+                          size_t bin, sl_random *random, fragments *drawn, sl_error *error)
 {
     sl_status status = SL_OK;
 
@@ -70,7 +71,7 @@ static sl_status draw_bin(const sl_strand_reads reads[2], size_t chromosome, siz
             size_t start = bin * SL_PLANTED_BIN + sl_random_below(random, SL_PLANTED_BIN - length);
             do {
                 SL_PUSH(*drawn, (fragment){(int64_t)start, length, (uint8_t)chromosome, homolog,
-                                           i < (int)reads[homolog].watson});
+                                           i < (int)reads[homolog].watson, (uint8_t)donor});
             } while (sl_random_chance(random, DUPLICATE_FRACTION));
         }
     }
@@ -92,7 +93,8 @@ static sl_status draw_library(const sl_plate *plate, size_t library, sl_random *
             sl_strand_reads reads[2];
             sl_plate_draw(&plate->libraries.items[library], &expected[first_bin + bin], random,
                           reads);
-            SL_TRY(draw_bin(reads, i, bin, random, drawn, error));
+            SL_TRY(draw_bin(reads, plate->libraries.items[library].donor, i, bin, random, drawn,
+                            error));
         }
     }
 out:
@@ -110,7 +112,8 @@ static void spell(const sl_plate *plate, fragment drawn, char *bases)
     }
     for (size_t i = 0; i < 2; i++) {
         sl_planted_snv site = sl_plate_snv_near(plate, drawn.chromosome, ends[i]);
-        if (site.homolog == drawn.homolog && site.position >= ends[0] && site.position <= ends[1]) {
+        if (sl_planted_snv_is_on(site, drawn.donor, drawn.homolog) && site.position >= ends[0] &&
+            site.position <= ends[1]) {
             bases[site.position - drawn.start] = BASES[site.alternate];
         }
     }

@@ -48,6 +48,13 @@ sl_planted_snv sl_plate_snv_near(const sl_plate *plate, size_t chromosome, int64
     site.alternate = (sl_plate_reference_base(plate, chromosome, site.position) + 1 +
                       (int)sl_random_below(&random, 3)) &
                      3;
-    site.homolog = sl_random_chance(&random, 0.5);
+    if (plate->donors == 1) {
+        site.carriers = 1U << sl_random_chance(&random, 0.5);
+        return site;
+    }
+    double frequency = sl_random_uniform(&random);
+    for (size_t i = 0; i < 2 * plate->donors; i++) {
+        site.carriers |= (uint64_t)sl_random_chance(&random, frequency) << i;
+    }
     return site;
 }

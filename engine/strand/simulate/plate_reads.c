@@ -27,8 +27,8 @@ typedef struct {
 } reads_job;
 
 /* Fills in the read's bases, and the MD tag that tells them from the reference. */
-static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_random *random,
-                  char bases[READ_LENGTH + 1], sl_buffer *md_tag)
+static void spell(const sl_plate *plate, size_t donor, size_t chromosome, fragment read,
+                  sl_random *random, char bases[READ_LENGTH + 1], sl_buffer *md_tag)
 {
     sl_planted_snv sites[] = {
         sl_plate_snv_near(plate, chromosome, read.position),
@@ -40,7 +40,8 @@ static void spell(const sl_plate *plate, size_t chromosome, fragment read, sl_ra
         int reference = sl_plate_reference_base(plate, chromosome, read.position + i);
         int base = reference;
         for (size_t k = 0; k < 2; k++) {
-            bool here = sites[k].position == read.position + i && sites[k].homolog == read.homolog;
+            bool here = sites[k].position == read.position + i &&
+                        sl_planted_snv_is_on(sites[k], donor, read.homolog);
             base = here ? sites[k].alternate : base;
         }
         if (sl_random_chance(random, BASE_ERROR)) {
@@ -90,7 +91,7 @@ static sl_status write_chromosome(const sl_plate *plate, const sl_plate_library 
     SL_SORT(fragments, by_position);
     for (size_t i = 0; i < fragments.count; i++) {
         fragment drawn = fragments.items[i];
-        spell(plate, chromosome, drawn, random, bases, &md_tag);
+        spell(plate, cell->donor, chromosome, drawn, random, bases, &md_tag);
         sl_bam_read read = {.name = name,
                             .flag = drawn.watson ? SL_FLAG_REVERSE : 0,
                             .mapq = MAPPING_QUALITY,
@@ -152,16 +153,23 @@ sl_status sl_plate_write_snvs(sl_run *run, const sl_plate *plate, sl_error *erro
     sl_vcf_write_start(writer, genome);
     sl_write_printf(writer, SL_VCF_GENOTYPE_LINE);
     sl_vcf_put_columns(writer);
-    sl_put_text(writer, "simulated");
+    for (size_t donor = 0; donor < plate->donors; donor++) {
+        sl_plate_put_donor(writer, plate, donor);
+    }
     sl_end_header(writer);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         const sl_chromosome *chromosome = &genome->chromosomes.items[i];
         for (int64_t start = 0; start < chromosome->length; start += SL_PLANTED_SNV_SPACING) {
             sl_planted_snv site = sl_plate_snv_near(plate, i, start);
-            sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT\t%s\n",
-                            chromosome->name, site.position + 1,
+            sl_write_printf(writer, "%s\t%" PRId64 "\t.\t%c\t%c\t.\t.\t.\tGT", chromosome->name,
+                            site.position + 1,
                             BASES[sl_plate_reference_base(plate, i, site.position)],
-                            BASES[site.alternate], site.homolog ? "0|1" : "1|0");
+                            BASES[site.alternate]);
+            for (size_t donor = 0; donor < plate->donors; donor++) {
+                sl_write_printf(writer, "\t%d|%d", sl_planted_snv_is_on(site, donor, 0),
+                                sl_planted_snv_is_on(site, donor, 1));
+            }
+            sl_write(writer, "\n", 1);
         }
     }
 out:
