@@ -14,8 +14,7 @@ typedef struct {
     /* What its record points at. */
     SL_ARRAY(uint32_t) cigar;
     uint8_t bases[SL_MAX_SHORT_READ / 2 + 1], qualities[SL_MAX_SHORT_READ];
-    char *md_tag;
-    int md_capacity;
+    SL_ARRAY(char) md_tag;
 } mate;
 
 struct sl_short_aligner {
@@ -23,6 +22,8 @@ struct sl_short_aligner {
     mm_mapopt_t options;
     mm_tbuf_t *buffer;
     mate mates[2];
+    char *md_text; /* minimap2's buffer */
+    int md_capacity;
     char reversed[SL_MAX_SHORT_READ];
     char name[MAX_NAME + 1];
 };
@@ -53,8 +54,9 @@ void sl_short_aligner_close(sl_short_aligner *aligner)
     }
     for (size_t i = 0; i < 2; i++) {
         free(aligner->mates[i].cigar.items);
-        free(aligner->mates[i].md_tag);
+        free(aligner->mates[i].md_tag.items);
     }
+    free(aligner->md_text);
     mm_tbuf_destroy(aligner->buffer);
     free(aligner);
 }
@@ -136,6 +138,24 @@ static void encode_read(mate *self, bool reverse)
     }
 }
 
+/* minimap2 leaves out the 0 with which the SAM specification ends a tag after a last mismatch. */
+static sl_status make_md_tag(sl_short_aligner *self, mate *own, const mm_reg1_t *hit,
+                             sl_error *error)
+{
+    sl_status status = SL_OK;
+    int length = mm_gen_MD(mm_tbuf_get_km(self->buffer), &self->md_text, &self->md_capacity,
+                           self->index, hit, own->read->bases);
+
+    own->md_tag.count = 0;
+    SL_APPEND(own->md_tag, self->md_text, (size_t)length);
+    if (length == 0 || self->md_text[length - 1] > '9') {
+        SL_PUSH(own->md_tag, '0');
+    }
+    SL_PUSH(own->md_tag, '\0');
+out:
+    return status;
+}
+
 static sl_status describe_hit(sl_short_aligner *self, mate *own, const mm_reg1_t *hit,
                               sl_tagged_alignment *record, sl_error *error)
 {
@@ -151,15 +171,14 @@ static sl_status describe_hit(sl_short_aligner *self, mate *own, const mm_reg1_t
     if (clips[!hit->rev]) {
         SL_PUSH(own->cigar, clips[!hit->rev] << 4 | MM_CIGAR_SOFTCLIP);
     }
-    mm_gen_MD(mm_tbuf_get_km(self->buffer), &own->md_tag, &own->md_capacity, self->index, hit,
-              own->read->bases);
+    SL_TRY(make_md_tag(self, own, hit, error));
     fields->flag = (hit->rev ? SL_FLAG_REVERSE : 0) | (hit->proper_frag ? SL_FLAG_PROPER : 0);
     fields->mapq = hit->mapq;
     fields->contig = hit->rid;
     fields->position = hit->rs;
     fields->cigar = own->cigar.items;
     fields->cigar_count = own->cigar.count;
-    record->md_tag = own->md_tag;
+    record->md_tag = own->md_tag.items;
     record->edits = hit->blen - hit->mlen + (int32_t)hit->p->n_ambi;
 out:
     return status;

@@ -1,10 +1,10 @@
 #include "engine/formats/alignment_sorter.h"
 
-#include <sys/mman.h>
+#include <assert.h>
 
-enum { WRITE_SIZE = 1 << 18, PREFETCHED_RECORDS = 8, CACHE_LINE = 64, PREFETCHED_LINES = 4 };
+enum { WRITE_SIZE = 1 << 18, SIZE_BITS = 20 };
 
-/* It is followed by the CIGAR, bases, qualities, name and MD tag, and padding to its alignment. */
+/* It is followed by the CIGAR, bases, qualities, name and MD tag. */
 typedef struct {
     uint32_t number, length, cigar_count;
     int32_t contig, position, mate_contig, mate_position, template_length, edits;
@@ -37,10 +37,10 @@ static sl_status flush(sl_alignment_sorter *self, sl_error *error)
 sl_status sl_alignment_sorter_add(sl_alignment_sorter *sorter, const sl_tagged_alignment *record,
                                   sl_error *error)
 {
-    static const char padding[_Alignof(stored)] = {0};
     sl_status status = SL_OK;
     const sl_alignment *fields = &record->fields;
     const char *md_tag = record->md_tag ? record->md_tag : "";
+    size_t start = sorter->unwritten.count;
     stored head = {(uint32_t)sorter->keys.count,
                    (uint32_t)fields->length,
                    (uint32_t)fields->cigar_count,
@@ -54,16 +54,17 @@ sl_status sl_alignment_sorter_add(sl_alignment_sorter *sorter, const sl_tagged_a
                    fields->mapq,
                    (uint8_t)(strlen(fields->name) + 1)};
 
-    SL_PUSH(sorter->keys,
-            (sl_keyed){(uint64_t)(uint32_t)head.contig << 32 | (uint32_t)head.position,
-                       sorter->file.size + sorter->unwritten.count});
     SL_APPEND(sorter->unwritten, &head, sizeof head);
     SL_APPEND(sorter->unwritten, fields->cigar, fields->cigar_count * sizeof *fields->cigar);
     SL_APPEND(sorter->unwritten, fields->bases, (fields->length + 1) / 2);
     SL_APPEND(sorter->unwritten, fields->qualities, fields->length);
     SL_APPEND(sorter->unwritten, fields->name, head.name_size);
     SL_APPEND(sorter->unwritten, md_tag, strlen(md_tag) + 1);
-    SL_APPEND(sorter->unwritten, padding, -sorter->unwritten.count % sizeof padding);
+    size_t size = sorter->unwritten.count - start;
+    assert(size < 1 << SIZE_BITS);
+    SL_PUSH(sorter->keys,
+            (sl_keyed){(uint64_t)(uint32_t)head.contig << 32 | (uint32_t)head.position,
+                       (sorter->file.size + start) << SIZE_BITS | size});
     SL_TRY(sorter->unwritten.count >= WRITE_SIZE ? flush(sorter, error) : SL_OK);
 out:
     return status;
@@ -94,26 +95,21 @@ sl_status sl_alignment_sorter_each(sl_alignment_sorter *sorter, sl_sorted_task *
                                    sl_error *error)
 {
     sl_status status = SL_OK;
-    void *mapped = NULL;
-    const sl_keyed *keys = sorter->keys.items;
-    size_t count = sorter->keys.count;
+    SL_ARRAY(char) bytes = {0};
 
     SL_TRY(flush(sorter, error));
-    SL_TRY(sl_sort_keyed(sorter->keys.items, count, poll, context, error));
-    SL_TRY(count ? sl_scratch_map(&sorter->file, &mapped, error) : SL_OK);
-    for (size_t i = 0; i < count; i++) {
-        const char *bytes = mapped;
-        const char *later = bytes + keys[SL_MIN(i + PREFETCHED_RECORDS, count - 1)].value;
-        for (size_t line = 0; line < PREFETCHED_LINES; line++) {
-            __builtin_prefetch(later + line * CACHE_LINE);
-        }
-        const stored *head = (const stored *)(bytes + keys[i].value);
+    SL_TRY(sl_sort_keyed(sorter->keys.items, sorter->keys.count, poll, context, error));
+    /* Mapping the file would be a little faster, but would count as the job's memory. */
+    for (size_t i = 0; i < sorter->keys.count; i++) {
+        uint64_t place = sorter->keys.items[i].value;
+        size_t size = place % (1 << SIZE_BITS);
+        SL_RESERVE(bytes, size);
+        SL_TRY(sl_scratch_read(&sorter->file, place >> SIZE_BITS, bytes.items, size, error));
+        const stored *head = (const stored *)bytes.items;
         sl_tagged_alignment record = restore(head);
         SL_TRY(task(context, &record, head->number, error));
     }
 out:
-    if (mapped) {
-        munmap(mapped, sorter->file.size);
-    }
+    free(bytes.items);
     return status;
 }

@@ -1,5 +1,5 @@
-/* Putting alignments in coordinate order. The records wait in a scratch file, and only their keys
- * take memory. */
+/* Putting short reads' alignments in coordinate order. The records wait in a scratch file, and only
+ * their keys take memory. */
 #ifndef SL_FORMATS_ALIGNMENT_SORTER_H
 #define SL_FORMATS_ALIGNMENT_SORTER_H
 
@@ -15,7 +15,7 @@ enum { SL_SORTER_BYTES_PER_RECORD = 2 * sizeof(sl_keyed) };
 typedef struct {
     sl_scratch file;
     SL_ARRAY(char) unwritten;
-    SL_ARRAY(sl_keyed) keys; /* the values are offsets in the file */
+    SL_ARRAY(sl_keyed) keys; /* the values tell where in the file the records lie */
 } sl_alignment_sorter;
 
 sl_status sl_alignment_sorter_open(const char *folder, sl_alignment_sorter *sorter,

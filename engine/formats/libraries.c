@@ -110,7 +110,7 @@ static void leave_out_other_reads(named_file *files, size_t count)
 
     for (named_file *file = files; file < files + count; file++) {
         file->is_left_out = sl_fastq_name_is_undetermined(&file->name);
-        for (size_t i = 0; i < count && !file->is_left_out; i++) {
+        for (size_t i = 0; i < count && !file->name.is_spelled && !file->is_left_out; i++) {
             file->is_left_out = sl_fastq_name_is_index_of(&file->name, &files[i].name);
         }
         if (file->is_left_out) {

@@ -55,6 +55,7 @@ libengine_a_SOURCES += \
 	engine/strand/input/reference_bins.c engine/strand/input/reference_bins.h \
 	engine/strand/input/size_limits.c engine/strand/input/size_limits.h \
 	engine/strand/input/snv_source.c engine/strand/input/snv_source.h \
+	engine/strand/input/tallies.c engine/strand/input/tallies.h \
 	engine/strand/karyotype/carriers.c engine/strand/karyotype/carriers.h \
 	engine/strand/karyotype/cell_flags.c engine/strand/karyotype/cell_flags.h \
 	engine/strand/karyotype/clone_tree.c engine/strand/karyotype/clone_tree.h \

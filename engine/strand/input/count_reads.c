@@ -1,34 +1,16 @@
 #include "engine/strand/input/count_reads.h"
 
-#include <inttypes.h>
 #include <stdatomic.h>
 #include <string.h>
 
-#include "engine/formats/cell_names.h"
 #include "engine/strand/input/read_intervals.h"
 #include "engine/strand/input/reference_bins.h"
 #include "engine/strand/input/size_limits.h"
+#include "engine/strand/input/tallies.h"
 
-enum { RECORDS_BETWEEN_MEMORY_CHECKS = 1 << 20, LISTED_FILES = 3 };
+enum { RECORDS_BETWEEN_MEMORY_CHECKS = 1 << 20 };
 /* Of the progress that loading raw reads makes. */
 static const double INDEXING_FRACTION = 0.1;
-
-/* The reads of one file that carry the same tag. */
-typedef struct {
-    sl_strand_reads *counts;
-    sl_cell_positions positions;
-    int64_t skipped[SL_SKIPPED_KINDS];
-    int64_t records;
-    char *sample;
-} tally;
-
-typedef struct {
-    sl_names tags;
-    SL_ARRAY(tally) tallies; /* as `tags` */
-    char *only_group;        /* the read group's ID, if the header has just one */
-    bool is_empty;
-    size_t unmarked; /* duplicate fragments that the file does not mark */
-} file_tallies;
 
 typedef struct {
     sl_run *run;
@@ -38,7 +20,7 @@ typedef struct {
     sl_base_spool *spool;      /* or NULL */
     sl_alignments_options options;
     bool keeps_positions, has_given_sites;
-    file_tallies *files; /* of raw reads, one for each cell */
+    sl_file_tallies *files; /* of raw reads, one for each cell */
     size_t file_count;
     atomic_size_t tally_count;
     atomic_size_t position_bytes; /* of the finished files */
@@ -58,8 +40,8 @@ static const char *sample_of(const sl_bam_scan *scan)
     return sample ? sample : "sample";
 }
 
-static sl_status find_tally(counter *self, const sl_bam_scan *scan, file_tallies *file,
-                            const char *tag, tally **found, sl_error *error)
+static sl_status find_tally(counter *self, const sl_bam_scan *scan, sl_file_tallies *file,
+                            const char *tag, sl_tally **found, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t bins = self->sample->genome.bins.count;
@@ -70,7 +52,7 @@ static sl_status find_tally(counter *self, const sl_bam_scan *scan, file_tallies
         SL_TRY(sl_strand_check_size(self->run, scan->file->name,
                                     atomic_fetch_add(&self->tally_count, 1) + 1, (double)bins,
                                     error));
-        SL_PUSH(file->tallies, (tally){.sample = strdup(sample_of(scan))});
+        SL_PUSH(file->tallies, (sl_tally){.sample = strdup(sample_of(scan))});
         SL_ALLOC(file->tallies.items[index].counts, bins);
         if (self->keeps_positions) {
             sl_cell_positions *positions = &file->tallies.items[index].positions;
@@ -85,7 +67,7 @@ out:
 }
 
 static sl_status count_record(const counter *self, const sl_bam_scan *scan, sl_skipped fault,
-                              tally *into, sl_error *error)
+                              sl_tally *into, sl_error *error)
 {
     int64_t position = scan->record->position;
 
@@ -108,23 +90,10 @@ static sl_status count_record(const counter *self, const sl_bam_scan *scan, sl_s
                                  : SL_OK;
 }
 
-static void free_tallies(file_tallies *file)
-{
-    for (size_t i = 0; i < file->tallies.count; i++) {
-        free(file->tallies.items[i].counts);
-        sl_cell_positions_free(&file->tallies.items[i].positions);
-        free(file->tallies.items[i].sample);
-    }
-    free(file->tallies.items);
-    free(file->only_group);
-    sl_names_free(&file->tags);
-    *file = (file_tallies){0};
-}
-
 typedef struct {
     counter *counter;
     size_t file;
-    tally *current;
+    sl_tally *current;
     bool is_second_pass;
     /* The records' ends are collected until one of them is marked as a duplicate. */
     bool seeks_duplicates;
@@ -196,7 +165,7 @@ static sl_status see_record(void *context, sl_bam_scan *scan, sl_error *error)
 {
     file_pass *pass = context;
     counter *self = pass->counter;
-    file_tallies *file = &self->files[pass->file];
+    sl_file_tallies *file = &self->files[pass->file];
     sl_status status = SL_OK;
     const char *tag = sl_bam_scan_tag(scan);
     const char *last = pass->current ? file->tags.items[pass->current - file->tallies.items] : NULL;
@@ -234,7 +203,7 @@ out:
 static sl_status scan_file(file_pass *pass, sl_error *error)
 {
     counter *self = pass->counter;
-    file_tallies *file = &self->files[pass->file];
+    sl_file_tallies *file = &self->files[pass->file];
     sl_status status = SL_OK;
     sl_bam_scan scan = {0};
 
@@ -255,14 +224,14 @@ out:
 static sl_status remove_unmarked_duplicates(file_pass *pass, sl_error *error)
 {
     counter *self = pass->counter;
-    file_tallies *file = &self->files[pass->file];
+    sl_file_tallies *file = &self->files[pass->file];
     sl_status status = sl_duplicates_find(&pass->duplicates, sl_run_poll, self->run, error);
 
     if (status != SL_OK || pass->duplicates.count == 0) {
         return status;
     }
     self->tally_count -= file->tallies.count;
-    free_tallies(file);
+    sl_file_tallies_free(file);
     if (self->spool) {
         sl_base_spool_clear(self->spool, pass->file);
     }
@@ -275,7 +244,7 @@ static sl_status remove_unmarked_duplicates(file_pass *pass, sl_error *error)
 static sl_status count_file(void *context, size_t index, int thread, sl_error *error)
 {
     counter *self = context;
-    file_tallies *file = &self->files[index];
+    sl_file_tallies *file = &self->files[index];
     sl_status status = SL_OK;
     file_pass pass = {.counter = self,
                       .file = index,
@@ -293,7 +262,8 @@ static sl_status count_file(void *context, size_t index, int thread, sl_error *e
     SL_TRY(sl_mismatches_flush(self->mismatches, &pass.queue, error));
     SL_TRY(pass.seeks_duplicates ? remove_unmarked_duplicates(&pass, error) : SL_OK);
     SL_TRY(self->spool ? sl_base_spool_finish(self->spool, index, error) : SL_OK);
-    for (tally *one = file->tallies.items; one < file->tallies.items + file->tallies.count; one++) {
+    for (sl_tally *one = file->tallies.items; one < file->tallies.items + file->tallies.count;
+         one++) {
         for (size_t i = 0; i < one->positions.count; i++) {
             sl_read_positions *positions = &one->positions.items[i];
             sl_read_positions_trim(positions);
@@ -308,122 +278,6 @@ out:
     free(pass.from_tag.items);
     free(pass.queue.items);
     return status;
-}
-
-/* Barcodes tell cells apart if the file has any, and else read groups. */
-static const char *cell_prefix(const file_tallies *file)
-{
-    const char *prefix = "";
-
-    for (size_t i = 0; i < file->tags.count && prefix[0] != 'C'; i++) {
-        const char *tag = file->tags.items[i];
-        prefix = tag[0] == 'C' ? "CB:" : tag[0] == 'R' ? "RG:" : prefix;
-    }
-    return prefix;
-}
-
-static sl_status add_cell(counter *self, size_t file, size_t index, const char *name,
-                          sl_error *error)
-{
-    sl_status status = SL_OK;
-    tally *from = &self->files[file].tallies.items[index];
-    sl_cell *cell = NULL;
-
-    SL_TRY(sl_strand_add_cell(self->sample, name, from->sample, &cell, error));
-    cell->counts = from->counts;
-    from->counts = NULL;
-    cell->positions = from->positions;
-    from->positions = (sl_cell_positions){0};
-    memcpy(cell->skipped, from->skipped, sizeof cell->skipped);
-    cell->file = file;
-    cell->tally = index;
-    cell->fault = self->files[file].is_empty ? SL_FAULT_EMPTY_FILE : SL_FAULT_NONE;
-out:
-    return status;
-}
-
-static sl_status add_cells(counter *self, size_t index, sl_error *error)
-{
-    sl_status status = SL_OK;
-    const file_tallies *file = &self->files[index];
-    const sl_file *source = &sl_run_input(self->run, "bams").files[index];
-    const char *cells_by = sl_run_text(self->run, "cells_by");
-    const char *prefix = cell_prefix(file);
-    sl_buffer name = {0};
-    int64_t unassigned = 0;
-
-    const char *group = strcmp(cells_by, "file") != 0 ? file->only_group : NULL;
-    bool one_cell = !*prefix || (file->tags.count == 1 && strcmp(cells_by, "auto") == 0);
-    if (!*prefix && (strcmp(cells_by, "barcode") == 0 || strcmp(cells_by, "read_group") == 0)) {
-        sl_run_warn(self->run, "No read of %s has a %s tag, so it was taken for one cell.",
-                    source->name, cells_by[0] == 'b' ? "CB" : "RG");
-    }
-    for (size_t i = 0; i < file->tags.count; i++) {
-        const char *tag = file->tags.items[i];
-        if (one_cell || strncmp(tag, prefix, SL_CELL_TAG_PREFIX) == 0) {
-            sl_buffer_clear(&name);
-            sl_name_aligned_cell(source, one_cell ? NULL : tag, group, &name);
-            SL_TRY(add_cell(self, index, i, sl_buffer_text(&name), error));
-        } else {
-            unassigned += file->tallies.items[i].records;
-        }
-    }
-    if (unassigned) {
-        sl_run_warn(self->run, "%" PRId64 " records of %s have no %.2s tag and belong to no cell.",
-                    unassigned, source->name, prefix);
-    }
-out:
-    sl_buffer_free(&name);
-    return status;
-}
-
-static sl_status check_names(const counter *self, sl_error *error)
-{
-    const sl_file *files = sl_run_input(self->run, "bams").files;
-    const sl_cell *cells = self->sample->cells.items;
-
-    for (size_t i = 1; i < self->sample->cells.count; i++) {
-        if (strcmp(cells[i - 1].name, cells[i].name) == 0) {
-            return sl_fail(
-                error, SL_BAD_INPUT, "%s and %s both hold the cell %.80s\n%s",
-                files[SL_MIN(cells[i - 1].file, cells[i].file)].name,
-                files[SL_MAX(cells[i - 1].file, cells[i].file)].name, cells[i].name,
-                "Leave one out, or merge them. If they are different cells, set cells_by "
-                "to file.");
-        }
-    }
-    return SL_OK;
-}
-
-static void report_duplicates(const counter *self)
-{
-    const sl_file *files = sl_run_input(self->run, "bams").files;
-    sl_buffer list = {0};
-    size_t unmarked_files = 0;
-    size_t fragments = 0;
-    bool any = false;
-
-    for (size_t i = 0; i < self->file_count; i++) {
-        if (self->files[i].unmarked) {
-            sl_buffer_add_item(&list, unmarked_files++, LISTED_FILES, files[i].name);
-            fragments += self->files[i].unmarked;
-        }
-    }
-    for (size_t i = 0; i < self->sample->cells.count; i++) {
-        any |= self->sample->cells.items[i].skipped[SL_SKIPPED_DUPLICATE] > 0;
-    }
-    if (unmarked_files) {
-        sl_run_warn(self->run,
-                    "Duplicates were not marked in %zu %s (%s). They were found by their 5' ends "
-                    "and strand, and %zu %s left out.",
-                    unmarked_files, unmarked_files == 1 ? "file" : "files", sl_buffer_text(&list),
-                    fragments, fragments == 1 ? "fragment was" : "fragments were");
-    } else if (!any && !sl_run_flag(self->run, "mark_duplicates")) {
-        sl_run_warn(self->run,
-                    "No read is marked as a duplicate, and mark_duplicates is false. "
-                    "Unless duplicates were removed before, they make the counts noisy.");
-    }
-    sl_buffer_free(&list);
 }
 
 /* Gives the sample its genome, and the counter its files. */
@@ -472,16 +326,12 @@ sl_status sl_strand_count_reads(sl_run *run, sl_strand_sample *sample, sl_snv_so
     }
     SL_TRY(sl_run_parallel(run, self.file_count, count_file, &self, error));
     SL_TRY(self.raw_reads ? sl_raw_reads_report(&raw_reads, error) : SL_OK);
-    for (size_t i = 0; i < self.file_count; i++) {
-        SL_TRY(self.raw_reads ? add_cell(&self, i, 0, raw_reads.libraries.cells.items[i], error)
-                              : add_cells(&self, i, error));
-    }
-    sl_strand_sort_cells(sample);
-    SL_TRY(check_names(&self, error));
-    report_duplicates(&self);
+    SL_TRY(sl_tallies_make_cells(run, self.files, self.file_count,
+                                 self.raw_reads ? &raw_reads.libraries.cells : NULL, sample,
+                                 error));
 out:
     for (size_t i = 0; self.files && i < self.file_count; i++) {
-        free_tallies(&self.files[i]);
+        sl_file_tallies_free(&self.files[i]);
     }
     free(self.files);
     sl_raw_reads_close(&raw_reads);

@@ -103,6 +103,10 @@ sl_status sl_strand_load(sl_run *run, sl_strand_sample *sample, sl_snv_source *s
     const sl_file *counts = sl_run_file(run, "counts");
     bool has_raw_reads = sl_run_file(run, "reads") != NULL;
 
+    if (has_raw_reads && (counts || sl_run_file(run, "bams"))) {
+        SL_FAIL(SL_USAGE, "reads cannot be given with %s\nGive only one of them.",
+                counts ? "counts" : "bams");
+    }
     if (!has_raw_reads && sl_run_flag(run, "keep_alignments")) {
         sl_run_warn(run, "No BAM files were written: keep_alignments applies only to FASTQ files.");
     }

@@ -1,5 +1,7 @@
 #include "engine/strand/phasing/haplotag.h"
 
+#include <inttypes.h>
+
 #include "engine/strand/input/base_spool.h"
 #include "engine/strand/input/cell_bam.h"
 #include "engine/strand/phasing/phase.h"
@@ -23,6 +25,7 @@ typedef struct {
     sl_genome contigs;              /* their names are the reader's */
     SL_ARRAY(size_t) chromosome_of; /* [contig] */
     int32_t *phase_sets;            /* [chromosome] */
+    sl_buffer key;
     sl_names fragments;
     SL_ARRAY(vote) votes; /* as `fragments` */
     sl_bam_writer *writer;
@@ -60,6 +63,15 @@ static size_t chromosome_of(const cell_pass *self, const sl_alignment *record)
     return record->flag & SL_FLAG_UNMAPPED ? SL_NONE : self->chromosome_of.items[record->contig];
 }
 
+/* The same for both mates. Read names alone may repeat from lane to lane. */
+static const char *fragment_key(cell_pass *self, const sl_alignment *record)
+{
+    sl_buffer_clear(&self->key);
+    sl_buffer_printf(&self->key, "%s %" PRId64, record->name,
+                     record->position + record->mate_position);
+    return sl_buffer_text(&self->key);
+}
+
 static sl_status add_vote(void *context, const sl_alignment *record, sl_error *error)
 {
     cell_pass *self = context;
@@ -72,7 +84,7 @@ static sl_status add_vote(void *context, const sl_alignment *record, sl_error *e
 
     SL_TRY(poll_now_and_then(self, error));
     if (shown) {
-        SL_TRY(sl_names_add(&self->fragments, record->name, &fragment, error));
+        SL_TRY(sl_names_add(&self->fragments, fragment_key(self, record), &fragment, error));
         if (fragment == self->votes.count) {
             SL_PUSH(self->votes, (vote){chromosome, 0});
         }
@@ -87,7 +99,7 @@ static sl_status copy_with_tags(void *context, const sl_alignment *record, sl_er
 {
     cell_pass *self = context;
     sl_status status = SL_OK;
-    size_t fragment = sl_names_find(&self->fragments, record->name);
+    size_t fragment = sl_names_find(&self->fragments, fragment_key(self, record));
     vote own = fragment == SL_NONE ? (vote){0} : self->votes.items[fragment];
     bool is_tagged = (own.haplotypes == ON_H1 || own.haplotypes == ON_H2) &&
                      own.chromosome == chromosome_of(self, record);
@@ -148,10 +160,12 @@ static sl_status tag_cell(void *context, size_t index, int thread, sl_error *err
     SL_TRY(sl_cell_bam_open(self.run, self.cell->name, self.cell->sample, &self.contigs,
                             &self.writer, error));
     SL_TRY(sl_alignments_each(self.reader, copy_with_tags, &self, error));
+    SL_TRY(sl_buffer_check(&self.key, error));
 out:
     sl_alignments_close(readers[0]);
     sl_alignments_close(readers[1]);
     sl_buffer_free(&path);
+    sl_buffer_free(&self.key);
     sl_names_free(&self.fragments);
     free(self.contigs.chromosomes.items);
     free(self.chromosome_of.items);

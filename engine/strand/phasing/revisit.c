@@ -99,7 +99,7 @@ static void sort_and_drop_repeats(sl_alleles *alleles)
 
 static sl_status check_memory(visit *self, size_t more, sl_error *error)
 {
-    return sl_run_check_memory(self->run, (double)(self->bytes += more),
+    return sl_run_check_memory(self->run, (double)(atomic_fetch_add(&self->bytes, more) + more),
                                "the SNVs and the cells' alleles at them",
                                "Allow the job more memory, or set phase to false.", error);
 }
