@@ -26,6 +26,22 @@ typedef struct {
 } sl_range;
 typedef SL_ARRAY(sl_range) sl_ranges;
 
+/* A position that single reads give, with its 95% credible interval. All zero is unknown. */
+typedef struct {
+    int64_t low, best, high;
+} sl_locus;
+
+static inline bool sl_locus_is_known(sl_locus locus)
+{
+    return locus.high > 0;
+}
+
+/* The locus's estimate, or else `otherwise`. */
+static inline int64_t sl_locus_or(sl_locus locus, int64_t otherwise)
+{
+    return sl_locus_is_known(locus) ? locus.best : otherwise;
+}
+
 /* Neighbouring usable bins that together hold enough reads to show a cell's Watson fraction. */
 typedef struct {
     size_t chromosome;
@@ -40,6 +56,7 @@ typedef struct {
     double h1_watson;  /* the probability that H1's is; `watson / templates` without phase */
     sl_range interval; /* the places, `to` included, among which it begins with 95% probability */
     bool after_sce;    /* it begins at an SCE, and not at a breakpoint or the chromosome's start */
+    sl_locus start;    /* of that SCE */
 } sl_ground_run;
 
 /* A cell's runs along a chromosome, from end to end. */
@@ -50,6 +67,7 @@ typedef struct {
     size_t at;
     size_t cells;
     double p_value;
+    sl_locus locus;
 } sl_breakpoint;
 
 /* The variants in a population of cells, with their frequencies. The first is the reference. */
@@ -80,6 +98,8 @@ typedef struct {
     size_t first_call, calls;
     const char *filter; /* why it is dropped, or NULL */
     size_t number;      /* from 1 across the genome; 0 if it is dropped */
+    sl_locus start, end;
+    bool from_composite; /* a small inversion that all cells share, found in their pooled reads */
 } sl_event;
 
 typedef struct {

@@ -1,7 +1,6 @@
 libengine_a_SOURCES += \
 	engine/strand/call.c engine/strand/call.h \
 	engine/strand/cell_fault.c engine/strand/cell_fault.h \
-	engine/strand/chromosome_reads.c engine/strand/chromosome_reads.h \
 	engine/strand/cohort.c engine/strand/cohort.h \
 	engine/strand/findings.c engine/strand/findings.h \
 	engine/strand/karyotypes.c engine/strand/karyotypes.h \
@@ -93,6 +92,15 @@ libengine_a_SOURCES += \
 	engine/strand/qc/ploidy.c engine/strand/qc/ploidy.h \
 	engine/strand/qc/quality.c engine/strand/qc/quality.h \
 	engine/strand/qc/satellites.c engine/strand/qc/satellites.h \
+	engine/strand/read_level/change_point.c engine/strand/read_level/change_point.h \
+	engine/strand/read_level/chromosome_reads.c engine/strand/read_level/chromosome_reads.h \
+	engine/strand/read_level/composite.c engine/strand/read_level/composite.h \
+	engine/strand/read_level/ends.c engine/strand/read_level/ends.h \
+	engine/strand/read_level/inversion_model.c engine/strand/read_level/inversion_model.h \
+	engine/strand/read_level/local_copies.c engine/strand/read_level/local_copies.h \
+	engine/strand/read_level/locator.c engine/strand/read_level/locator.h \
+	engine/strand/read_level/read_level.c engine/strand/read_level/read_level.h \
+	engine/strand/read_level/small_inversions.c engine/strand/read_level/small_inversions.h \
 	engine/strand/simulate/molecules.c engine/strand/simulate/molecules.h \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_truth.c \

@@ -4,6 +4,9 @@
 
 #include "engine/strand/findings.h"
 
+/* A cell shows an end's strand if the expected strand is at least this far from 0. */
+#define SL_KNOWN_STRAND 0.45F
+
 /* A place where a DNA molecule leaves a reference chromosome. */
 typedef struct {
     size_t chromosome;
@@ -17,6 +20,7 @@ typedef struct {
     /* [cell]: the molecule's expected strand, from 1 for Watson to -1 for Crick. It is 0 in a cell
      * that does not show it. */
     float *strands;
+    sl_locus locus;
 } sl_molecule_end;
 typedef SL_ARRAY(sl_molecule_end) sl_molecule_ends;
 

@@ -101,6 +101,14 @@ sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl
     return (sl_span){bins[on->bins[range.from]].start, bins[on->bins[range.to - 1]].end};
 }
 
+sl_span sl_strand_event_span(const sl_strand_sample *sample, const sl_findings *on,
+                             const sl_event *event)
+{
+    sl_span bins = sl_strand_span(sample, on, event->range);
+
+    return (sl_span){sl_locus_or(event->start, bins.start), sl_locus_or(event->end, bins.end)};
+}
+
 sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range)
 {
     const sl_findings *on = &sample->findings[chromosome];

@@ -173,6 +173,10 @@ static inline sl_copy_segments *sl_strand_segments(const sl_strand_sample *sampl
 /* The bases from the first bin of the range to its last. */
 sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range);
 
+/* The bases of an event: between the ends that reads give, or else those of its bins. */
+sl_span sl_strand_event_span(const sl_strand_sample *sample, const sl_findings *on,
+                             const sl_event *event);
+
 /* The bases of a piece of a chromosome. Repeats at its ends are left out, unless only repeats lie
  * between the piece and a telomere: then it reaches that. */
 sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range);

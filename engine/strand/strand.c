@@ -15,6 +15,7 @@
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/quality.h"
 #include "engine/strand/qc/satellites.h"
+#include "engine/strand/read_level/read_level.h"
 #include "engine/strand/variants/copy_events.h"
 #include "engine/strand/variants/filter.h"
 #include "engine/strand/variants/regions.h"
@@ -46,6 +47,7 @@ static sl_status find_clones_and_chromosomes(sl_run *run, sl_strand_sample *samp
     sl_rearrangements *rearrangements = &sample->rearrangements;
 
     SL_TRY(sl_strand_find_derivatives(run, sample, rearrangements, error));
+    SL_TRY(sl_strand_refine_junctions(run, sample, error));
     SL_TRY(sl_strand_find_clones(run, sample, &sample->phylogeny, error));
     for (size_t i = 0; i < rearrangements->derivatives.count; i++) {
         SL_TRY(sl_derivative_find_carriers(sample, &rearrangements->derivatives.items[i], error));
@@ -63,9 +65,11 @@ static sl_status analyse_donor(sl_run *run, sl_strand_sample *sample, sl_snv_ori
 
     sl_strand_mark_satellites(sample);
     SL_TRY(sl_strand_call_variants(run, sample, from, from + 0.7 * share, error));
-    SL_TRY(sl_strand_call_haplotypes(run, sample, snvs, from + 0.7 * share, from + 0.9 * share,
+    SL_TRY(sl_strand_call_haplotypes(run, sample, snvs, from + 0.7 * share, from + 0.8 * share,
                                      error));
     SL_TRY(sl_strand_add_copy_events(run, sample, error));
+    SL_TRY(sl_run_stage(run, "Refining calls with single reads", from + 0.9 * share, error));
+    SL_TRY(sl_strand_refine_calls(run, sample, error));
     SL_TRY(sl_strand_flag_cells(sample, error));
     sl_strand_filter_events(run, sample, segdups);
     SL_TRY(sl_run_stage(run, "Finding clones and rearrangements", from + share, error));

@@ -97,7 +97,8 @@ static sl_status find_recurrent(void *context, size_t index, int thread, sl_erro
         double p_value = sl_poisson_tail(tallies[at].cells, self->rate * width);
         if ((point && point->kind == SL_BREAK_SWITCH) ||
             p_value < FALSE_SWITCHES * width / (double)sl_strand_usable_bins(sample)) {
-            SL_PUSH(on->breakpoints, (sl_breakpoint){at, tallies[at].cells, p_value});
+            SL_PUSH(on->breakpoints,
+                    (sl_breakpoint){.at = at, .cells = tallies[at].cells, .p_value = p_value});
             for (size_t cell = 0; cell < sample->used_count; cell++) {
                 sl_ground_run *run = sl_ground_at(&on->ground[cell], at);
                 run->after_sce &= run->range.from != at;

@@ -115,7 +115,8 @@ static sl_status add_events(builder *self, sl_error *error)
         const sl_findings *on = &sample->findings[i];
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
              event++) {
-            if (!event->filter && event->calls >= SL_MIN(MIN_CALLS, sample->used_count)) {
+            if (!event->filter && !event->from_composite &&
+                event->calls >= SL_MIN(MIN_CALLS, sample->used_count)) {
                 SL_PUSH(self->sources, (source){character_of(sample, on, event), event->number,
                                                 event->share, self->sources.count});
             }
@@ -278,6 +279,19 @@ static void number_clones(const sl_clone_tree *tree, size_t clone, size_t *numbe
     }
 }
 
+/* They were found as shared by all cells, and one cell has too few reads to say more. */
+static void place_small_inversions(const sl_strand_sample *sample, const sl_phylogeny *phylogeny)
+{
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        for (size_t k = 0; k < sample->findings[i].events.count; k++) {
+            const sl_event *event = &sample->findings[i].events.items[k];
+            if (event->from_composite && !event->filter) {
+                phylogeny->origins[event->number] = 0;
+            }
+        }
+    }
+}
+
 static sl_status record(const builder *self, const sl_clone_tree *tree, sl_phylogeny *phylogeny,
                         sl_error *error)
 {
@@ -300,6 +314,7 @@ static sl_status record(const builder *self, const sl_clone_tree *tree, sl_phylo
     for (size_t number = 0; number <= events; number++) {
         phylogeny->origins[number] = SL_NONE;
     }
+    place_small_inversions(sample, phylogeny);
     for (size_t i = 0; i < self->sources.count; i++) {
         if (self->sources.items[i].event && self->characters[i].clone != SL_NONE) {
             phylogeny->origins[self->sources.items[i].event] = numbers[self->characters[i].clone];

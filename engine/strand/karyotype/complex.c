@@ -219,7 +219,7 @@ static sl_status search_chromosome(const sl_strand_sample *sample, sl_findings *
 
     SL_ALLOC(taken, on->events.count);
     for (size_t i = 0; i < on->events.count; i++) {
-        taken[i] = on->events.items[i].filter != NULL;
+        taken[i] = on->events.items[i].filter || on->events.items[i].from_composite;
     }
     for (size_t i = 0; i < on->events.count; i++) {
         SL_TRY(taken[i] ? SL_OK : find_bridge(sample, on, i, taken, error));

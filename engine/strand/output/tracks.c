@@ -92,11 +92,13 @@ static void fill_states(const sl_findings *on, size_t cell, float *values)
     }
 }
 
+/* Small inversions are left out: each would be a stripe through all cells. */
 static void fill_calls(const sl_findings *on, size_t cell, float *values)
 {
     for (size_t i = 0; i < on->events.count; i++) {
         const sl_event *event = &on->events.items[i];
-        const sl_call *call = event->number ? sl_event_call(on, event, cell) : NULL;
+        const sl_call *call =
+            event->number && !event->from_composite ? sl_event_call(on, event, cell) : NULL;
         if (call) {
             paint(on, event->range,
                   call_code(call->variant, event->phased && cell < on->classified), values);

@@ -1,5 +1,7 @@
 #include "engine/strand/output/write.h"
 
+#include <math.h>
+
 #include "engine/formats/vcf_writer.h"
 
 /* Writes a file chromosome by chromosome, and within each donor by donor. */
@@ -32,6 +34,12 @@ static sl_status write_vcf(sl_run *run, const sl_cohort *cohort, const char *fil
 out:
     sl_buffer_free(&path);
     return status;
+}
+
+void sl_strand_put_interval(sl_writer *writer, sl_locus locus)
+{
+    sl_put_number(writer, sl_locus_is_known(locus) ? (double)locus.low : NAN, 0);
+    sl_put_number(writer, sl_locus_is_known(locus) ? (double)locus.high : NAN, 0);
 }
 
 void sl_strand_write_id(sl_writer *writer, const sl_strand_sample *sample, sl_id_kind kind,

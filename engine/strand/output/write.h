@@ -37,6 +37,9 @@ sl_status sl_strand_write_tracks(sl_run *run, const sl_cohort *cohort, bool call
 void sl_strand_put_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
                         sl_span span);
 
+/* The two ends of its interval, or NA twice. */
+void sl_strand_put_interval(sl_writer *writer, sl_locus locus);
+
 /* Such as "clone1" for the first donor's index 0, and NA for SL_NONE. */
 void sl_strand_put_id(sl_writer *writer, const sl_strand_sample *sample, sl_id_kind kind,
                       size_t index);

@@ -6,12 +6,14 @@
 #include "engine/genomes/antigen_receptors.h"
 
 enum { MAX_NAMED_GENES = 50 }; /* as the schema says */
+/* The estimated cell fraction from which an event is taken to be in every cell. */
+static const double ALL_CELLS = 0.9;
 
 static void put_event_span(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
                            const sl_event *event)
 {
     sl_strand_put_span(writer, sample, chromosome,
-                       sl_strand_span(sample, &sample->findings[chromosome], event->range));
+                       sl_strand_event_span(sample, &sample->findings[chromosome], event));
 }
 
 static void put_called_share(sl_writer *writer, const sl_strand_sample *sample,
@@ -42,10 +44,28 @@ static const char *origin_of(const sl_strand_sample *sample, const sl_findings *
     return "unresolved";
 }
 
+/* An inversion of every copy in every cell may instead be an error of the assembly. */
+static const char *label_of(const sl_strand_sample *sample, size_t chromosome,
+                            const sl_event *event, sl_span span)
+{
+    const sl_findings *on = &sample->findings[chromosome];
+
+    if (sl_event_copy_change(on, event) < 0 &&
+        sl_is_antigen_receptor_locus(&sample->annotation, chromosome, span)) {
+        return "V(D)J";
+    }
+    bool inverts_all_copies = sl_variant_kind_of(event->variant) == SL_KIND_INVERSION &&
+                              (sl_variant_homologs_of(event->variant) == SL_ON_BOTH ||
+                               on->calls.items[event->first_call].copies == 1);
+    return inverts_all_copies && sl_strand_cell_fraction(sample, event) >= ALL_CELLS
+               ? "possible misorientation of the reference"
+               : NULL;
+}
+
 static void put_annotation(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome,
                            const sl_event *event)
 {
-    sl_span span = sl_strand_span(sample, &sample->findings[chromosome], event->range);
+    sl_span span = sl_strand_event_span(sample, &sample->findings[chromosome], event);
     sl_buffer text = {0};
 
     sl_annotation_name_bands(&sample->annotation, chromosome, span, &text);
@@ -54,11 +74,7 @@ static void put_annotation(sl_writer *writer, const sl_strand_sample *sample, si
     sl_annotation_name_genes(&sample->annotation, chromosome, span, MAX_NAMED_GENES, &text);
     sl_put_buffer(writer, &text);
     sl_buffer_free(&text);
-    bool is_loss = sl_event_copy_change(&sample->findings[chromosome], event) < 0;
-    sl_put_text(writer,
-                is_loss && sl_is_antigen_receptor_locus(&sample->annotation, chromosome, span)
-                    ? "V(D)J"
-                    : NULL);
+    sl_put_text(writer, label_of(sample, chromosome, event, span));
 }
 
 void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
@@ -83,7 +99,10 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
         sl_put_integer(writer, sl_event_copy_change(on, event));
         sl_put_text(writer, origin_of(sample, on, event));
         put_annotation(writer, sample, chromosome, event);
-        sl_strand_end_row(writer, sample);
+        sl_strand_put_donor(writer, sample);
+        sl_strand_put_interval(writer, event->start);
+        sl_strand_put_interval(writer, event->end);
+        sl_end_row(writer);
     }
 }
 

@@ -38,7 +38,7 @@ static void put_karyotype(sl_writer *writer, const sl_strand_sample *sample,
         for (const sl_event *event = on->events.items; event < on->events.items + on->events.count;
              event++) {
             size_t origin = phylogeny->origins[event->number];
-            sl_span span = sl_strand_span(sample, on, event->range);
+            sl_span span = sl_strand_event_span(sample, on, event);
             if (sl_variant_kind_of(event->variant) == SL_KIND_INVERSION &&
                 span.end - span.start >= sample->model.copies.site_length &&
                 (idem ? origin == clone : sl_clone_descends(phylogeny->clones, clone, origin))) {

@@ -6,8 +6,6 @@
 #include "engine/strand/copies/copy_number.h"
 #include "engine/strand/output/iscn.h"
 
-/* A cell shows an end's strand if the expected strand is at least this far from 0. */
-static const float KNOWN_STRAND = 0.45F;
 /* Reads are counted up to this many bases from a junction. */
 enum { EVIDENCE_BASES = 10000000 };
 
@@ -34,7 +32,7 @@ static void put_agreement(sl_writer *writer, size_t cells, const sl_molecule_end
     for (size_t cell = 0; cell < cells; cell++) {
         float first = ends[0]->strands[cell];
         float second = ends[1]->strands[cell];
-        if (fabsf(first) > KNOWN_STRAND && fabsf(second) > KNOWN_STRAND) {
+        if (fabsf(first) > SL_KNOWN_STRAND && fabsf(second) > SL_KNOWN_STRAND) {
             known++;
             concordant += (first * second < 0) == (ends[0]->left == ends[1]->left);
         }
@@ -57,7 +55,7 @@ void sl_strand_put_translocations(sl_writer *writer, const sl_strand_sample *sam
         }
         for (size_t k = 0; k < 2; k++) {
             sl_put_text(writer, sample->genome.chromosomes.items[ends[k]->chromosome].name);
-            sl_put_integer(writer, position_of(sample, ends[k]));
+            sl_put_integer(writer, sl_locus_or(ends[k]->locus, position_of(sample, ends[k])));
         }
         sl_put_text(writer, ends[0]->left == ends[1]->left ? "inverted" : "same");
         for (size_t k = 0; k < 2; k++) {
@@ -72,7 +70,10 @@ void sl_strand_put_translocations(sl_writer *writer, const sl_strand_sample *sam
         sl_strand_put_id(writer, sample, SL_ID_JUNCTION, i);
         sl_strand_put_id(writer, sample, SL_ID_DERIVATIVE, found->derivative);
         sl_put_integer(writer, found->certain);
-        sl_strand_end_row(writer, sample);
+        sl_strand_put_donor(writer, sample);
+        sl_strand_put_interval(writer, ends[0]->locus);
+        sl_strand_put_interval(writer, ends[1]->locus);
+        sl_end_row(writer);
     }
 }
 
@@ -110,7 +111,9 @@ void sl_strand_put_junction_strands(sl_writer *writer, const sl_strand_sample *s
             sl_put_text(writer, sample->used[cell]->name);
             for (size_t k = 0; k < 2; k++) {
                 float strand = ends[k]->strands[cell];
-                sl_put_text(writer, fabsf(strand) <= KNOWN_STRAND ? NULL : strand > 0 ? "W" : "C");
+                sl_put_text(writer, fabsf(strand) <= SL_KNOWN_STRAND ? NULL
+                                    : strand > 0                     ? "W"
+                                                                     : "C");
             }
             for (size_t k = 0; k < 2; k++) {
                 double change =

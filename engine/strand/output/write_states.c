@@ -34,8 +34,11 @@ void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, siz
     for (size_t cell = 0; cell < sample->used_count; cell++) {
         for (size_t k = 0; k < on->ground[cell].count; k++) {
             const sl_ground_run *run = &on->ground[cell].items[k];
-            sl_strand_put_span(writer, sample, chromosome,
-                               sl_strand_span_between(sample, chromosome, run->range));
+            sl_span span = sl_strand_span_between(sample, chromosome, run->range);
+            span.start = sl_locus_or(run->start, span.start);
+            span.end =
+                k + 1 < on->ground[cell].count ? sl_locus_or(run[1].start, span.end) : span.end;
+            sl_strand_put_span(writer, sample, chromosome, span);
             sl_put_text(writer, sample->used[cell]->sample);
             sl_put_text(writer, sample->used[cell]->name);
             put_run_state(writer, on, run);
@@ -44,6 +47,17 @@ void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, siz
             sl_end_row(writer);
         }
     }
+}
+
+/* Without single reads, a switch lies at the boundary `at`, somewhere in `bins`. */
+static sl_locus locus_or_bins(const sl_strand_sample *sample, size_t chromosome, sl_locus locus,
+                              size_t at, sl_range bins)
+{
+    sl_span span = sl_strand_span(sample, &sample->findings[chromosome], bins);
+
+    return sl_locus_is_known(locus)
+               ? locus
+               : (sl_locus){span.start, sl_strand_boundary(sample, chromosome, at), span.end};
 }
 
 void sl_strand_put_sces(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
@@ -59,12 +73,11 @@ void sl_strand_put_sces(sl_writer *writer, const sl_strand_sample *sample, size_
             /* A switch at a boundary may lie in the bin on either side. */
             sl_range bins = {SL_MIN(run->interval.from, run->range.from) - 1,
                              SL_MAX(run->interval.to, run->range.from) + 1};
-            sl_span interval = sl_strand_span(sample, on, bins);
+            sl_locus locus = locus_or_bins(sample, chromosome, run->start, run->range.from, bins);
             sl_put_text(writer, sample->used[cell]->name);
             sl_put_text(writer, sample->genome.chromosomes.items[chromosome].name);
-            sl_put_integer(writer, sl_strand_boundary(sample, chromosome, run->range.from));
-            sl_put_integer(writer, interval.start);
-            sl_put_integer(writer, interval.end);
+            sl_put_integer(writer, locus.best);
+            sl_strand_put_interval(writer, locus);
             put_run_state(writer, on, run - 1);
             put_run_state(writer, on, run);
             sl_end_row(writer);
@@ -78,9 +91,10 @@ void sl_strand_put_breakpoints(sl_writer *writer, const sl_strand_sample *sample
 
     for (size_t i = 0; i < on->breakpoints.count; i++) {
         const sl_breakpoint *point = &on->breakpoints.items[i];
-        sl_strand_put_span(writer, sample, chromosome,
-                           sl_strand_span(sample, on, (sl_range){point->at - 1, point->at + 1}));
-        sl_put_integer(writer, sl_strand_boundary(sample, chromosome, point->at));
+        sl_locus locus = locus_or_bins(sample, chromosome, point->locus, point->at,
+                                       (sl_range){point->at - 1, point->at + 1});
+        sl_strand_put_span(writer, sample, chromosome, (sl_span){locus.low, locus.high});
+        sl_put_integer(writer, locus.best);
         sl_put_integer(writer, (int64_t)point->cells);
         sl_put_number(writer, point->p_value, 2);
         sl_strand_end_row(writer, sample);

@@ -20,7 +20,9 @@ static const char FIELDS[] =
     "##INFO=<ID=END,Number=1,Type=Integer,Description=\"Last base of the variant\">\n"
     "##INFO=<ID=SVTYPE,Number=1,Type=String,Description=\"Type of the variant\">\n"
     "##INFO=<ID=SVLEN,Number=.,Type=Integer,Description=\"Length; negative for a deletion\">\n"
-    "##INFO=<ID=IMPRECISE,Number=0,Type=Flag,Description=\"The ends are those of bins\">\n"
+    "##INFO=<ID=IMPRECISE,Number=0,Type=Flag,Description=\"The ends are estimates\">\n"
+    "##INFO=<ID=CIPOS,Number=2,Type=Integer,Description=\"95% credible interval around POS\">\n"
+    "##INFO=<ID=CIEND,Number=2,Type=Integer,Description=\"95% credible interval around END\">\n"
     "##INFO=<ID=CF,Number=1,Type=Float,Description=\"Estimated share of cells that carry it\">\n"
     "##INFO=<ID=HAP,Number=1,Type=String,Description=\"Copies of H1 forward, H1 inverted, H2 "
     "forward and H2 inverted\">\n" SL_VCF_GENOTYPE_LINE
@@ -70,6 +72,14 @@ static void put_genotype(sl_writer *writer, const sl_findings *on, const sl_even
     sl_write_printf(writer, ":%.1f", (double)event->log_ratios[cell->index]);
 }
 
+static void write_interval(sl_writer *writer, const char *key, sl_locus locus)
+{
+    if (sl_locus_is_known(locus)) {
+        sl_write_printf(writer, ";%s=%" PRId64 ",%" PRId64, key, locus.low - locus.best,
+                        locus.high - locus.best);
+    }
+}
+
 typedef struct {
     const sl_strand_sample *sample;
     const sl_event *event;
@@ -100,6 +110,8 @@ static void write_event(sl_writer *writer, const sl_cohort *cohort, size_t chrom
     if (sl_event_is_classified(event) && sl_variant_code(event->variant)) {
         sl_write_printf(writer, ";HAP=%s", sl_variant_code(event->variant));
     }
+    write_interval(writer, "CIPOS", event->start);
+    write_interval(writer, "CIEND", event->end);
     sl_put_text(writer, "GT:LLR");
     for (size_t i = 0; i < cohort->cells.count; i++) {
         sl_cohort_cell column = cohort->cells.items[i];
@@ -139,7 +151,7 @@ sl_status sl_strand_put_sv_vcf(sl_run *run, sl_writer *writer, const sl_cohort *
                 const sl_event *event = &on->events.items[k];
                 if (!event->filter) {
                     SL_PUSH(records,
-                            (record){sample, event, sl_strand_span(sample, on, event->range)});
+                            (record){sample, event, sl_strand_event_span(sample, on, event)});
                 }
             }
         }

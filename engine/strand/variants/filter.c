@@ -117,6 +117,9 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     sl_span span = sl_strand_span(sample, on, event->range);
     bool diploid = sl_event_is_classified(event) && on->baselines[2] == 2;
 
+    if (event->from_composite) {
+        return NULL;
+    }
     if (kind == SL_KIND_INVERSION &&
         event->calls < SL_MIN(MIN_INVERTED_CELLS, sample->used_count)) {
         return "inversion in fewer than three cells";
@@ -172,7 +175,8 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
                             : sample->model.filters.strict ? strict_fault(sample, i, event, segdups)
                                                            : NULL;
             event->number = event->filter ? 0 : ++number;
-            blends += !event->filter && may_be_blend(sample, &sample->findings[i], event);
+            blends += !event->filter && !event->from_composite &&
+                      may_be_blend(sample, &sample->findings[i], event);
         }
     }
     if (blends) {

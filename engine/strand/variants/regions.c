@@ -2,11 +2,11 @@
 
 #include <math.h>
 
-#include "engine/strand/chromosome_reads.h"
 #include "engine/strand/copies/ground_path.h"
 #include "engine/strand/input/read_intervals.h"
 #include "engine/strand/output/write.h"
 #include "engine/strand/qc/coverage.h"
+#include "engine/strand/read_level/chromosome_reads.h"
 #include "engine/strand/variants/calls.h"
 #include "engine/strand/variants/population.h"
 

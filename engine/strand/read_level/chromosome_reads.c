@@ -1,4 +1,4 @@
-#include "engine/strand/chromosome_reads.h"
+#include "engine/strand/read_level/chromosome_reads.h"
 
 sl_status sl_chromosome_reads_unpack(sl_chromosome_reads *reads, const sl_strand_sample *sample,
                                      size_t chromosome, sl_error *error)

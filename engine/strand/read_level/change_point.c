@@ -1,0 +1,196 @@
+#include "engine/strand/read_level/change_point.h"
+
+#include <math.h>
+
+#include "engine/stats/distributions.h"
+
+/* A step is about as long as a read. Wide windows take longer steps. */
+enum { MIN_STEP_BASES = 100, MAX_STEPS = 4096 };
+/* The prior of a stretch that fits neither side, and its mean length in bases. */
+static const double ZONE_PROBABILITY = 0.1, ZONE_BASES = 20000;
+/* A smaller ratio of the two sides' pooled rates cannot be told from mappability. */
+static const double MIN_DEPTH_RATIO = 1.3;
+enum { DISPERSION_TILES = 16 };
+static const double TAIL = 0.025;
+
+typedef struct {
+    const sl_change_problem *problem;
+    int64_t start, step_bases;
+    size_t steps;
+    double totals[2]; /* [side]: the pooled rate */
+    sl_change_step *logs;
+    double *reads, *bases; /* [step]: pooled reads, and usable bases */
+} grid;
+
+static void add_cell(const grid *self, const sl_change_cell *cell)
+{
+    const sl_change_problem *problem = self->problem;
+    sl_change_step logs[2]; /* [strand] */
+
+    for (int strand = 0; strand < 2; strand++) {
+        double left = cell->rates[0][strand] / self->totals[0];
+        double right = cell->rates[1][strand] / self->totals[1];
+        logs[strand] = (sl_change_step){log(left), log(right), log((left + right) / 2)};
+    }
+    for (const sl_span *span = problem->usable; span < problem->usable + problem->usable_count;
+         span++) {
+        const sl_stranded_read *reads = cell->reads->items;
+        for (size_t i = sl_first_read_from(cell->reads, span->start);
+             i < cell->reads->count && (int64_t)reads[i].position < span->end; i++) {
+            int64_t step = (reads[i].position - self->start) / self->step_bases;
+            self->logs[step].left += logs[reads[i].watson].left;
+            self->logs[step].right += logs[reads[i].watson].right;
+            self->logs[step].between += logs[reads[i].watson].between;
+            self->reads[step]++;
+        }
+    }
+}
+
+static void measure_bases(const grid *self)
+{
+    for (size_t i = 0; i < self->problem->usable_count; i++) {
+        sl_span span = self->problem->usable[i];
+        while (span.start < span.end) {
+            int64_t step = (span.start - self->start) / self->step_bases;
+            int64_t end = SL_MIN(span.end, self->start + (step + 1) * self->step_bases);
+            self->bases[step] += (double)(end - span.start);
+            span.start = end;
+        }
+    }
+}
+
+/* Variance over mean of the pooled reads, from the differences between neighbouring tiles. The two
+ * largest are left out, since the change itself makes them. */
+static double measure_dispersion(const grid *self)
+{
+    double reads[DISPERSION_TILES] = {0};
+    double bases[DISPERSION_TILES] = {0};
+    double largest[2] = {0};
+    double sum = 0;
+    double pairs = 0;
+
+    for (size_t step = 0; step < self->steps; step++) {
+        reads[step * DISPERSION_TILES / self->steps] += self->reads[step];
+        bases[step * DISPERSION_TILES / self->steps] += self->bases[step];
+    }
+    for (size_t i = 1; i < DISPERSION_TILES; i++) {
+        double both = reads[i - 1] + reads[i];
+        if (bases[i - 1] > 0 && bases[i] > 0 && both > 0) {
+            double fraction = bases[i] / (bases[i - 1] + bases[i]);
+            double square = pow(reads[i] - fraction * both, 2) / (both * fraction * (1 - fraction));
+            largest[1] = fmax(largest[1], fmin(largest[0], square));
+            largest[0] = fmax(largest[0], square);
+            sum += square;
+            pairs++;
+        }
+    }
+    /* Of squared normal values, the two largest of 15 hold about half of the sum. */
+    return fmax(2 * (sum - largest[0] - largest[1]) / fmax(pairs, 1), 1);
+}
+
+static void add_depth(const grid *self)
+{
+    double rates[] = {self->totals[0], self->totals[1], (self->totals[0] + self->totals[1]) / 2};
+    double reads = 0;
+    double expected = 0;
+
+    measure_bases(self);
+    for (size_t step = 0; step < self->steps; step++) {
+        bool is_right = self->start + (int64_t)step * self->step_bases >= self->problem->guess;
+        reads += self->reads[step];
+        expected += self->bases[step] * rates[is_right];
+    }
+    double dispersion = measure_dispersion(self);
+    double logs[] = {log(rates[0]), log(rates[1]), log(rates[2])};
+    for (size_t step = 0; step < self->steps; step++) {
+        double *targets[] = {&self->logs[step].left, &self->logs[step].right,
+                             &self->logs[step].between};
+        for (size_t k = 0; k < SL_COUNT_OF(targets); k++) {
+            double mean = rates[k] * self->bases[step] * reads / expected;
+            *targets[k] += (self->reads[step] * logs[k] - mean) / dispersion;
+        }
+    }
+}
+
+/* Adds to `posterior` the log-likelihood of the steps on one side of each place. */
+static void add_side(const sl_change_step *logs, size_t steps, bool is_right,
+                     double zone_probability, double zone_continues, double *posterior)
+{
+    double no_zone = log1p(-zone_probability);
+    double begins = log(zone_probability * (1 - zone_continues));
+    double continues = log(zone_continues);
+    double plain = 0;
+    double zone = -INFINITY;
+
+    for (size_t done = 0;; done++) {
+        posterior[is_right ? steps - done : done] += sl_log_add(plain + no_zone, zone);
+        if (done == steps) {
+            return;
+        }
+        const sl_change_step *step = &logs[is_right ? steps - 1 - done : done];
+        zone = sl_log_add(zone + continues, plain + begins) + step->between;
+        plain += is_right ? step->right : step->left;
+    }
+}
+
+void sl_change_posterior(const sl_change_step *logs, size_t steps, double zone_probability,
+                         double zone_continues, double *posterior)
+{
+    memset(posterior, 0, (steps + 1) * sizeof *posterior);
+    add_side(logs, steps, false, zone_probability, zone_continues, posterior);
+    add_side(logs, steps, true, zone_probability, zone_continues, posterior);
+    sl_log_normalize(posterior, steps + 1);
+}
+
+static int64_t quantile(const grid *self, const double *posterior, double probability)
+{
+    size_t place = 0;
+
+    for (double sum = posterior[0]; sum < probability && place < self->steps;) {
+        sum += posterior[++place];
+    }
+    return self->start + (int64_t)place * self->step_bases;
+}
+
+sl_status sl_find_change_point(const sl_change_problem *problem, sl_locus *locus, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_span window = {problem->usable[0].start, problem->usable[problem->usable_count - 1].end};
+    int64_t length = window.end - window.start;
+    grid self = {.problem = problem,
+                 .start = window.start,
+                 .step_bases = SL_MAX(MIN_STEP_BASES, length / MAX_STEPS + 1)};
+    double *posterior = NULL;
+
+    self.steps = (size_t)((length + self.step_bases - 1) / self.step_bases);
+    SL_ALLOC(self.logs, self.steps);
+    SL_ALLOC(self.reads, self.steps);
+    SL_ALLOC(self.bases, self.steps);
+    SL_ALLOC(posterior, self.steps + 1);
+    for (size_t i = 0; i < problem->cell_count; i++) {
+        for (int side = 0; side < 2; side++) {
+            self.totals[side] +=
+                problem->cells[i].rates[side][0] + problem->cells[i].rates[side][1];
+        }
+    }
+    for (size_t i = 0; i < problem->cell_count; i++) {
+        add_cell(&self, &problem->cells[i]);
+    }
+    if (problem->cell_count > 0 &&
+        fabs(log(self.totals[0] / self.totals[1])) >= log(MIN_DEPTH_RATIO)) {
+        add_depth(&self);
+    }
+    sl_change_posterior(self.logs, self.steps, ZONE_PROBABILITY,
+                        exp(-(double)self.step_bases / ZONE_BASES), posterior);
+    /* A change inside a step is put at either of its ends, so the interval takes in a step more. */
+    *locus = (sl_locus){
+        .low = SL_MAX(quantile(&self, posterior, TAIL) - self.step_bases, window.start),
+        .best = SL_MIN(quantile(&self, posterior, 0.5), window.end),
+        .high = SL_MIN(quantile(&self, posterior, 1 - TAIL) + self.step_bases, window.end)};
+out:
+    free(posterior);
+    free(self.bases);
+    free(self.reads);
+    free(self.logs);
+    return status;
+}

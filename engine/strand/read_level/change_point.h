@@ -1,0 +1,43 @@
+/* The posterior of the position at which some cells' Watson and Crick rates change together.
+ *
+ * Mappability varies much between single reads. So the likelihood is that of the cell and strand of
+ * each read, given that some cell has a read there. Depth counts only if the pooled rate changes
+ * plainly, and is then discounted by its local overdispersion. On either side of the change there
+ * may be a stretch that fits neither side, as in the repeats that flank an inversion. */
+#ifndef SL_STRAND_CHANGE_POINT_H
+#define SL_STRAND_CHANGE_POINT_H
+
+#include "engine/formats/genome.h"
+#include "engine/strand/findings.h"
+#include "engine/strand/read_positions.h"
+
+typedef struct {
+    const sl_stranded_reads *reads;
+    double rates[2]
+                [2]; /* [left, right][Crick, Watson]; above 0, in any unit that all cells share */
+} sl_change_cell;
+
+typedef struct {
+    const sl_change_cell *cells;
+    size_t cell_count;
+    /* The stretches whose reads count, in order. The change lies from the first to the last. */
+    const sl_span *usable;
+    size_t usable_count;
+    int64_t guess; /* only used to measure the local depth */
+} sl_change_problem;
+
+/* The posterior median, with the 95% credible interval. */
+sl_status sl_find_change_point(const sl_change_problem *problem, sl_locus *locus, sl_error *error);
+
+/* The log-likelihoods of one step's reads under each side's rates, and under their mean. */
+typedef struct {
+    double left, right, between;
+} sl_change_step;
+
+/* Sets `posterior`, [steps + 1], to the probability that the change lies before each step. A
+ * stretch that fits neither side begins with `zone_probability`, and goes on with `zone_continues`.
+ */
+void sl_change_posterior(const sl_change_step *logs, size_t steps, double zone_probability,
+                         double zone_continues, double *posterior);
+
+#endif
