@@ -29,6 +29,9 @@ typedef SL_ARRAY(sl_range) sl_ranges;
 /* A position that single reads give, with its 95% credible interval. All zero is unknown. */
 typedef struct {
     int64_t low, best, high;
+    /* Of a variant's end: the furthest that it may lie outside the interval, in a flanking stretch
+     * whose reads fit neither side. */
+    int64_t outer;
 } sl_locus;
 
 static inline bool sl_locus_is_known(sl_locus locus)

@@ -77,6 +77,11 @@ static void put_annotation(sl_writer *writer, const sl_strand_sample *sample, si
     sl_put_text(writer, label_of(sample, chromosome, event, span));
 }
 
+static void put_outer(sl_writer *writer, sl_locus locus)
+{
+    sl_put_number(writer, sl_locus_is_known(locus) ? (double)locus.outer : NAN, 0);
+}
+
 void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
 {
     const sl_findings *on = &sample->findings[chromosome];
@@ -102,6 +107,8 @@ void sl_strand_put_events(sl_writer *writer, const sl_strand_sample *sample, siz
         sl_strand_put_donor(writer, sample);
         sl_strand_put_interval(writer, event->start);
         sl_strand_put_interval(writer, event->end);
+        put_outer(writer, event->start);
+        put_outer(writer, event->end);
         sl_end_row(writer);
     }
 }

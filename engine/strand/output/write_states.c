@@ -57,7 +57,7 @@ static sl_locus locus_or_bins(const sl_strand_sample *sample, size_t chromosome,
 
     return sl_locus_is_known(locus)
                ? locus
-               : (sl_locus){span.start, sl_strand_boundary(sample, chromosome, at), span.end};
+               : (sl_locus){span.start, sl_strand_boundary(sample, chromosome, at), span.end, 0};
 }
 
 void sl_strand_put_sces(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)

@@ -133,23 +133,49 @@ static void add_side(const sl_change_step *logs, size_t steps, bool is_right,
     }
 }
 
-void sl_change_posterior(const sl_change_step *logs, size_t steps, double zone_probability,
-                         double zone_continues, double *posterior)
+void sl_change_posterior(const sl_change_step *logs, size_t steps, sl_zone_prior prior,
+                         double *posterior)
 {
     memset(posterior, 0, (steps + 1) * sizeof *posterior);
-    add_side(logs, steps, false, zone_probability, zone_continues, posterior);
-    add_side(logs, steps, true, zone_probability, zone_continues, posterior);
+    add_side(logs, steps, false, prior.left, prior.continues, posterior);
+    add_side(logs, steps, true, prior.right, prior.continues, posterior);
     sl_log_normalize(posterior, steps + 1);
 }
 
+/* A change inside a step is put at either of its ends, so an interval takes in one step more. */
 static int64_t quantile(const grid *self, const double *posterior, double probability)
 {
+    const sl_change_problem *problem = self->problem;
     size_t place = 0;
 
     for (double sum = posterior[0]; sum < probability && place < self->steps;) {
         sum += posterior[++place];
     }
-    return self->start + (int64_t)place * self->step_bases;
+    int64_t position =
+        self->start + ((int64_t)place + SL_COMPARE(probability, 0.5)) * self->step_bases;
+    return SL_MIN(SL_MAX(position, self->start), problem->usable[problem->usable_count - 1].end);
+}
+
+static sl_locus summarize(const grid *self, double *posterior)
+{
+    sl_inside inside = self->problem->inside;
+    sl_zone_prior prior = {inside == SL_INSIDE_LEFT ? 0 : ZONE_PROBABILITY,
+                           inside == SL_INSIDE_RIGHT ? 0 : ZONE_PROBABILITY,
+                           exp(-(double)self->step_bases / ZONE_BASES)};
+
+    sl_change_posterior(self->logs, self->steps, prior, posterior);
+    sl_locus locus = {.low = quantile(self, posterior, TAIL),
+                      .best = quantile(self, posterior, 0.5),
+                      .high = quantile(self, posterior, 1 - TAIL)};
+    if (inside != SL_INSIDE_NEITHER) {
+        /* The same stretch, seen from its other end. */
+        sl_change_posterior(self->logs, self->steps,
+                            (sl_zone_prior){prior.right, prior.left, prior.continues}, posterior);
+        locus.outer = inside == SL_INSIDE_RIGHT
+                          ? SL_MIN(quantile(self, posterior, TAIL), locus.low)
+                          : SL_MAX(quantile(self, posterior, 1 - TAIL), locus.high);
+    }
+    return locus;
 }
 
 sl_status sl_find_change_point(const sl_change_problem *problem, sl_locus *locus, sl_error *error)
@@ -180,13 +206,7 @@ sl_status sl_find_change_point(const sl_change_problem *problem, sl_locus *locus
         fabs(log(self.totals[0] / self.totals[1])) >= log(MIN_DEPTH_RATIO)) {
         add_depth(&self);
     }
-    sl_change_posterior(self.logs, self.steps, ZONE_PROBABILITY,
-                        exp(-(double)self.step_bases / ZONE_BASES), posterior);
-    /* A change inside a step is put at either of its ends, so the interval takes in a step more. */
-    *locus = (sl_locus){
-        .low = SL_MAX(quantile(&self, posterior, TAIL) - self.step_bases, window.start),
-        .best = SL_MIN(quantile(&self, posterior, 0.5), window.end),
-        .high = SL_MIN(quantile(&self, posterior, 1 - TAIL) + self.step_bases, window.end)};
+    *locus = summarize(&self, posterior);
 out:
     free(posterior);
     free(self.bases);

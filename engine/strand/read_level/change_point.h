@@ -2,8 +2,9 @@
  *
  * Mappability varies much between single reads. So the likelihood is that of the cell and strand of
  * each read, given that some cell has a read there. Depth counts only if the pooled rate changes
- * plainly, and is then discounted by its local overdispersion. On either side of the change there
- * may be a stretch that fits neither side, as in the repeats that flank an inversion. */
+ * plainly, and is then discounted by its local overdispersion. Between the two sides there may be a
+ * stretch that fits neither, as in the repeats that flank an inversion. A variant's end is then the
+ * place where its own reads begin. */
 #ifndef SL_STRAND_CHANGE_POINT_H
 #define SL_STRAND_CHANGE_POINT_H
 
@@ -17,7 +18,11 @@ typedef struct {
                 [2]; /* [left, right][Crick, Watson]; above 0, in any unit that all cells share */
 } sl_change_cell;
 
+/* The side of the change on which a variant or a molecule lies. */
+typedef enum { SL_INSIDE_LEFT, SL_INSIDE_RIGHT, SL_INSIDE_NEITHER } sl_inside;
+
 typedef struct {
+    sl_inside inside;
     const sl_change_cell *cells;
     size_t cell_count;
     /* The stretches whose reads count, in order. The change lies from the first to the last. */
@@ -34,10 +39,14 @@ typedef struct {
     double left, right, between;
 } sl_change_step;
 
-/* Sets `posterior`, [steps + 1], to the probability that the change lies before each step. A
- * stretch that fits neither side begins with `zone_probability`, and goes on with `zone_continues`.
- */
-void sl_change_posterior(const sl_change_step *logs, size_t steps, double zone_probability,
-                         double zone_continues, double *posterior);
+/* The prior of a stretch that fits neither side. */
+typedef struct {
+    double left, right; /* the probabilities that there is one on each side of the change */
+    double continues;   /* that it goes on for another step */
+} sl_zone_prior;
+
+/* Sets `posterior`, [steps + 1], to the probability that the change lies before each step. */
+void sl_change_posterior(const sl_change_step *logs, size_t steps, sl_zone_prior prior,
+                         double *posterior);
 
 #endif

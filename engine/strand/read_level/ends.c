@@ -24,20 +24,21 @@ static sl_span gap_before(const sl_locator *self, size_t at)
     return (sl_span){bins[usable[at - 1]].end, bins[usable[at]].start};
 }
 
-static sl_status find_near(sl_locator *self, sl_span guess, sl_span limits, sl_locus *locus,
-                           sl_error *error)
+/* Searches around the boundary before usable bin `at`. The reads cannot place an end inside a gap
+ * there, so its estimate is then the edge of its own piece. */
+static sl_status find_near(sl_locator *self, sl_inside inside, size_t at, sl_span limits,
+                           sl_locus *locus, sl_error *error)
 {
-    return sl_locator_find(self, guess, REACH_BINS * self->sample->bin_size, limits, locus, error);
-}
+    sl_span gap = gap_before(self, at);
+    sl_status status = sl_locator_find(self, inside, gap, REACH_BINS * self->sample->bin_size,
+                                       limits, locus, error);
 
-/* The reads cannot place an end inside a gap, so its estimate is the edge of its own piece. */
-static void leave_gap(sl_locus *locus, sl_span gap, bool piece_is_left)
-{
-    if (locus->best > gap.start && locus->best < gap.end) {
-        locus->best = piece_is_left ? gap.start : gap.end;
+    if (inside != SL_INSIDE_NEITHER && locus->best > gap.start && locus->best < gap.end) {
+        locus->best = inside == SL_INSIDE_LEFT ? gap.start : gap.end;
         locus->low = SL_MIN(locus->low, locus->best);
         locus->high = SL_MAX(locus->high, locus->best);
     }
+    return status;
 }
 
 static bool has_sce_within(const sl_findings *on, size_t cell, size_t left, size_t right)
@@ -89,8 +90,8 @@ static sl_status locate_event_end(sl_locator *self, sl_event *event, bool is_sta
     size_t middle = (event->range.from + event->range.to) / 2;
 
     if (at == 0 || at == on->bin_count) {
-        *locus = is_start ? (sl_locus){0, span.start, SL_MAX(span.start, 1)}
-                          : (sl_locus){span.end, span.end, limits.end};
+        *locus = is_start ? (sl_locus){0, span.start, SL_MAX(span.start, 1), 0}
+                          : (sl_locus){span.end, span.end, limits.end, limits.end};
         return SL_OK;
     }
     size_t left = is_start ? reach_left(at) : SL_MAX(reach_left(at), middle);
@@ -104,8 +105,7 @@ static sl_status locate_event_end(sl_locator *self, sl_event *event, bool is_sta
     }
     int64_t centre = (span.start + span.end) / 2;
     limits = is_start ? (sl_span){0, centre - 1} : (sl_span){centre + 1, limits.end};
-    SL_TRY(find_near(self, gap_before(self, at), limits, locus, error));
-    leave_gap(locus, gap_before(self, at), !is_start);
+    SL_TRY(find_near(self, is_start ? SL_INSIDE_RIGHT : SL_INSIDE_LEFT, at, limits, locus, error));
 out:
     return status;
 }
@@ -130,9 +130,9 @@ static sl_status locate_sce(sl_locator *self, size_t cell, sl_ground_run *run, s
         right.watson - left.watson == run->watson - run[-1].watson) {
         SL_TRY(sl_locator_add(self, cell, left, right, error));
     }
-    SL_TRY(find_near(
-        self, (sl_span){gap_before(self, likely.from).start, gap_before(self, likely.to).end},
-        (sl_span){before.start, after.end}, &run->start, error));
+    sl_span guess = {gap_before(self, likely.from).start, gap_before(self, likely.to).end};
+    SL_TRY(sl_locator_find(self, SL_INSIDE_NEITHER, guess, REACH_BINS * self->sample->bin_size,
+                           (sl_span){before.start, after.end}, &run->start, error));
 out:
     return status;
 }
@@ -145,8 +145,8 @@ static sl_status locate_breakpoint(sl_locator *self, sl_breakpoint *point, sl_er
         SL_TRY(add_cell(self, cell, true, reach_left(point->at), reach_right(self, point->at), NULL,
                         error));
     }
-    SL_TRY(
-        find_near(self, gap_before(self, point->at), whole_chromosome(self), &point->locus, error));
+    SL_TRY(find_near(self, SL_INSIDE_NEITHER, point->at, whole_chromosome(self), &point->locus,
+                     error));
 out:
     return status;
 }
@@ -186,9 +186,8 @@ sl_status sl_locate_molecule_end(sl_locator *locator, sl_molecule_end *end, sl_e
         SL_TRY(add_cell(locator, cell, fabsf(end->strands[cell]) > SL_KNOWN_STRAND,
                         reach_left(end->at), reach_right(locator, end->at), NULL, error));
     }
-    sl_span gap = gap_before(locator, end->at);
-    SL_TRY(find_near(locator, gap, whole_chromosome(locator), &end->locus, error));
-    leave_gap(&end->locus, gap, end->left);
+    SL_TRY(find_near(locator, end->left ? SL_INSIDE_LEFT : SL_INSIDE_RIGHT, end->at,
+                     whole_chromosome(locator), &end->locus, error));
 out:
     return status;
 }

@@ -50,8 +50,8 @@ out:
     return status;
 }
 
-sl_status sl_locator_find(sl_locator *self, sl_span guess, int64_t bases, sl_span limits,
-                          sl_locus *locus, sl_error *error)
+sl_status sl_locator_find(sl_locator *self, sl_inside inside, sl_span guess, int64_t bases,
+                          sl_span limits, sl_locus *locus, sl_error *error)
 {
     sl_status status = SL_OK;
     bool widen = self->changing > 0;
@@ -66,11 +66,17 @@ sl_status sl_locator_find(sl_locator *self, sl_span guess, int64_t bases, sl_spa
         if (self->usable.count == 0) {
             break;
         }
-        sl_change_problem problem = {self->cells.items, self->cells.count, self->usable.items,
-                                     self->usable.count, (guess.start + guess.end) / 2};
+        sl_change_problem problem = {inside,
+                                     self->cells.items,
+                                     self->cells.count,
+                                     self->usable.items,
+                                     self->usable.count,
+                                     (guess.start + guess.end) / 2};
         SL_TRY(sl_find_change_point(&problem, locus, error));
-        widen = (window.start > limits.start && locus->low < window.start + bases / 4) ||
-                (window.end < limits.end && locus->high > window.end - bases / 4);
+        int64_t low = inside == SL_INSIDE_RIGHT ? locus->outer : locus->low;
+        int64_t high = inside == SL_INSIDE_LEFT ? locus->outer : locus->high;
+        widen = (window.start > limits.start && low < window.start + bases / 4) ||
+                (window.end < limits.end && high > window.end - bases / 4);
     }
 out:
     self->cells.count = self->changing = self->unchanged = 0;

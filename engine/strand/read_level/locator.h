@@ -27,8 +27,8 @@ sl_status sl_locator_add(sl_locator *self, size_t cell, sl_strand_copies left,
 /* Searches around `guess`, which should be within `bases` of the change, and further out while the
  * posterior reaches the edge of the search. It never searches outside `limits`. Then it forgets the
  * cells. The locus is unknown if no cell changes. */
-sl_status sl_locator_find(sl_locator *self, sl_span guess, int64_t bases, sl_span limits,
-                          sl_locus *locus, sl_error *error);
+sl_status sl_locator_find(sl_locator *self, sl_inside inside, sl_span guess, int64_t bases,
+                          sl_span limits, sl_locus *locus, sl_error *error);
 
 void sl_locator_free(sl_locator *self);
 

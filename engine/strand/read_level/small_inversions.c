@@ -56,6 +56,14 @@ static sl_range with_edges(sl_range range)
     return (sl_range){SL_MAX(range.from, 1) - 1, range.to + 1};
 }
 
+static sl_span outer_span(const searcher *self, const sl_event *event)
+{
+    sl_span bins = sl_strand_span(self->sample, self->on, event->range);
+
+    return (sl_span){sl_locus_is_known(event->start) ? event->start.outer : bins.start,
+                     sl_locus_is_known(event->end) ? event->end.outer : bins.end};
+}
+
 /* Skips each cell where it has other copies than its templates, or other templates than most. */
 static void skip_changes(const searcher *self, size_t chromosome)
 {
@@ -82,7 +90,7 @@ static void skip_changes(const searcher *self, size_t chromosome)
         const sl_event *event = &on->events.items[call->event];
         if (call->cell < self->cell_count && sl_range_length(event->range) > SHORT_BINS) {
             skip(self, call->cell, with_edges(event->range));
-            skip(self, call->cell, bins_of(self, sl_strand_event_span(self->sample, on, event)));
+            skip(self, call->cell, bins_of(self, outer_span(self, event)));
         }
     }
 }
@@ -136,7 +144,8 @@ static sl_status locate(const searcher *self, sl_inversion inversion, sl_span sp
                                   is_start ? inside : outside, error));
         }
     }
-    SL_TRY(sl_locator_find(self->locator, (sl_span){guess, guess}, 2 * (int64_t)MIN_BASES,
+    SL_TRY(sl_locator_find(self->locator, is_start ? SL_INSIDE_RIGHT : SL_INSIDE_LEFT,
+                           (sl_span){guess, guess}, 2 * (int64_t)MIN_BASES,
                            is_start ? (sl_span){0, middle - 1} : (sl_span){middle + 1, INT64_MAX},
                            locus, error));
 out:
