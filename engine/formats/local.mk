@@ -5,6 +5,7 @@ libengine_a_SOURCES += \
 	engine/formats/base_counts.h \
 	engine/formats/base_probe.c engine/formats/base_probe.h \
 	engine/formats/bgzf_stream.c engine/formats/bgzf_stream.h \
+	engine/formats/bigwig.c engine/formats/bigwig.h \
 	engine/formats/checksum.c engine/formats/checksum.h \
 	engine/formats/code_page.c engine/formats/code_page.h \
 	engine/formats/decimal_mark.c engine/formats/decimal_mark.h \

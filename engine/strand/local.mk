@@ -75,6 +75,7 @@ libengine_a_SOURCES += \
 	engine/strand/output/write_counts.c \
 	engine/strand/output/write_karyograms.c \
 	engine/strand/output/write_phase.c \
+	engine/strand/output/write_reads.c \
 	engine/strand/output/write_rearrangements.c \
 	engine/strand/output/write_states.c \
 	engine/strand/output/write_vcf.c \

@@ -169,6 +169,16 @@ size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *o
     return event->range.to;
 }
 
+bool sl_strand_is_phased(const sl_strand_sample *sample)
+{
+    for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
+        if (sample->findings[i].phased) {
+            return true;
+        }
+    }
+    return false;
+}
+
 size_t sl_strand_count_events(const sl_strand_sample *sample)
 {
     size_t count = 0;

@@ -200,6 +200,9 @@ double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *e
 size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *on,
                             const sl_event *event, size_t at);
 
+/* Whether any chromosome is. */
+bool sl_strand_is_phased(const sl_strand_sample *sample);
+
 /* The events that passed the filters. */
 size_t sl_strand_count_events(const sl_strand_sample *sample);
 

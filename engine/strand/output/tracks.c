@@ -254,11 +254,8 @@ out:
 static size_t count_channels(const sl_cohort *cohort, bool called)
 {
     for (size_t donor = 0; donor < cohort->count; donor++) {
-        const sl_strand_sample *sample = cohort->samples[donor];
-        for (size_t i = 0; i < sample->genome.chromosomes.count; i++) {
-            if (sample->findings[i].phased) {
-                return CHANNELS;
-            }
+        if (sl_strand_is_phased(cohort->samples[donor])) {
+            return CHANNELS;
         }
     }
     return called ? PHASE : STATE;

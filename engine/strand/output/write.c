@@ -141,6 +141,7 @@ sl_status sl_strand_write_findings(sl_run *run, const sl_cohort *cohort, sl_erro
     SL_TRY(sl_strand_write_karyograms(run, cohort, error));
     SL_TRY(sl_strand_write_cells(run, cohort, true, error));
     SL_TRY(sl_strand_write_tracks(run, cohort, true, error));
+    SL_TRY(cohort->samples[0]->from_reads ? sl_strand_write_reads(run, cohort, error) : SL_OK);
     SL_TRY(sl_strand_write_counts(run, cohort, error));
 out:
     return status;

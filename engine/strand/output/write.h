@@ -84,6 +84,9 @@ sl_status sl_strand_put_karyogram(sl_writer *writer, const sl_strand_sample *sam
 /* cell_chromosomes.tsv.gz */
 sl_status sl_strand_write_karyograms(sl_run *run, const sl_cohort *cohort, sl_error *error);
 
+/* composite_*.bw and cells.reads. The cells must come from reads. */
+sl_status sl_strand_write_reads(sl_run *run, const sl_cohort *cohort, sl_error *error);
+
 /* donors.tsv */
 sl_status sl_strand_write_donors(sl_run *run, const sl_cohort *cohort, sl_error *error);
 

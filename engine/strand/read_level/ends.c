@@ -91,7 +91,8 @@ static sl_status locate_event_end(sl_locator *self, sl_event *event, bool is_sta
 
     if (at == 0 || at == on->bin_count) {
         *locus = is_start ? (sl_locus){0, span.start, SL_MAX(span.start, 1), 0}
-                          : (sl_locus){span.end, span.end, limits.end, limits.end};
+                          : (sl_locus){SL_MIN(span.end, limits.end - 1), span.end, limits.end,
+                                       limits.end};
         return SL_OK;
     }
     size_t left = is_start ? reach_left(at) : SL_MAX(reach_left(at), middle);

@@ -9,14 +9,16 @@ import { Frame } from "../../plots/frame";
 import { GENOME_AXIS_HEIGHT } from "../../plots/GenomeAxis";
 import { GenomePlot } from "../../plots/GenomePlot";
 import { Label } from "../../plots/Label";
-import { Legend, legendHeight } from "../../plots/Legend";
+import { key, Legend, legendHeight } from "../../plots/Legend";
 import { locusQuery, type Locus } from "../../plots/LocusBar";
 import { Saving, usePalette } from "../../plots/palette";
 import { fitText, rectangle, textWidth } from "../../plots/text";
 import { callHue, callKeys, callName, callTitle } from "./calls";
-import type { Witness } from "./evidence";
+import { onlyStrand, type Witness } from "./evidence";
 import { cellLink } from "./links";
+import { CompositeBars, EndMarks, endsOf, ReadTicks } from "./readMarks";
 import { isDiploid, type Sample, type Variant } from "./sample";
+import type { Reads, ReadsByCell } from "./singleReads";
 import {
   describeReads,
   PHASE_HEIGHT,
@@ -36,6 +38,10 @@ interface EvidencePlotProps {
   variant: Variant;
   stacks: Stack[];
   slice: Slice;
+  /** If they are given, single reads are drawn instead of the slice's bins. */
+  reads: ReadsByCell | undefined;
+  /** The WW and CC carriers whose single reads are pooled. */
+  pooled: Witness[];
   locus: Locus;
   phased: boolean;
   selected: string | null;
@@ -43,6 +49,7 @@ interface EvidencePlotProps {
 }
 
 const REACH = 24;
+const COMPOSITE_REACH = 44;
 const ROW_GAP = 5;
 const TITLE_HEIGHT = 22;
 const WIDEST_NAME = 150;
@@ -60,7 +67,9 @@ export function describeWitness({ cell, call, state, watson, crick }: Witness): 
       : []),
     `Ground state ${state}`,
     ...(cell.ploidy ? [`Ploidy of the cell: ${formatNumber(cell.ploidy)}`] : []),
-    `Copies: Watson ${watson.toFixed(1)}, Crick ${crick.toFixed(1)}`,
+    ...(Number.isNaN(watson)
+      ? []
+      : [`Copies: Watson ${watson.toFixed(1)}, Crick ${crick.toFixed(1)}`]),
   ];
 }
 
@@ -78,10 +87,12 @@ interface RowProps extends EvidencePlotProps {
   guide: number;
 }
 
-function Row({ sample, witness, frame, slice, y, guide, phased, selected }: RowProps): VNode {
+function Row(props: RowProps): VNode {
+  const { sample, witness, frame, slice, reads, y, guide, phased, selected } = props;
   const palette = usePalette();
   const saving = useContext(Saving);
   const { cell } = witness;
+  const own = reads?.get(cell.cell);
   const middle = y + REACH;
   return (
     <g>
@@ -91,22 +102,53 @@ function Row({ sample, witness, frame, slice, y, guide, phased, selected }: RowP
       <Label x={0} y={middle + 7} hue="muted">
         {summarize(sample, witness)}
       </Label>
-      {[-REACH / HEADROOM, REACH / HEADROOM].map((offset) => (
-        <g key={offset}>
-          <path d={`M${frame.left} ${middle + offset}H${frame.right + 3}`} stroke={palette.grid} />
-          <Label x={frame.right + 6} y={middle + offset} hue="muted">
-            {formatNumber(guide)}
-          </Label>
-        </g>
-      ))}
-      <StrandBars
-        {...{ frame, slice }}
-        cell={cell.cell}
-        y={middle}
-        reach={REACH}
-        limit={HEADROOM * guide * cell.readsPerCopy}
-      />
+      {own && <ReadTicks frame={frame} y={middle} reach={REACH / HEADROOM} reads={own} />}
+      {!reads &&
+        [-REACH / HEADROOM, REACH / HEADROOM].map((offset) => (
+          <g key={offset}>
+            <path
+              d={`M${frame.left} ${middle + offset}H${frame.right + 3}`}
+              stroke={palette.grid}
+            />
+            <Label x={frame.right + 6} y={middle + offset} hue="muted">
+              {formatNumber(guide)}
+            </Label>
+          </g>
+        ))}
+      {!reads && (
+        <StrandBars
+          {...{ frame, slice }}
+          cell={cell.cell}
+          y={middle}
+          reach={REACH}
+          limit={HEADROOM * guide * cell.readsPerCopy}
+        />
+      )}
       {phased && <PhaseLanes {...{ frame, slice }} cell={cell.cell} y={y + 2 * REACH} />}
+    </g>
+  );
+}
+
+function Composite({
+  reads,
+  pooled,
+  frame,
+  y,
+}: EvidencePlotProps & { frame: Frame; y: number }): VNode {
+  const cells = pooled.flatMap((witness): Reads[] => {
+    const own = reads?.get(witness.cell.cell);
+    if (!own) return [];
+    return [onlyStrand(witness) === "C" ? own : { watson: own.crick, crick: own.watson }];
+  });
+  return (
+    <g>
+      <Label x={0} y={y + COMPOSITE_REACH - 7} bold>
+        Composite
+      </Label>
+      <Label x={0} y={y + COMPOSITE_REACH + 7} hue="muted">
+        {`${cells.length} WW or CC`}
+      </Label>
+      <CompositeBars frame={frame} y={y + COMPOSITE_REACH} reach={COMPOSITE_REACH} cells={cells} />
     </g>
   );
 }
@@ -126,7 +168,7 @@ function guideFor(stacks: Stack[], slice: Slice): number {
 
 /** Cells one above another around a variant, all on one scale of copies. */
 export function EvidencePlot(props: EvidencePlotProps): VNode {
-  const { sample, variant, stacks, slice, locus, phased, width } = props;
+  const { sample, variant, stacks, slice, reads, pooled, locus, phased, width } = props;
   const palette = usePalette();
   const shown = stacks.flatMap(({ witnesses }) => witnesses);
   const names = Math.min(max(shown, ({ cell }) => textWidth(cell.cell)) ?? 0, WIDEST_NAME);
@@ -136,7 +178,9 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
   const guide = guideFor(stacks, slice);
   const rowHeight = 2 * REACH + (phased ? PHASE_HEIGHT : 0) + ROW_GAP;
 
-  let bottom = GENOME_AXIS_HEIGHT + 8;
+  const hasComposite = reads !== undefined && pooled.length > 1;
+  const compositeTop = GENOME_AXIS_HEIGHT + 14;
+  let bottom = hasComposite ? compositeTop + 2 * COMPOSITE_REACH + ROW_GAP : GENOME_AXIS_HEIGHT + 8;
   const titles: { title: string; y: number }[] = [];
   const rows = stacks.flatMap(({ title, witnesses }) => {
     const top = bottom + TITLE_HEIGHT;
@@ -146,7 +190,12 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
   });
   const box = frame.box(locus.genome.span(variant), 2);
   const color = palette[callHue(variant.sv_call_name)];
-  const keys = [...STRAND_KEYS, ...callKeys([variant])];
+  const ends = reads ? endsOf(locus.genome, variant) : [];
+  const keys = [
+    ...STRAND_KEYS.filter(({ label }) => !reads || label !== "Masked"),
+    ...callKeys([variant]),
+    ...(ends.length > 0 ? [key("95% interval of an end", "rule")] : []),
+  ];
 
   const targetAt = (x: number, y: number): Target | undefined => {
     const witness = rows.find((row) => y >= row.y && y < row.y + rowHeight)?.witness;
@@ -179,9 +228,11 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
           />
         </g>
       )}
+      <EndMarks frame={frame} ends={ends} top={GENOME_AXIS_HEIGHT + 1} bottom={bottom - 2} />
+      {hasComposite && <Composite {...props} frame={frame} y={compositeTop} />}
       {titles.map(({ title, y }, index) => (
         <g key={title}>
-          {index > 0 && (
+          {(index > 0 || hasComposite) && (
             <path d={`M0 ${y - TITLE_HEIGHT / 2 + 0.5}H${frame.right}`} stroke={palette.rule} />
           )}
           <Label x={0} y={y + 1} bold>
@@ -193,7 +244,7 @@ export function EvidencePlot(props: EvidencePlotProps): VNode {
         <Row key={row.witness.cell.cell} {...props} {...row} frame={frame} guide={guide} />
       ))}
       <Label x={width - 7} y={(GENOME_AXIS_HEIGHT + bottom) / 2} anchor="middle" upright>
-        Copies on each strand
+        {reads ? "Reads on each strand" : "Copies on each strand"}
       </Label>
       <Legend keys={keys} x={frame.left} y={bottom + 4} width={frame.width} />
     </GenomePlot>

@@ -1,7 +1,8 @@
 import type { VNode } from "preact";
+import { useMemo } from "preact/hooks";
 import { useSlice } from "../../api/tracks";
 import { formatBases, formatNumber, formatPercent, plural } from "../../base/format";
-import { formatInterval, type Span } from "../../base/genome";
+import { formatInterval, Genome, middle, type Span } from "../../base/genome";
 import { useLoad } from "../../base/hooks";
 import { adjust, go, linkHere, useCount, useRoute } from "../../base/router";
 import { Facts, Pager, Stepper } from "../../parts/controls";
@@ -12,16 +13,28 @@ import { bandName } from "./annotation/annotation";
 import { CallLabel, callName, callTitle, describeOrigin } from "./calls";
 import { formatCopyChange } from "./copies";
 import { CopyNumberFigure } from "./CopyNumberFigure";
-import { byState, loadWitnesses, takeTurns, type Witness } from "./evidence";
+import {
+  byState,
+  isBelowBins,
+  loadWitnesses,
+  onlyStrand,
+  takeTurns,
+  type Witness,
+} from "./evidence";
 import { EvidencePlot, type Stack } from "./EvidencePlot";
 import { evidenceLink } from "./links";
+import { endsOf } from "./readMarks";
 import { hasPhase, type Sample, type Variant } from "./sample";
+import { hasSingleReads, showsSingleReads, useSingleReads } from "./singleReads";
 import { StrandCopiesFigure } from "./StrandCopiesFigure";
 import { PHASE_CHANNELS } from "./strands";
 
 const CELLS_A_PAGE = 12;
 const LEAST_FLANK_BINS = 30;
 const COLUMNS = 260;
+const MIN_BASES_IN_VIEW = 2000;
+/** More cells would make the composite slow to load, and no clearer. */
+const MAX_POOLED = 60;
 
 interface EvidenceProps {
   sample: Sample;
@@ -29,10 +42,24 @@ interface EvidenceProps {
   witnesses: Witness[];
 }
 
-function surroundings({ tracks }: Sample, variant: Variant): Span {
-  const wanted = Math.max(1.5 * (variant.end - variant.start), LEAST_FLANK_BINS * tracks.binSize);
+function surroundings(sample: Sample, variant: Variant): Span {
+  const { tracks } = sample;
+  const minFlank = isBelowBins(sample, variant) ? 0 : LEAST_FLANK_BINS * tracks.binSize;
+  const wanted = Math.max(1.5 * (variant.end - variant.start), minFlank);
   const flank = Number(wanted.toPrecision(2));
   return tracks.genome.around(tracks.genome.span(variant), flank);
+}
+
+/** A view of an end that is close enough to show single reads. */
+function closeUp({ tracks }: Sample, end: Span): Span {
+  const flank = Math.min(
+    Math.max(1.5 * (end.to - end.from), tracks.binSize / 4),
+    3 * tracks.binSize,
+  );
+  return tracks.genome.around(
+    { from: Math.round(middle(end)), to: Math.round(middle(end)) },
+    Math.round(flank),
+  );
 }
 
 /** Half a page for each kind of cell, unless the other has too few to fill its half. */
@@ -66,11 +93,26 @@ function usePage(witnesses: Witness[]): { stacks: Stack[]; page: number; pages: 
 
 function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   const { query } = useRoute();
-  const locus = useLocus(sample.tracks.genome, surroundings(sample, variant), "around");
+  const genome = useMemo(() => {
+    const { genome } = sample.tracks;
+    return hasSingleReads(sample) ? new Genome(genome.chromosomes, MIN_BASES_IN_VIEW) : genome;
+  }, [sample]);
+  const locus = useLocus(genome, surroundings(sample, variant), "around");
   const { stacks, page, pages } = usePage(witnesses);
+  const isClose = showsSingleReads(sample, locus.span);
+  const chromosome = sample.tracks.genome.at(middle(locus.span));
+  const pooled = witnesses
+    .filter((one) => one.call && onlyStrand(one) && chromosome.name === variant.chrom)
+    .slice(0, MAX_POOLED);
+  const drawn = new Set([...pooled, ...stacks.flatMap((stack) => stack.witnesses)]);
+  const reads = useSingleReads(
+    sample,
+    isClose ? [...drawn].map(({ cell }) => cell) : [],
+    chromosome,
+  );
   const raw = query.has("raw");
   const canPhase = hasPhase(sample);
-  const phased = canPhase && (query.get("phase") ?? String(variant.phased)) === "1";
+  const phased = canPhase && !isClose && (query.get("phase") ?? String(variant.phased)) === "1";
   const slice = useSlice(sample.tracks, {
     span: locus.span,
     channels: ["watson", "crick", "state", ...(phased ? PHASE_CHANNELS : [])],
@@ -82,14 +124,25 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
     <>
       <LocusBar locus={locus} />
       <div class="inline">
-        <button
-          aria-pressed={raw}
-          title="Without normalisation"
-          onClick={() => adjust({ raw: raw ? "" : 1 })}
-        >
-          Raw
-        </button>
-        {canPhase && (
+        {endsOf(genome, variant).map(({ name, reach }) => (
+          <button
+            key={name}
+            title={`Zoom to the single reads at its ${name.toLowerCase()}`}
+            onClick={() => locus.show(closeUp(sample, reach))}
+          >
+            {name}
+          </button>
+        ))}
+        {!isClose && (
+          <button
+            aria-pressed={raw}
+            title="Without normalisation"
+            onClick={() => adjust({ raw: raw ? "" : 1 })}
+          >
+            Raw
+          </button>
+        )}
+        {canPhase && !isClose && (
           <button aria-pressed={phased} onClick={() => adjust({ phase: phased ? 0 : 1 })}>
             Phase
           </button>
@@ -100,7 +153,11 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
   );
   const blind = witnesses.filter(({ blind }) => blind).length;
   const caption = [
-    `${raw ? "Raw" : "Normalised"} reads, Crick up and Watson down.`,
+    `${isClose ? "Single" : raw ? "Raw" : "Normalised"} reads, Crick up and Watson down.`,
+    isClose &&
+      pooled.length > 1 &&
+      "The composite pools the carriers whose templates have one strand, with WW cells flipped.",
+    isClose && "A line along the top shows how far an end may reach into flanking repeats.",
     phased && "Dots are reads with an allele of H1 or H2, coloured by strand.",
     blind > 0 &&
       `Left out: ${plural(blind, "cell")} with as many Watson as Crick templates, in which a homozygous inversion changes no count.`,
@@ -110,14 +167,15 @@ function ReadsFigure({ sample, variant, witnesses }: EvidenceProps): VNode {
     <Figure
       title="Reads"
       name={`${sample.job.name} ${variant.event} reads`}
-      source={slice}
+      source={isClose && !slice.error ? reads : slice}
       tools={tools}
       caption={caption.filter(Boolean).join(" ")}
     >
       {(width) =>
         slice.value && (
           <EvidencePlot
-            {...{ sample, variant, stacks, locus, phased, width }}
+            {...{ sample, variant, stacks, pooled, locus, phased, width }}
+            reads={isClose ? (reads.value ?? new Map()) : undefined}
             slice={slice.value}
             selected={query.get("cell")}
           />
@@ -133,6 +191,13 @@ function originFacts({ origin, copy_change }: Variant): [string, string][] {
     ["Origin", describeOrigin(origin)],
     ["Copy change", formatCopyChange(copy_change)],
   ];
+}
+
+function endFacts({ tracks }: Sample, variant: Variant): [string, string][] {
+  return endsOf(tracks.genome, variant).map(({ name, interval }) => {
+    const [{ start, end }] = tracks.genome.intervals(interval);
+    return [`${name}, 95% interval`, `${formatNumber(start)}-${formatNumber(end)}`];
+  });
 }
 
 function annotationFacts({ chrom, band, label, genes }: Variant): [string, string][] {
@@ -171,6 +236,7 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
                     </a>,
                   ],
                   ["Size", formatBases(variant.end - variant.start)],
+                  ...endFacts(sample, variant),
                   [
                     "Called in",
                     `${variant.cells} of ${witnesses.length} cells (${formatPercent(variant.af)})`,
@@ -183,7 +249,9 @@ function Evidence({ sample, variant }: Omit<EvidenceProps, "witnesses">): VNode 
                 ]}
               />
             </section>
-            <StrandCopiesFigure {...{ sample, variant, witnesses }} />
+            {!isBelowBins(sample, variant) && (
+              <StrandCopiesFigure {...{ sample, variant, witnesses }} />
+            )}
           </div>
         </div>
       )}

@@ -14,13 +14,18 @@ export interface Witness {
   state: string;
   /** Not called, but its counts would be the same if it carried the variant. */
   blind: boolean;
-  /** Copies on each strand, over the variant. */
+  /** Copies on each strand, over the variant. NaN if it is too short for its bins to show them. */
   watson: number;
   crick: number;
 }
 
 /** A longer variant is averaged in groups of bins, which overshoot its ends by at most one. */
 const SUMMARY_COLUMNS = 200;
+
+/** Whether single reads found or placed it, and it fills less than two bins. */
+export function isBelowBins({ tracks }: Pick<Sample, "tracks">, variant: Variant): boolean {
+  return typeof variant.start_low === "number" && variant.end - variant.start < 2 * tracks.binSize;
+}
 
 function meanReads(slice: Slice, channel: string, cell: string): number {
   let [reads, bins] = [0, 0];
@@ -44,6 +49,10 @@ export async function loadWitnesses(
     loadSlice(tracks, { span, channels, width: SUMMARY_COLUMNS }, signal),
   ]);
   const callOf = new Map(calls.map((call) => [call.cell, call]));
+  const copies = (strand: string, cell: Cell): number =>
+    isBelowBins({ tracks }, variant)
+      ? NaN
+      : meanReads(slice, strand, cell.cell) / cell.readsPerCopy;
   const centre = slice.columnAt(middle(span)) ?? 0;
   return ordered
     .toSorted((a, b) => compareNames(a.cell, b.cell))
@@ -55,8 +64,8 @@ export async function loadWitnesses(
         call,
         state,
         blind: !call && variant.sv_call_name === "inv_hom" && isBalanced(state),
-        watson: meanReads(slice, "watson", cell.cell) / cell.readsPerCopy,
-        crick: meanReads(slice, "crick", cell.cell) / cell.readsPerCopy,
+        watson: copies("watson", cell),
+        crick: copies("crick", cell),
       };
     });
 }
@@ -68,6 +77,11 @@ export function countTemplates(state: string, strand: string): number {
 /** As many Watson as Crick templates, as in WC or WWCC. */
 function isBalanced(state: string): boolean {
   return state !== "" && countTemplates(state, "W") === countTemplates(state, "C");
+}
+
+/** The strand that all of a cell's templates have, if there is one. */
+export function onlyStrand({ state }: Witness): "W" | "C" | undefined {
+  return /^W+$/.test(state) ? "W" : /^C+$/.test(state) ? "C" : undefined;
 }
 
 /** From WW to CC. */

@@ -34,6 +34,8 @@ export type Cell = Row &
     ploidy?: number | null;
     flag?: string | null;
     base_ploidy?: number | null;
+    /** Its place in cells.tsv, from 0. */
+    row: number;
     /** Its `base_ploidy`, or the sample's ploidy if it has none. */
     basePloidy: number;
     /** The reads in a bin that one copy gives. */
@@ -55,6 +57,12 @@ export interface Variant extends Interval, OfDonor {
   /** Separated by commas, and ending in "..." if there are more. */
   genes?: string | null;
   label?: string | null;
+  start_low?: number | null;
+  start_high?: number | null;
+  start_outer?: number | null;
+  end_low?: number | null;
+  end_high?: number | null;
+  end_outer?: number | null;
 }
 
 export interface Band extends Interval {
@@ -224,7 +232,8 @@ async function loadSample(finished: Finished, signal: AbortSignal): Promise<Samp
 
   const called = tracks.channels.has("call");
   const usualPloidy = Number(result.summary.ploidy ?? 2);
-  for (const row of rows) {
+  for (const [index, row] of rows.entries()) {
+    row.row = index;
     row.basePloidy = row.base_ploidy ?? usualPloidy;
     row.readsPerCopy = Math.max(row.reads_per_bin ?? 0, LEAST_READS_A_BIN) / row.basePloidy;
   }
