@@ -2,7 +2,7 @@
 import { printSpeeds } from "./speed.mjs";
 
 const NAMES = [
-  ["strand", "chrom-cluster", "graph-phase", "diploid-assemble"],
+  ["strand", "strand-reads", "chrom-cluster", "graph-phase", "diploid-assemble"],
   ["cell-snv", "linked-sv", "expression-nmf", "spatial-cna"],
 ].flat();
 const [name, ...parts] = process.argv.slice(2);
@@ -18,7 +18,7 @@ if (name === undefined) {
 } else {
   if (!NAMES.includes(name)) refuse(name, [...NAMES, "viewer", "server"]);
   const { trials, studies = {} } = await import(`./${name}.mjs`);
-  const choices = ["speed", ...Object.keys(studies)];
+  const choices = [...(trials.length > 0 ? ["speed"] : []), ...Object.keys(studies)];
   for (const part of parts.length > 0 ? parts : choices) {
     if (!choices.includes(part)) refuse(part, choices);
     console.log(`\n${name} ${part}`);

@@ -5,6 +5,7 @@ import { inputs, median, run, simulateFor } from "./harness.mjs";
  * @typedef {object} Trial
  * @property {string} analysis
  * @property {string} [from] What tells it from the analysis's other trials.
+ * @property {number[]} [scales] In place of 1 and 10.
  * @property {(scale: number) => string} size
  * @property {(scale: number) => object} sample The simulator's parameters.
  * @property {() => object} [inputs] In place of the sample's own.
@@ -45,7 +46,7 @@ export function printSpeeds(trials) {
   row(COLUMNS);
   console.log(`|${"---|".repeat(COLUMNS.length)}`);
   for (const trial of trials) {
-    for (const scale of [1, 10]) {
+    for (const scale of trial.scales ?? [1, 10]) {
       simulateFor(trial.analysis, trial.sample(scale));
       const on = (threads) => () => run(trial.analysis, { ...(trial.inputs ?? inputs)(), threads });
       const [baseline, one, two] = medians(trial.baseline.measure, on(1), on(2));

@@ -33,13 +33,13 @@ const planted = (clone) =>
 const calls = () => table(result, "sv_calls.tsv");
 
 const cells = (usual) => (scale) => `${(usual * scale).toLocaleString("en")} cells`;
-const plate = (scale) => ({
-  format: "bams",
-  cells: 40 * scale,
-  chromosomes: 3,
-  scale: 0.5,
-  events: 8,
-});
+const plate = { format: "bams", cells: 40, chromosomes: 3, scale: 0.5, events: 8 };
+/** As a lab has it. Ten times that would take 20 GB. */
+const wholePlate = {
+  scales: [1],
+  size: () => "96 cells of 450,000 reads",
+  sample: () => ({ format: "bams", cells: 96, chromosomes: 23, scale: 1, depth: 15 }),
+};
 const callsFound = () =>
   `precision ${share(calls(), planted())}, recall ${share(planted(), calls())}`;
 
@@ -63,16 +63,14 @@ function biasError() {
 export const trials = [
   {
     analysis: "strand-count",
-    size: cells(40),
-    sample: plate,
+    ...wholePlate,
     baseline: decoding("bams"),
     accuracy: verdicts,
   },
   {
     analysis: "strand-sv",
     from: "BAMs",
-    size: cells(40),
-    sample: plate,
+    ...wholePlate,
     inputs: () => ({ bams: inputs().bams }),
     baseline: decoding("bams"),
     accuracy: callsFound,
@@ -95,10 +93,10 @@ export const trials = [
   },
 ];
 
-/** Memory must not follow the number of reads. */
+/** How memory follows the number of reads. */
 function depths() {
-  return [20, 80].flatMap((depth) => {
-    simulate({ ...plate(1), depth });
+  return [20, 160].flatMap((depth) => {
+    simulate({ ...plate, depth });
     const { bams } = inputs();
     const floor = decoding("bams").measure().cpu;
     return Object.entries({

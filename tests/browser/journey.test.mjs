@@ -52,7 +52,7 @@ describe("a plate of BAM files", () => {
 
       await reads.locator("input[type=file]").setInputFiles(plate.files);
       await reads.getByText(`${CELLS} files`, { exact: true }).waitFor();
-      await reads.getByText(/^Left out \d+ files that are not bam/).waitFor();
+      await reads.getByText(/^Left out \d+ files that are not BAM, SAM or CRAM/).waitFor();
       await page.getByText(/^Optional:/).click();
       const snvs = page.getByRole("group", { name: "Heterozygous SNVs" });
       await snvs.locator("input[type=file]").setInputFiles(join(plate.folder, "snvs.vcf.gz"));

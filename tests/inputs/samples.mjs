@@ -1,5 +1,6 @@
 // A tiny job for each way of calling each analysis. Between them they fill every role.
 import { execute, fileOf, simulate, Table, textOf } from "./program.mjs";
+import { tinyGenome, tinyReads } from "./tiny_reads.mjs";
 
 function rowsOf([path], delimiter = "\t") {
   const typed = (field) => (/^[\d.]+$/.test(field) ? Number(field) : field);
@@ -36,6 +37,10 @@ async function strandJobs() {
     ["chr2", 3100000, 3200000, "ABC2"],
   ]);
   const bams = reads(/bam$/);
+  const raw = {
+    reads: [0, 1, 2].map((cell) => fileOf(tinyReads(cell, 1), `cell${cell}.fastq`)),
+    reference: [fileOf(tinyGenome, "genome.fa")],
+  };
   return {
     strand: [
       "strand-sv",
@@ -43,6 +48,8 @@ async function strandJobs() {
     ],
     strandReads: ["strand-sv", { bams, snvs: reads(/^snvs/) }],
     count: ["strand-count", { bams, exclude }],
+    strandRaw: ["strand-sv", raw, "--bin-size 1000"],
+    countRaw: ["strand-count", raw, "--bin-size 1000"],
     normalize: ["strand-normalize", { counts, exclude }],
   };
 }

@@ -37,6 +37,9 @@ static void files_are_paired_by_name_and_content(void **state)
     assert_cells("P2:2;", "P2.1.fastq:x/1", "P2.2.fastq:x/2");
     assert_cells("c_1:1;c_2:1;", "c_1.fq:x", "c_2.fq:y");
     assert_cells("d_1:1;d_2:1;d_3:1;", "d_1.fq:x", "d_2.fq:x", "d_3.fq:x");
+    assert_cells("f:2;", "f_R1_val_1.fq:x", "f_R2_val_2.fq:x");
+    assert_cells("g_S1:2;p_I1:1;", "g_S1_R1_001.fq:x", "g_S1_R2_001.fq:x", "g_S1_I1_001.fq:x",
+                 "Undetermined_S0_R1_001.fq:x", "p_I1.fq:x");
     assert_cells("e_S1:2;e_S1:2;", "e_S1_L001_R1_001.fastq:x", "e_S1_L001_R2_001.fastq:x",
                  "e_S1_L002_R1_001.fastq:y", "e_S1_L002_R2_001.fastq:y");
 }

@@ -78,7 +78,7 @@ static void a_merged_file_is_split_by_barcode_or_read_group(void **state)
     (void)state;
     const char *groups = sam(
         "m.sam", HEADER "@RG\tID:g10\tSM:x\n@RG\tID:g9\tSM:x\n" READ(0, chr1, 1, 60, "\tRG:Z:g10")
-                     READ(16, chr1, 1, 60, "\tRG:Z:g9") READ(0, chr1, 1, 60, ""));
+                     READ(16, chr1, 1, 60, "\tRG:Z:g9") READ(0, chr1, 2, 60, ""));
     const char *barcodes =
         sam("m.sam", HEADER "@RG\tID:g\tSM:x\n" READ(0, chr1, 1, 60, "\tRG:Z:g\tCB:Z:TT")
                          READ(16, chr1, 1, 60, "\tRG:Z:g\tCB:Z:AA"));

@@ -16,6 +16,8 @@ export interface Role {
   multiple?: boolean;
   /** The files' order tells what each is, and one may come twice. */
   ordered?: boolean;
+  /** Though one required set has this role, it may also be given with these roles. */
+  optional_with?: string[];
 }
 
 export interface Parameter {

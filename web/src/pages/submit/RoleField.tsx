@@ -2,15 +2,15 @@ import { sum } from "d3-array";
 import type { VNode } from "preact";
 import { useId, useState } from "preact/hooks";
 import type { Role } from "../../api/types";
-import type { Upload } from "../../api/uploads";
+import { isPending, type Upload } from "../../api/uploads";
 import { formatBytes, plural } from "../../base/format";
 import { DropZone } from "../../parts/DropZone";
 import { IconButton } from "../../parts/Icon";
 import { UploadProgress } from "../../parts/UploadProgress";
-import { formatsOf, takesFile, type Chosen } from "./draft";
+import { takesCells, worthUploading } from "./cells";
+import { formatsOf, someNames, takesFile, type Chosen } from "./draft";
 import { FilePicker } from "./FilePicker";
-
-const NAMES_SHOWN = 3;
+import { FoundCells } from "./FoundCells";
 
 interface RoleFieldProps {
   role: Role;
@@ -22,15 +22,16 @@ interface RoleFieldProps {
   onUpload: (files: File[]) => void;
 }
 
-function someNames(files: { name: string }[]): string {
-  const names = files.slice(0, NAMES_SHOWN).map(({ name }) => name);
-  return names.join(", ") + (files.length > NAMES_SHOWN ? ", …" : "");
-}
-
 export function RoleField(props: RoleFieldProps): VNode {
   const { role, chosen, batch, fault, onChoose } = props;
   const id = useId();
   const [picking, setPicking] = useState(false);
+  const [skipped, setSkipped] = useState<File[]>([]);
+  const upload = (files: File[]): void => {
+    const wanted = new Set(worthUploading(role, files));
+    setSkipped(files.filter((file) => !wanted.has(file)));
+    props.onUpload([...wanted]);
+  };
   const unfit = batch
     .flatMap(({ stored }) => stored ?? [])
     .filter((file) => !takesFile(role, file));
@@ -48,7 +49,7 @@ export function RoleField(props: RoleFieldProps): VNode {
             <IconButton class="quiet" name="close" label="Clear" onClick={() => onChoose([])} />
           </div>
         )}
-        <DropZone multiple={role.multiple} onFiles={props.onUpload}>
+        <DropZone multiple={role.multiple} onFiles={upload}>
           <button type="button" onClick={() => setPicking(true)}>
             Choose…
           </button>
@@ -59,6 +60,15 @@ export function RoleField(props: RoleFieldProps): VNode {
             Left out {plural(unfit.length, "file")} that {unfit.length > 1 ? "are" : "is"} not{" "}
             {formatsOf(role)}: {someNames(unfit)}
           </p>
+        )}
+        {skipped.length > 0 && (
+          <p class="notice" role="status">
+            Did not upload {plural(skipped.length, "file")} without a cell's reads, judged by name:{" "}
+            {someNames(skipped)}
+          </p>
+        )}
+        {takesCells(role) && chosen.length > 0 && !batch.some(isPending) && (
+          <FoundCells files={chosen} />
         )}
         {fault && (
           <p class="fault" role="alert">

@@ -4,6 +4,8 @@ import { apiUrl } from "../../api/client";
 import type { Analysis, Job, JobRequest, Parameter, Role, Row, Value } from "../../api/types";
 import { formatNumber, parseNumber } from "../../base/format";
 
+const NAMES_SHOWN = 3;
+
 export interface Chosen {
   id: string;
   name: string;
@@ -56,10 +58,14 @@ export function firstDraft(
   };
 }
 
-/** The roles that the draft can give: its required set, then those in no set. */
+/** The roles that the draft can give: its required set, then those in no set or optional with it. */
 export function rolesOf({ requires, inputs }: Analysis, draft: Draft): string[] {
-  const optional = inputs.map(({ name }) => name).filter((name) => !requires.flat().includes(name));
-  return [...(requires[draft.set] ?? []), ...optional];
+  const required = requires[draft.set] ?? [];
+  const optional = inputs.filter(
+    ({ name, optional_with: others }) =>
+      !requires.flat().includes(name) || others?.some((other) => required.includes(other)),
+  );
+  return [...required, ...optional.map(({ name }) => name)];
 }
 
 function valueOf({ type }: Parameter, text: string): Value {
@@ -123,16 +129,28 @@ export function curlCommand(request: JobRequest): string {
   ].join(" \\\n  ");
 }
 
-/** A folder of alignments often holds a pipeline's empty logs, which are no cells. */
+/** A folder of reads often holds a pipeline's empty logs, which are no cells. */
 export function takesFile(
   { formats }: Role,
   { name, format }: { name: string; format: string },
 ): boolean {
-  const byNameAlone = format === "empty" && formats.includes("bam") && !formats.includes("text");
-  return formats.includes(byNameAlone ? (name.split(".").at(-1) ?? "") : format);
+  const byNameAlone =
+    format === "empty" &&
+    ["bam", "fastq"].some((reads) => formats.includes(reads)) &&
+    !formats.includes("text");
+  const ending = name.replace(/\.gz$/, "").split(".").at(-1) ?? "";
+  return formats.includes(byNameAlone ? ending.replace(/^fq$/, "fastq") : format);
 }
 
-/** Such as "bam or sam or cram". */
+export function someNames(files: { name: string }[]): string {
+  const names = files.slice(0, NAMES_SHOWN).map(({ name }) => name);
+  return names.join(", ") + (files.length > NAMES_SHOWN ? ", …" : "");
+}
+
+/** Such as "BAM, SAM or CRAM". */
 export function formatsOf({ formats }: Role): string {
-  return formats.filter((format) => format !== "empty").join(" or ");
+  const names = formats
+    .filter((format) => format !== "empty")
+    .map((format) => (format === "text" ? format : format.toUpperCase()));
+  return new Intl.ListFormat("en-GB", { type: "disjunction" }).format(names);
 }
