@@ -43,7 +43,7 @@ sl_status sl_strand_read_alleles(sl_run *run, sl_strand_sample *sample, sl_snv_s
     if (snvs->origin != SL_SNVS_NONE) {
         SL_TRY(sl_run_stage(run, "Reading alleles", to, error));
         SL_TRY(sl_snv_source_list(snvs, run, sample, error));
-        SL_TRY(sl_strand_revisit_reads(run, sample, sl_snv_source_options(snvs), error));
+        SL_TRY(sl_strand_revisit_reads(run, sample, snvs->spool, error));
     }
 out:
     return status;

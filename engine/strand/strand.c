@@ -13,6 +13,7 @@
 #include "engine/strand/output/report.h"
 #include "engine/strand/output/summary.h"
 #include "engine/strand/output/write.h"
+#include "engine/strand/phasing/haplotag.h"
 #include "engine/strand/qc/quality.h"
 #include "engine/strand/qc/satellites.h"
 #include "engine/strand/read_level/read_level.h"
@@ -112,6 +113,7 @@ sl_status sl_strand_sv(sl_run *run, sl_error *error)
     sl_cohort_assign_ids(&cohort);
     SL_TRY(sl_regions_genotype(run, &cohort, &regions, error));
 
+    SL_TRY(sl_strand_haplotag(run, cohort.samples, cohort.count, 0.95, error));
     SL_TRY(sl_run_stage(run, "Writing results", 0.97, error));
     sl_strand_summarize(run, &cohort);
     sl_annotation_report(run, &plate.annotation);

@@ -1,18 +1,21 @@
 #include "engine/strand/input/mismatches.h"
 
-#include <ctype.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "engine/base/random.h"
 
-enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256 };
+enum { MAX_FILTER_BITS = 30, PAGE_BITS = 16, PAGE = 1 << PAGE_BITS, LOCKS = 256, QUEUED = 64 };
 
-typedef struct {
-    uint64_t place : 56; /* along all chromosomes */
-    uint64_t reference : 8;
-} repeat;
-typedef SL_ARRAY(repeat) repeats;
+typedef struct sl_seen_mismatch {
+    uint64_t place; /* along all chromosomes */
+    uint64_t bit;   /* of the filter */
+    int reference;  /* its code, or 0 if that is not known */
+} seen_mismatch;
+
+/* A page's places that showed a mismatch again: the offset in the page << 4 | the reference's code,
+ * or 0 if that is not known. Repeated entries are dropped before the list grows. */
+typedef SL_ARRAY(uint32_t) candidates;
 
 /* Bases in BAM's codes, two a byte; 0 where none is known. */
 typedef struct {
@@ -26,14 +29,14 @@ struct sl_mismatches {
     /* A bit for each place and base, shared by several. A collision lists a place too many. */
     _Atomic uint64_t *filter;
     uint64_t filter_mask;
-    size_t files;
-    repeats *repeats; /* [file] */
-    page **pages;     /* made when first needed */
-    pthread_mutex_t locks[LOCKS];
+    size_t page_count;
+    candidates *candidates;       /* [page] */
+    page **pages;                 /* made when first needed */
+    pthread_mutex_t locks[LOCKS]; /* each guards the bases and candidates of several pages */
+    atomic_size_t bytes;
 };
 
-sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatches **mismatches,
-                               sl_error *error)
+sl_status sl_mismatches_create(const sl_genome *genome, sl_mismatches **mismatches, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t count = genome->chromosomes.count;
@@ -56,8 +59,9 @@ sl_status sl_mismatches_create(const sl_genome *genome, size_t files, sl_mismatc
     self->filter_mask = ((uint64_t)1 << bits) - 1;
     SL_ALLOC(self->filter, self->filter_mask / 64 + 1);
     SL_ALLOC(self->pages, self->offsets[count] / PAGE);
-    SL_ALLOC(self->repeats, files);
-    self->files = files;
+    SL_ALLOC(self->candidates, self->offsets[count] / PAGE);
+    self->page_count = self->offsets[count] / PAGE;
+    self->bytes = self->filter_mask / 8;
 out:
     return status;
 }
@@ -67,12 +71,9 @@ void sl_mismatches_free(sl_mismatches *mismatches)
     if (!mismatches) {
         return;
     }
-    size_t chromosomes = mismatches->genome->chromosomes.count;
-    for (size_t i = 0; mismatches->pages && i < mismatches->offsets[chromosomes] / PAGE; i++) {
+    for (size_t i = 0; i < mismatches->page_count; i++) {
         free(mismatches->pages[i]);
-    }
-    for (size_t i = 0; i < mismatches->files; i++) {
-        free(mismatches->repeats[i].items);
+        free(mismatches->candidates[i].items);
     }
     for (size_t i = 0; i < LOCKS; i++) {
         pthread_mutex_destroy(&mismatches->locks[i]);
@@ -80,16 +81,8 @@ void sl_mismatches_free(sl_mismatches *mismatches)
     free(mismatches->offsets);
     free((void *)mismatches->filter);
     free(mismatches->pages);
-    free(mismatches->repeats);
+    free(mismatches->candidates);
     free(mismatches);
-}
-
-static int code_of(char letter)
-{
-    const char *found = letter ? strchr(SL_BASE_LETTERS, toupper((unsigned char)letter)) : NULL;
-    return found && sl_base_is_plain((int)(found - SL_BASE_LETTERS))
-               ? (int)(found - SL_BASE_LETTERS)
-               : 0;
 }
 
 static inline int code_at(const page *self, size_t at)
@@ -107,18 +100,15 @@ sl_status sl_mismatches_set_reference(sl_mismatches *mismatches, size_t chromoso
 {
     sl_status status = SL_OK;
     page **pages = mismatches->pages + mismatches->offsets[chromosome] / PAGE;
-    uint8_t codes[256];
 
-    for (int letter = 0; letter < 256; letter++) {
-        codes[letter] = (uint8_t)code_of((char)letter);
-    }
     for (size_t at = 0; at < (size_t)mismatches->genome->chromosomes.items[chromosome].length;
          at++) {
         if (!pages[at / PAGE]) {
             SL_ALLOC(pages[at / PAGE], 1);
             pages[at / PAGE]->is_reference = true;
+            mismatches->bytes += sizeof(page);
         }
-        set_code(pages[at / PAGE], at % PAGE, codes[(unsigned char)bases[at]]);
+        set_code(pages[at / PAGE], at % PAGE, sl_base_code(bases[at]));
     }
 out:
     return status;
@@ -133,15 +123,15 @@ static uint64_t filter_bit(const sl_mismatches *self, uint64_t place, int code)
 bool sl_mismatches_has(const sl_mismatches *mismatches, size_t chromosome, int64_t position,
                        char base)
 {
-    uint64_t bit =
-        filter_bit(mismatches, mismatches->offsets[chromosome] + (uint64_t)position, code_of(base));
+    uint64_t bit = filter_bit(mismatches, mismatches->offsets[chromosome] + (uint64_t)position,
+                              sl_base_code(base));
     return mismatches->filter[bit / 64] >> bit % 64 & 1;
 }
 
 /* The comparison of one read. */
 typedef struct {
     sl_mismatches *all;
-    repeats *repeats; /* with room for each of its bases */
+    sl_mismatch_queue *queue; /* with room for each of its bases */
     const sl_alignment *record;
     uint64_t offset, end; /* of its chromosome */
 } reading;
@@ -152,48 +142,75 @@ static inline bool is_believed(const sl_alignment *record, size_t offset)
            sl_base_is_plain(sl_alignment_base(record, offset));
 }
 
-static void note(reading *read, uint64_t place, size_t offset, int reference)
+static int by_value(const void *a, const void *b)
 {
-    uint64_t bit = filter_bit(read->all, place, sl_alignment_base(read->record, offset));
-    uint64_t flag = (uint64_t)1 << bit % 64;
-
-    if (is_believed(read->record, offset) && place < read->end &&
-        atomic_fetch_or_explicit(&read->all->filter[bit / 64], flag, memory_order_relaxed) & flag) {
-        read->repeats->items[read->repeats->count++] = (repeat){place, (uint64_t)reference};
-    }
+    return SL_COMPARE(*(const uint32_t *)a, *(const uint32_t *)b);
 }
 
-/* An MD tag counts matches between the reference's bases at mismatches, and lists deleted bases
- * after a '^'. So it walks the aligned blocks as if they were one. */
-static void compare_with_tag(reading *read, const char *tag)
+static void drop_repeats(candidates *list)
 {
-    sl_aligned_block block = {0};
-    size_t within = 0;
+    size_t kept = 0;
 
-    for (bool deleted = false; *tag; tag++) {
-        if (isdigit((unsigned char)*tag)) {
-            size_t matches = 0;
-            for (; isdigit((unsigned char)*tag); tag++) {
-                matches = SL_MIN(matches * 10 + (size_t)(*tag - '0'), read->record->length);
+    SL_SORT(*list, by_value);
+    for (size_t i = 0; i < list->count; i++) {
+        if (kept == 0 || list->items[i] != list->items[kept - 1]) {
+            list->items[kept++] = list->items[i];
+        }
+    }
+    list->count = kept;
+}
+
+/* Returns false if memory runs out. */
+static bool add_candidate(sl_mismatches *self, candidates *list, uint32_t candidate)
+{
+    size_t capacity = list->capacity;
+
+    if (list->count == capacity) {
+        drop_repeats(list);
+        /* With half of it free, a list is not sorted again soon. */
+        if (2 * list->count >= capacity) {
+            uint32_t *grown = sl_grow(list->items, &list->capacity, capacity + 1, sizeof *grown);
+            if (!grown) {
+                return false;
             }
-            within += matches;
-            deleted = false;
+            list->items = grown;
+            self->bytes += (list->capacity - capacity) * sizeof *grown;
         }
-        if (!*tag) {
-            return;
+    }
+    list->items[list->count++] = candidate;
+    return true;
+}
+
+sl_status sl_mismatches_flush(sl_mismatches *mismatches, sl_mismatch_queue *queue, sl_error *error)
+{
+    bool added = true;
+
+    for (size_t i = 0; i < queue->count; i++) {
+        __builtin_prefetch((const void *)&mismatches->filter[queue->items[i].bit / 64]);
+    }
+    for (size_t i = 0; i < queue->count && added; i++) {
+        seen_mismatch seen = queue->items[i];
+        uint64_t flag = (uint64_t)1 << seen.bit % 64;
+        size_t index = seen.place / PAGE;
+        if (atomic_fetch_or_explicit(&mismatches->filter[seen.bit / 64], flag,
+                                     memory_order_relaxed) &
+            flag) {
+            pthread_mutex_lock(&mismatches->locks[index % LOCKS]);
+            added = add_candidate(mismatches, &mismatches->candidates[index],
+                                  (uint32_t)(seen.place % PAGE << 4) | (uint32_t)seen.reference);
+            pthread_mutex_unlock(&mismatches->locks[index % LOCKS]);
         }
-        deleted |= *tag == '^';
-        while (!deleted && within >= block.length) {
-            within -= block.length;
-            if (!sl_alignment_next_block(read->record, &block)) {
-                return;
-            }
-        }
-        if (!deleted && code_of(*tag)) {
-            note(read, read->offset + (uint64_t)block.position + within, block.offset + within,
-                 code_of(*tag));
-        }
-        within += !deleted;
+    }
+    queue->count = 0;
+    return added ? SL_OK : sl_fail_memory(error);
+}
+
+static void note(reading *read, uint64_t place, size_t offset, int reference)
+{
+    if (is_believed(read->record, offset) && place < read->end) {
+        read->queue->items[read->queue->count++] = (seen_mismatch){
+            place, filter_bit(read->all, place, sl_alignment_base(read->record, offset)),
+            reference};
     }
 }
 
@@ -222,6 +239,9 @@ static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error
             size_t index = (place + done) / PAGE;
             size_t length = SL_MIN(block.length - done, PAGE - (place + done) % PAGE);
             pthread_mutex_lock(&self->locks[index % LOCKS]);
+            if (!self->pages[index]) {
+                self->bytes += sizeof(page);
+            }
             page *known = self->pages[index] =
                 self->pages[index] ? self->pages[index] : sl_allocate(1, sizeof *known);
             if (known) {
@@ -237,42 +257,50 @@ static sl_status compare_with_pages(sl_mismatches *self, reading *read, sl_error
     return SL_OK;
 }
 
-sl_status sl_mismatches_see(sl_mismatches *mismatches, size_t file, const sl_bam_scan *scan,
+sl_status sl_mismatches_see(sl_mismatches *mismatches, const sl_bam_scan *scan,
+                            const sl_read_mismatches *from_tag, sl_mismatch_queue *queue,
                             sl_error *error)
 {
     sl_status status = SL_OK;
-    const char *tag = sl_alignments_tag(scan->reader, "MD");
-    reading read = {mismatches, &mismatches->repeats[file], scan->record,
-                    mismatches->offsets[scan->chromosome], 0};
+    reading read = {mismatches, queue, scan->record, mismatches->offsets[scan->chromosome], 0};
 
     read.end =
         read.offset + (uint64_t)mismatches->genome->chromosomes.items[scan->chromosome].length;
-    SL_RESERVE(*read.repeats, read.repeats->count + read.record->length);
-    if (tag) {
-        compare_with_tag(&read, tag);
-    } else {
-        SL_TRY(compare_with_pages(mismatches, &read, error));
+    SL_RESERVE(*queue, queue->count + read.record->length);
+    for (size_t i = 0; from_tag && i < from_tag->count; i++) {
+        sl_mismatch found = from_tag->items[i];
+        int reference = sl_base_code(found.reference);
+        if (reference) {
+            note(&read, read.offset + (uint64_t)found.position, found.offset, reference);
+        }
     }
+    SL_TRY(from_tag ? SL_OK : compare_with_pages(mismatches, &read, error));
+    SL_TRY(queue->count >= QUEUED ? sl_mismatches_flush(mismatches, queue, error) : SL_OK);
 out:
     return status;
 }
 
-sl_status sl_mismatches_list(const sl_mismatches *mismatches, sl_findings *findings,
-                             sl_error *error)
+size_t sl_mismatches_bytes(const sl_mismatches *mismatches)
+{
+    return mismatches->bytes;
+}
+
+sl_status sl_mismatches_list(sl_mismatches *mismatches, sl_findings *findings, sl_error *error)
 {
     sl_status status = SL_OK;
-    size_t chromosome = 0;
 
-    for (size_t file = 0; file < mismatches->files; file++) {
-        for (size_t i = 0; i < mismatches->repeats[file].count; i++) {
-            repeat at = mismatches->repeats[file].items[i];
-            chromosome = at.place < mismatches->offsets[chromosome] ? 0 : chromosome;
-            while (at.place >= mismatches->offsets[chromosome + 1]) {
-                chromosome++;
-            }
+    free((void *)mismatches->filter);
+    mismatches->filter = NULL;
+    for (size_t chromosome = 0, i = 0; i < mismatches->page_count; i++) {
+        candidates *list = &mismatches->candidates[i];
+        chromosome += i * PAGE == mismatches->offsets[chromosome + 1];
+        drop_repeats(list);
+        for (size_t k = 0; k < list->count; k++) {
+            uint64_t place = i * PAGE + (list->items[k] >> 4);
+            uint32_t reference = list->items[k] & 0xF;
             SL_PUSH(findings[chromosome].snvs,
-                    (sl_snv){.position = (int64_t)(at.place - mismatches->offsets[chromosome]),
-                             .reference = at.reference ? SL_BASE_LETTERS[at.reference] : 0});
+                    (sl_snv){.position = (int64_t)(place - mismatches->offsets[chromosome]),
+                             .reference = reference ? SL_BASE_LETTERS[reference] : 0});
         }
     }
 out:

@@ -1,6 +1,6 @@
 #include "tests/support/support.h"
 
-#include "engine/cluster/libraries.h"
+#include "engine/cluster/fragments.h"
 
 /* Each library as "cell:files;". A name's file holds one read, named by what follows the colon. */
 static const char *describe(const char *const *specs, size_t count)
@@ -37,6 +37,9 @@ static void files_are_paired_by_name_and_content(void **state)
     assert_cells("P2:2;", "P2.1.fastq:x/1", "P2.2.fastq:x/2");
     assert_cells("c_1:1;c_2:1;", "c_1.fq:x", "c_2.fq:y");
     assert_cells("d_1:1;d_2:1;d_3:1;", "d_1.fq:x", "d_2.fq:x", "d_3.fq:x");
+    assert_cells("f:2;", "f_R1_val_1.fq:x", "f_R2_val_2.fq:x");
+    assert_cells("g_S1:2;p_I1:1;", "g_S1_R1_001.fq:x", "g_S1_R2_001.fq:x", "g_S1_I1_001.fq:x",
+                 "Undetermined_S0_R1_001.fq:x", "p_I1.fq:x");
     assert_cells("e_S1:2;e_S1:2;", "e_S1_L001_R1_001.fastq:x", "e_S1_L001_R2_001.fastq:x",
                  "e_S1_L002_R1_001.fastq:y", "e_S1_L002_R2_001.fastq:y");
 }
@@ -48,9 +51,9 @@ static void alternating_mates_merge_and_stray_ones_fail(void **state)
     sl_file mixed = test_file("m.fa", ">a/1\nttGACCATGCAGTC\n>a/2\nGGGACTGCATGGTC\n>b\nACGT\n");
     sl_file other = test_file("o.fa", ">z\nACGT\n");
     sl_library library = {.first = &mixed};
-    sl_fragments fragments;
+    sl_fragments fragments = {0};
 
-    assert_ok(sl_fragments_open(&library, &fragments, &error));
+    assert_ok(sl_read_pairs_open(&library, &fragments.pairs, &error));
     assert_ok(sl_fragments_next(&fragments, &error));
     assert_string_equal(fragments.bases, "TTGACCATGCAGTCCC");
     assert_ok(sl_fragments_next(&fragments, &error));
@@ -60,7 +63,7 @@ static void alternating_mates_merge_and_stray_ones_fail(void **state)
     sl_fragments_close(&fragments);
 
     library.second = &other;
-    assert_ok(sl_fragments_open(&library, &fragments, &error));
+    assert_ok(sl_read_pairs_open(&library, &fragments.pairs, &error));
     assert_fails(sl_fragments_next(&fragments, &error), SL_BAD_INPUT, "out of step at read 1");
     sl_fragments_close(&fragments);
 }
@@ -74,10 +77,10 @@ static void a_cell_is_read_through_all_its_lanes(void **state)
         test_file("a_L002_x.fa", ""),           test_file("a_L003_x.fa", ">2\nCC\n"),
         test_file("a_L004_x_R1.fa", ">3\nG\n"), test_file("a_L004_x_R2.fa", ">4\nG\n")};
     sl_libraries libraries = {0};
-    sl_fragments fragments;
+    sl_fragments fragments = {0};
 
     assert_ok(sl_libraries_find(files, SL_COUNT_OF(files), &libraries, &error));
-    assert_ok(sl_fragments_open_cell(&libraries, 0, &fragments, &error));
+    assert_ok(sl_read_pairs_open_cell(&libraries, 0, &fragments.pairs, &error));
     assert_ok(sl_fragments_next(&fragments, &error));
     assert_string_equal(fragments.bases, "AA");
     assert_ok(sl_fragments_next(&fragments, &error));
