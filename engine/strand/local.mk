@@ -110,6 +110,7 @@ libengine_a_SOURCES += \
 	engine/strand/read_level/locator.c engine/strand/read_level/locator.h \
 	engine/strand/read_level/read_level.c engine/strand/read_level/read_level.h \
 	engine/strand/read_level/small_inversions.c engine/strand/read_level/small_inversions.h \
+	engine/strand/simulate/fine_structure.c engine/strand/simulate/fine_structure.h \
 	engine/strand/simulate/molecules.c engine/strand/simulate/molecules.h \
 	engine/strand/simulate/planted.c engine/strand/simulate/planted.h \
 	engine/strand/simulate/planted_truth.c \

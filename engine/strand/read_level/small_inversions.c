@@ -144,10 +144,10 @@ static sl_status locate(const searcher *self, sl_inversion inversion, sl_span sp
                                   is_start ? inside : outside, error));
         }
     }
-    SL_TRY(sl_locator_find(self->locator, is_start ? SL_INSIDE_RIGHT : SL_INSIDE_LEFT,
-                           (sl_span){guess, guess}, 2 * (int64_t)MIN_BASES,
-                           is_start ? (sl_span){0, middle - 1} : (sl_span){middle + 1, INT64_MAX},
-                           locus, error));
+    SL_TRY(sl_locator_find(
+        self->locator, is_start ? SL_INSIDE_RIGHT : SL_INSIDE_LEFT, (sl_span){guess, guess},
+        SL_MAX(2 * (int64_t)MIN_BASES, middle - span.start),
+        is_start ? (sl_span){0, middle - 1} : (sl_span){middle + 1, INT64_MAX}, locus, error));
 out:
     return status;
 }
@@ -210,13 +210,40 @@ static void supersede(const searcher *self, const sl_event *inversion)
     }
 }
 
+static sl_status fit_span(searcher *self, sl_span span, sl_inversion_fit *fit, sl_error *error)
+{
+    sl_status status = gather(self, span, error);
+
+    *fit = sl_fit_inversion(self->cells.items, self->cells.count, self->templates);
+    return status;
+}
+
+/* In WW and CC cells, the inverted repeats beside a heterozygous inversion look like a part of it.
+ * So a candidate is narrowed to its middle half if that fits an inversion more clearly. */
+static sl_status fit_core(searcher *self, sl_span *span, sl_inversion_fit *fit, sl_error *error)
+{
+    sl_status status = SL_OK;
+    int64_t edge = (span->end - span->start) / 4;
+    sl_span middle = {span->start + edge, span->end - edge};
+    sl_inversion_fit of_middle;
+
+    SL_TRY(fit_span(self, middle, &of_middle, error));
+    SL_TRY(fit_span(self, *span, fit, error));
+    if (of_middle.to_artefact > fmax(fit->to_artefact, 0)) {
+        *span = middle;
+        SL_TRY(fit_span(self, middle, fit, error));
+    }
+out:
+    return status;
+}
+
 static sl_status judge_candidate(searcher *self, sl_span span, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_event event = {.from_composite = true, .share = CARRIER_PRIOR};
+    sl_inversion_fit fit;
 
-    SL_TRY(gather(self, span, error));
-    sl_inversion_fit fit = sl_fit_inversion(self->cells.items, self->cells.count, self->templates);
+    SL_TRY(fit_core(self, &span, &fit, error));
     if (fit.to_reference < self->penalty / 2 || fit.to_artefact < -MIN_LOG_ODDS) {
         return SL_OK;
     }
@@ -227,8 +254,7 @@ static sl_status judge_candidate(searcher *self, sl_span span, sl_error *error)
         span.end - span.start < MIN_BASES) {
         return SL_OK;
     }
-    SL_TRY(gather(self, span, error));
-    fit = sl_fit_inversion(self->cells.items, self->cells.count, self->templates);
+    SL_TRY(fit_span(self, span, &fit, error));
     if (fit.to_reference < self->penalty || fit.to_artefact <= 0) {
         return SL_OK;
     }

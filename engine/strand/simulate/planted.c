@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "engine/strand/simulate/fine_structure.h"
 #include "engine/strand/simulate/poor_libraries.h"
 
 /* Clone 0 is the root, 1 and 3 are its children, and 2 is the child of 1. */
@@ -111,8 +112,9 @@ out:
     return status;
 }
 
-static bool is_free(const sl_planted *self, size_t chromosome, sl_range bins)
+static bool is_free(const void *sample, size_t chromosome, sl_range bins)
 {
+    const sl_planted *self = sample;
     sl_range padded = {bins.from - MARGIN_BINS, bins.to + MARGIN_BINS};
 
     for (size_t i = 0; i < self->events.count; i++) {
@@ -236,8 +238,32 @@ static bool template_is_watson(const sl_planted *self, const sl_planted_cell *ce
     return cell->chromosomes[chromosome].watson[homolog] != (bin >= sce);
 }
 
-static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size_t chromosome,
-                                  size_t bin)
+/* As in life, a simple variant's ends fall inside bins: it covers half of those or more. */
+static int64_t uncovered_bases(const sl_plate *plate, size_t chromosome, size_t bin)
+{
+    sl_random random = sl_random_stream(
+        plate->seed + 1, plate->genome.chromosomes.items[chromosome].first_bin + bin);
+
+    return llround((1 - sl_random_uniform(&random)) / 2 * SL_PLANTED_BIN);
+}
+
+sl_span sl_planted_span(const sl_planted *planted, const sl_planted_event *event)
+{
+    sl_span span = {(int64_t)event->bins.from * SL_PLANTED_BIN,
+                    (int64_t)event->bins.to * SL_PLANTED_BIN};
+
+    if (!event->part_of) {
+        span.start += uncovered_bases(&planted->plate, event->chromosome, event->bins.from);
+    }
+    if (!event->part_of && sl_range_length(event->bins) > 1) {
+        span.end -= uncovered_bases(&planted->plate, event->chromosome, event->bins.to - 1);
+    }
+    return span;
+}
+
+/* The reads of a whole bin that has these copies. */
+static sl_plate_bin expect_of_copies(const sl_planted *planted, size_t number, size_t chromosome,
+                                     size_t bin, sl_copies copies)
 {
     const sl_plate *plate = &planted->plate;
     const sl_plate_library *library = &plate->libraries.items[number];
@@ -245,29 +271,12 @@ static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size
     size_t index = plate->genome.chromosomes.items[chromosome].first_bin + bin;
     double per_copy =
         library->depth / 2 * plate->bias[index] * exp(library->gc_slope * plate->gc[index]);
-    sl_copies copies = {{1, chromosome != planted->monosomic}, {0, 0}};
-    sl_plate_bin expected;
-    double covered = 1;
+    sl_plate_bin expected = {0};
 
-    for (size_t i = 0; i < planted->events.count; i++) {
-        const sl_planted_event *event = &planted->events.items[i];
-        if (event->chromosome == chromosome && bin >= event->bins.from && bin < event->bins.to &&
-            sl_planted_carries(planted, number, event)) {
-            copies = event->copies;
-            /* As in life, a simple variant's ends fall inside bins: it covers half of those or
-             * more. */
-            if (!event->part_of && (bin == event->bins.from || bin + 1 == event->bins.to)) {
-                sl_random end = sl_random_stream(plate->seed + 1, index);
-                covered = (1 + sl_random_uniform(&end)) / 2;
-            }
-        }
-    }
     for (int homolog = 0; homolog < 2; homolog++) {
         bool is_watson = template_is_watson(planted, cell, chromosome, homolog, bin);
-        double forward = covered * copies.forward[homolog] + 1 - covered;
-        double inverted = covered * copies.inverted[homolog];
-        double watson = is_watson ? forward : inverted;
-        double crick = is_watson ? inverted : forward;
+        double watson = is_watson ? copies.forward[homolog] : copies.inverted[homolog];
+        double crick = is_watson ? copies.inverted[homolog] : copies.forward[homolog];
         if (homolog == 1 && chromosome == planted->trisomic) {
             *(cell->chromosomes[chromosome].watson[2] ? &watson : &crick) += 1;
         }
@@ -276,6 +285,45 @@ static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size
         expected.crick[homolog] = per_copy * (crick + moved);
     }
     return expected;
+}
+
+/* A bin that is like `first` for its first `split` bases, and like `second` for the rest. */
+static sl_plate_bin join_parts(sl_plate_bin first, sl_plate_bin second, int64_t split)
+{
+    double fraction = (double)split / SL_PLANTED_BIN;
+    sl_plate_bin both = {.split = (size_t)split};
+
+    for (int homolog = 0; homolog < 2; homolog++) {
+        double watson = fraction * first.watson[homolog];
+        double crick = fraction * first.crick[homolog];
+        both.watson[homolog] = watson + (1 - fraction) * second.watson[homolog];
+        both.crick[homolog] = crick + (1 - fraction) * second.crick[homolog];
+        both.before[homolog][0] = crick > 0 ? crick / both.crick[homolog] : 0;
+        both.before[homolog][1] = watson > 0 ? watson / both.watson[homolog] : 0;
+    }
+    return both;
+}
+
+static sl_plate_bin expect_in_bin(const sl_planted *planted, size_t number, size_t chromosome,
+                                  size_t bin)
+{
+    sl_copies plain = {{1, chromosome != planted->monosomic}, {0, 0}};
+    sl_plate_bin outside = expect_of_copies(planted, number, chromosome, bin, plain);
+    int64_t start = (int64_t)bin * SL_PLANTED_BIN;
+
+    for (size_t i = 0; i < planted->events.count; i++) {
+        const sl_planted_event *event = &planted->events.items[i];
+        if (event->chromosome == chromosome && bin >= event->bins.from && bin < event->bins.to &&
+            sl_planted_carries(planted, number, event)) {
+            sl_plate_bin inside = expect_of_copies(planted, number, chromosome, bin, event->copies);
+            sl_span span = sl_planted_span(planted, event);
+            return span.start > start ? join_parts(outside, inside, span.start - start)
+                   : span.end < start + SL_PLANTED_BIN
+                       ? join_parts(inside, outside, span.end - start)
+                       : inside;
+        }
+    }
+    return outside;
 }
 
 static sl_status expect_reads(const void *sample, size_t library, sl_plate_bin *expected,
@@ -303,6 +351,8 @@ sl_status sl_planted_init(sl_planted *planted, const sl_run *run, sl_error *erro
     sl_random random = sl_random_stream(planted->plate.seed, SL_NONE - 1);
     SL_TRY(plant_events(planted, run, &random, error));
     SL_TRY(draw_cells(planted, run, &random, error));
+    SL_TRY(sl_plant_small_inversions(
+        &planted->plate, (size_t)sl_run_integer(run, "small_inversions"), is_free, &random, error));
 out:
     return status;
 }

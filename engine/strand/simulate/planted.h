@@ -39,6 +39,9 @@ void sl_planted_free(sl_planted *planted);
 
 bool sl_planted_carries(const sl_planted *planted, size_t library, const sl_planted_event *event);
 
+/* The event's bases. */
+sl_span sl_planted_span(const sl_planted *planted, const sl_planted_event *event);
+
 sl_status sl_planted_write_truth(sl_run *run, const sl_planted *planted, sl_error *error);
 
 #endif

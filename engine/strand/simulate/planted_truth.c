@@ -1,6 +1,8 @@
 /* The truth files of a simulated diploid sample. */
 #include "engine/strand/simulate/planted.h"
 
+#include "engine/strand/simulate/fine_structure.h"
+
 static void put_header(sl_writer *writer, const char *columns)
 {
     sl_write_printf(writer, "%s\n", columns);
@@ -8,7 +10,8 @@ static void put_header(sl_writer *writer, const char *columns)
 
 static void put_calls(sl_writer *writer, const sl_planted *planted)
 {
-    put_header(writer, "chrom\tstart\tend\tcell\tsv_call_name\tclone\tpart_of");
+    put_header(writer,
+               "chrom\tstart\tend\tcell\tsv_call_name\tclone\tpart_of\texact_start\texact_end");
     for (size_t k = 0; k < planted->events.count; k++) {
         const sl_planted_event *event = &planted->events.items[k];
         for (size_t i = 0; i < planted->cells.count; i++) {
@@ -19,6 +22,8 @@ static void put_calls(sl_writer *writer, const sl_planted *planted)
                 sl_put_text(writer, sl_variant_name(sl_variant_of(event->copies)));
                 sl_put_integer(writer, (int64_t)event->clone);
                 sl_put_text(writer, event->part_of);
+                sl_put_integer(writer, sl_planted_span(planted, event).start);
+                sl_put_integer(writer, sl_planted_span(planted, event).end);
                 sl_end_row(writer);
             }
         }
@@ -95,6 +100,7 @@ sl_status sl_planted_write_truth(sl_run *run, const sl_planted *planted, sl_erro
         truths[i].put(writer, planted);
         SL_TRY(sl_run_close(run, writer, SL_OK, error));
     }
+    SL_TRY(sl_plate_write_small_inversions(run, &planted->plate, error));
 out:
     return status;
 }

@@ -59,6 +59,7 @@ void sl_plate_free(sl_plate *plate)
     sl_genome_free(&plate->genome);
     free(plate->bias);
     free(plate->gc);
+    free(plate->small.items);
     free(plate->libraries.items);
     *plate = (sl_plate){0};
 }

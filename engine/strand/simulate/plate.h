@@ -23,7 +23,19 @@ typedef struct {
 /* The expected reads in one bin, by homolog. */
 typedef struct {
     double watson[2], crick[2];
+    /* If a variant ends inside the bin, the bases before that end, and the fraction of the reads
+     * that lie in them: [homolog][Crick, Watson]. Else 0. */
+    size_t split;
+    double before[2][2];
 } sl_plate_bin;
+
+/* A small inversion or collapsed repeat that all cells have. */
+typedef struct {
+    size_t chromosome;
+    sl_span span;
+    int kind, homolog;
+    int64_t flank; /* the bases of inverted repeat on each side */
+} sl_planted_stretch;
 
 /* Sets `expected`, [bin], for one library. It is called from any thread. */
 typedef sl_status sl_plate_model(const void *sample, size_t library, sl_plate_bin *expected,
@@ -38,6 +50,7 @@ typedef struct {
     float *bias; /* [bin]: the factor that all libraries share; 0 in a gap */
     float *gc;   /* [bin]: a standard normal that changes slowly */
     SL_ARRAY(sl_plate_library) libraries;
+    SL_ARRAY(sl_planted_stretch) small;
     sl_plate_model *model;
     const void *sample; /* for `model`; not owned */
 } sl_plate;

@@ -7,6 +7,7 @@
 
 #include "engine/align/bases.h"
 #include "engine/formats/sequences.h"
+#include "engine/strand/simulate/fine_structure.h"
 #include "engine/strand/simulate/plate_genome.h"
 #include "engine/strand/simulate/poor_libraries.h"
 
@@ -60,18 +61,23 @@ static uint16_t draw_length(sl_random *random)
     return (uint16_t)fmin(fmax(length, MIN_FRAGMENT), MAX_FRAGMENT);
 }
 
-static sl_status draw_bin(const sl_strand_reads reads[2], size_t donor, size_t chromosome,
-                          size_t bin, sl_random *random, fragments *drawn, sl_error *error)
+static sl_status draw_bin(const sl_plate *plate, size_t library, size_t chromosome, size_t bin,
+                          const sl_plate_bin *expected, sl_random *random, fragments *drawn,
+                          sl_error *error)
 {
     sl_status status = SL_OK;
+    const sl_plate_library *cell = &plate->libraries.items[library];
+    sl_strand_reads reads[2];
 
+    sl_plate_draw(cell, expected, random, reads);
     for (uint8_t homolog = 0; homolog < 2; homolog++) {
         for (int i = 0; i < (int)(reads[homolog].watson + reads[homolog].crick); i++) {
-            uint16_t length = draw_length(random);
-            size_t start = bin * SL_PLANTED_BIN + sl_random_below(random, SL_PLANTED_BIN - length);
+            sl_planted_read read = {chromosome, 0, draw_length(random), homolog,
+                                    i < (int)reads[homolog].watson};
+            sl_plate_place_read(plate, library, bin, expected, random, &read);
             do {
-                SL_PUSH(*drawn, (fragment){(int64_t)start, length, (uint8_t)chromosome, homolog,
-                                           i < (int)reads[homolog].watson, (uint8_t)donor});
+                SL_PUSH(*drawn, (fragment){read.start, (uint16_t)read.length, (uint8_t)chromosome,
+                                           homolog, read.watson, (uint8_t)cell->donor});
             } while (sl_random_chance(random, DUPLICATE_FRACTION));
         }
     }
@@ -90,11 +96,8 @@ static sl_status draw_library(const sl_plate *plate, size_t library, sl_random *
     for (size_t i = 0; i < plate->genome.chromosomes.count; i++) {
         size_t first_bin = plate->genome.chromosomes.items[i].first_bin;
         for (size_t bin = 0; bin < sl_plate_bin_count(plate, i); bin++) {
-            sl_strand_reads reads[2];
-            sl_plate_draw(&plate->libraries.items[library], &expected[first_bin + bin], random,
-                          reads);
-            SL_TRY(draw_bin(reads, plate->libraries.items[library].donor, i, bin, random, drawn,
-                            error));
+            SL_TRY(
+                draw_bin(plate, library, i, bin, &expected[first_bin + bin], random, drawn, error));
         }
     }
 out:

@@ -7,6 +7,7 @@
 #include "engine/formats/alignments.h"
 #include "engine/formats/bam_writer.h"
 #include "engine/formats/vcf_writer.h"
+#include "engine/strand/simulate/fine_structure.h"
 #include "engine/strand/simulate/plate_genome.h"
 #include "engine/strand/simulate/poor_libraries.h"
 
@@ -65,12 +66,13 @@ static int by_position(const void *first, const void *second)
                       4 * b->position + 2 * b->homolog + b->watson);
 }
 
-static sl_status write_chromosome(const sl_plate *plate, const sl_plate_library *cell,
+static sl_status write_chromosome(const sl_plate *plate, size_t library,
                                   const sl_plate_bin *expected, size_t chromosome,
                                   sl_random *random, sl_bam_writer *writer, sl_error *error)
 {
     sl_status status = SL_OK;
     size_t first_bin = plate->genome.chromosomes.items[chromosome].first_bin;
+    const sl_plate_library *cell = &plate->libraries.items[library];
     SL_ARRAY(fragment) fragments = {0};
     sl_buffer md_tag = {0};
     char bases[READ_LENGTH + 1];
@@ -81,10 +83,10 @@ static sl_status write_chromosome(const sl_plate *plate, const sl_plate_library 
         sl_plate_draw(cell, &expected[first_bin + bin], random, reads);
         for (int homolog = 0; homolog < 2; homolog++) {
             for (int i = 0; i < (int)(reads[homolog].watson + reads[homolog].crick); i++) {
-                size_t start =
-                    bin * SL_PLANTED_BIN + sl_random_below(random, SL_PLANTED_BIN - READ_LENGTH);
-                SL_PUSH(fragments,
-                        (fragment){(int64_t)start, homolog, i < (int)reads[homolog].watson});
+                sl_planted_read read = {chromosome, 0, READ_LENGTH, homolog,
+                                        i < (int)reads[homolog].watson};
+                sl_plate_place_read(plate, library, bin, &expected[first_bin + bin], random, &read);
+                SL_PUSH(fragments, (fragment){read.start, homolog, read.watson});
             }
         }
     }
@@ -133,7 +135,7 @@ static sl_status write_cell(void *context, size_t index, int thread, sl_error *e
                               error));
     for (size_t i = 0; i < plate->genome.chromosomes.count; i++) {
         SL_TRY(sl_run_advance(job->run, 0, error));
-        SL_TRY(write_chromosome(plate, cell, expected, i, &random, writer, error));
+        SL_TRY(write_chromosome(plate, index, expected, i, &random, writer, error));
     }
 out:
     free(expected);

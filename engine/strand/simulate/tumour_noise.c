@@ -115,14 +115,14 @@ void sl_tumour_draw_noise(sl_plate *plate, double median_depth, sl_random *rando
 
 static sl_plate_bin spread_evenly(double reads)
 {
-    return (sl_plate_bin){{reads / 4, reads / 4}, {reads / 4, reads / 4}};
+    return (sl_plate_bin){.watson = {reads / 4, reads / 4}, .crick = {reads / 4, reads / 4}};
 }
 
 /* `depth` is the reads that the bin would have at the cell's mean copy number. */
 static sl_plate_bin expect_from_copies(const sl_tumour_copies *copies, double depth, double ploidy,
                                        double background)
 {
-    sl_plate_bin expected;
+    sl_plate_bin expected = {0};
     int total = 0;
 
     for (int homolog = 0; homolog < 2; homolog++) {
