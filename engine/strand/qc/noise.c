@@ -2,9 +2,12 @@
 
 #include <math.h>
 
+#include "engine/stats/hmm.h"
 #include "engine/stats/order.h"
 
 /* The negative binomial needs more variance than Poisson's. */
+/* The log odds against the start or the end of a clean stretch. */
+static const double CLEAN_PENALTY = 6;
 static const double MIN_NOISE = 1.05;
 /* A difference counts for at most this many times its variance, so that few outliers weigh little.
  */
@@ -115,17 +118,37 @@ void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell)
     }
 }
 
-double sl_strand_windows_purer_than(const sl_strand_sample *sample, const sl_cell *cell,
-                                    double minor_fraction)
+sl_status sl_strand_find_clean_bins(const sl_strand_sample *sample, const sl_cell *cell,
+                                    double background, double *fraction, sl_error *error)
 {
-    double purer = 0;
+    enum { CLEAN_STATES = 2, STATES = 5 };
+    const double watson[STATES] = {background / 4, 1 - background / 4, background, 1 - background,
+                                   0.5};
+    sl_status status = SL_OK;
+    size_t bins = sl_strand_usable_bins(sample);
+    double *scores = NULL;
+    uint8_t *path = NULL;
+    size_t step = 0;
 
-    for (size_t k = 0; k < sample->windows.count; k++) {
-        sl_strand_reads reads = reads_in(sample, cell, k);
-        double expected = minor_fraction * (reads.watson + reads.crick);
-        purer += fminf(reads.watson, reads.crick) + sqrt(cell->noise * expected) < expected;
+    SL_ALLOC(scores, bins * STATES);
+    SL_ALLOC(path, bins);
+    for (size_t bin = 0; bin < sample->genome.bins.count; bin++) {
+        sl_strand_reads reads = cell->counts[bin];
+        for (size_t state = 0; state < STATES && !sample->mask[bin]; state++) {
+            scores[step++] =
+                (reads.watson * log(watson[state]) + reads.crick * log1p(-watson[state])) /
+                cell->noise;
+        }
     }
-    return purer / (double)sample->windows.count;
+    sl_hmm_best_path(scores, bins, STATES, CLEAN_PENALTY, path);
+    *fraction = 0;
+    for (size_t at = 0; at < bins; at++) {
+        *fraction += (path[at] < CLEAN_STATES) / (double)bins;
+    }
+out:
+    free(path);
+    free(scores);
+    return status;
 }
 
 /* Fills in the cell's residuals of depth, and of the Watson share where it should be a half. */

@@ -15,9 +15,9 @@ void sl_strand_measure_strands(const sl_strand_sample *sample, sl_cell *cell);
  * out over many bins, such as a library's own GC bias. */
 sl_status sl_strand_measure_waves(sl_strand_sample *sample, sl_error *error);
 
-/* The fraction of the windows in which the minor strand has less than that fraction of the reads.
- */
-double sl_strand_windows_purer_than(const sl_strand_sample *sample, const sl_cell *cell,
-                                    double minor_fraction);
+/* The fraction of the usable bins that lie in stretches with far fewer reads on their minor strand
+ * than that background would give. */
+sl_status sl_strand_find_clean_bins(const sl_strand_sample *sample, const sl_cell *cell,
+                                    double background, double *fraction, sl_error *error);
 
 #endif

@@ -19,7 +19,7 @@ static const double USUAL_BACKGROUND = 0.02;
 static const double NOISE_FACTOR = 3;
 /* Two cells of unequal depth fit no whole copies in more than this fraction of the genome. */
 static const double MAX_MISFIT = 0.25;
-static const double MIN_CLEAN_WINDOWS = 0.05;
+static const double MIN_CLEAN_BINS = 0.05;
 enum { LISTED_CHROMOSOMES = 5 };
 
 static void fail_if(sl_cell *cell, bool fails, sl_cell_fault fault)
@@ -150,11 +150,18 @@ typedef struct {
     sl_ploidy_fit *fits;  /* [cell] */
 } standard;
 
-/* On short chromosomes, windows that span a variant can mimic a high background. Clean windows
- * refute it. */
-static bool is_refuted(const sl_strand_sample *sample, const sl_cell *cell, double background)
+/* In a small genome, a variant among windows of one state can mimic a high background. The clean
+ * stretches of the cell refute that, and then the background is not known. */
+static sl_status refute(const sl_strand_sample *sample, const sl_cell *cell, double *background,
+                        sl_error *error)
 {
-    return sl_strand_windows_purer_than(sample, cell, background / 2) >= MIN_CLEAN_WINDOWS;
+    double clean = 0;
+    sl_status status = *background > sample->model.ploidy.max_background
+                           ? sl_strand_find_clean_bins(sample, cell, *background, &clean, error)
+                           : SL_OK;
+
+    *background = clean >= MIN_CLEAN_BINS ? NAN : *background;
+    return status;
 }
 
 static sl_status judge_cell(void *context, size_t index, int thread, sl_error *error)
@@ -163,19 +170,18 @@ static sl_status judge_cell(void *context, size_t index, int thread, sl_error *e
     sl_cell *cell = &usual->sample->cells.items[index];
     sl_ploidy_fit fit = usual->fits[index];
     double max_background = usual->sample->model.ploidy.max_background;
+    sl_status status = SL_OK;
 
-    (void)thread, (void)error;
+    (void)thread;
     cell->ploidy = isnan(fit.ploidy) ? 2 : (int)lround(fit.ploidy);
     cell->reads_per_copy = isnan(fit.ploidy) ? cell->depth / 2 : fit.reads_per_copy;
     sl_strand_measure_strands(usual->sample, cell);
     /* Far above the limit, no window looks pure enough to measure the background in. */
-    if (fit.background > 1.5 * max_background && fit.background < 0.5 &&
-        !is_refuted(usual->sample, cell, fit.background)) {
-        cell->background = fit.background;
-    } else if (cell->background > max_background &&
-               is_refuted(usual->sample, cell, cell->background)) {
-        cell->background = NAN;
-    }
+    double fitted =
+        fit.background > 1.5 * max_background && fit.background < 0.5 ? fit.background : NAN;
+    SL_TRY(refute(usual->sample, cell, &fitted, error));
+    SL_TRY(refute(usual->sample, cell, &cell->background, error));
+    cell->background = isnan(fitted) ? cell->background : fitted;
     fail_if(cell, fit.background == 0.5, SL_FAULT_UNSELECTED);
     fail_if(cell, cell->background > max_background, SL_FAULT_BACKGROUND);
     fail_if(cell, fit.misfit > MAX_MISFIT, SL_FAULT_TWO_CELLS);
@@ -183,7 +189,8 @@ static sl_status judge_cell(void *context, size_t index, int thread, sl_error *e
             cell->noise > NOISE_FACTOR * usual->noise &&
                 spread_of(cell) > NOISE_FACTOR * usual->spread,
             SL_FAULT_UNEVEN);
-    return SL_OK;
+out:
+    return status;
 }
 
 static int diploid_first(const void *first, const void *second)

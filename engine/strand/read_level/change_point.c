@@ -30,7 +30,8 @@ static void add_cell(const grid *self, const sl_change_cell *cell)
     for (int strand = 0; strand < 2; strand++) {
         double left = cell->rates[0][strand] / self->totals[0];
         double right = cell->rates[1][strand] / self->totals[1];
-        logs[strand] = (sl_change_step){log(left), log(right), log((left + right) / 2)};
+        logs[strand] = (sl_change_step){log(left) / cell->noise, log(right) / cell->noise,
+                                        log((left + right) / 2) / cell->noise};
     }
     for (const sl_span *span = problem->usable; span < problem->usable + problem->usable_count;
          span++) {

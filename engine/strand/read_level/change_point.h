@@ -16,6 +16,7 @@ typedef struct {
     const sl_stranded_reads *reads;
     double rates[2]
                 [2]; /* [left, right][Crick, Watson]; above 0, in any unit that all cells share */
+    double noise; /* variance over mean of its counts; each of its reads is worth that much less */
 } sl_change_cell;
 
 /* The side of the change on which a variant or a molecule lies. */

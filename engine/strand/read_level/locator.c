@@ -10,7 +10,8 @@ sl_status sl_locator_add(sl_locator *self, size_t cell, sl_strand_copies left,
 {
     sl_status status = SL_OK;
     bool changes = !sl_same_copies(left, right);
-    sl_change_cell added = {.reads = &self->reads->cells[cell]};
+    sl_change_cell added = {.reads = &self->reads->cells[cell],
+                            .noise = self->sample->used[cell]->noise};
 
     if (changes ? self->changing < MAX_CHANGING : self->unchanged < MAX_UNCHANGED) {
         sl_expected_rates(self->sample, cell, left, added.rates[0]);

@@ -29,6 +29,11 @@ static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
     /* But a library may have spikes of any height. */
     amplified &= event->calls > 1 || sample->used_count == 1;
 
+    sl_span span = sl_strand_event_span(sample, on, event);
+    if (kind != SL_KIND_DELETION && !amplified && sl_locus_is_known(event->start) &&
+        span.end - span.start < sample->bin_size) {
+        return true;
+    }
     if (!sl_event_is_classified(event)) {
         return !amplified && bins <= BLENDED_DUPLICATION_BINS;
     }
