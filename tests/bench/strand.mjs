@@ -11,6 +11,7 @@ import {
   table,
   unpacking,
 } from "./harness.mjs";
+import { ends, inversions } from "./strand-ends.mjs";
 import { calibration, tumours, tumourTrial } from "./strand-tumour.mjs";
 
 const simulate = (options) => simulateFor("strand-sv", options);
@@ -156,4 +157,4 @@ function mixing() {
   });
 }
 
-export const studies = { depths, sizes, mixing, tumours, calibration };
+export const studies = { depths, sizes, mixing, tumours, calibration, ends, inversions };

@@ -22,6 +22,20 @@ typedef struct {
     double *reads, *bases; /* [step]: pooled reads, and usable bases */
 } grid;
 
+/* The rate in a stretch that fits neither side. Repeats mix the reads of the two sides. Where only
+ * strands change, the repeats are inverted ones, and mix the two strands of every cell alike. */
+static double rate_between(const grid *self, const sl_change_cell *cell, int strand)
+{
+    const double(*rates)[2] = cell->rates;
+    double total = rates[0][0] + rates[0][1];
+    bool is_inverted = self->problem->inside != SL_INSIDE_NEITHER &&
+                       fabs(self->totals[0] - self->totals[1]) < 1e-6 * self->totals[0];
+
+    return is_inverted
+               ? total / 2 / self->totals[0]
+               : (rates[0][strand] / self->totals[0] + rates[1][strand] / self->totals[1]) / 2;
+}
+
 static void add_cell(const grid *self, const sl_change_cell *cell)
 {
     const sl_change_problem *problem = self->problem;
@@ -31,7 +45,7 @@ static void add_cell(const grid *self, const sl_change_cell *cell)
         double left = cell->rates[0][strand] / self->totals[0];
         double right = cell->rates[1][strand] / self->totals[1];
         logs[strand] = (sl_change_step){log(left) / cell->noise, log(right) / cell->noise,
-                                        log((left + right) / 2) / cell->noise};
+                                        log(rate_between(self, cell, strand)) / cell->noise};
     }
     for (const sl_span *span = problem->usable; span < problem->usable + problem->usable_count;
          span++) {

@@ -35,7 +35,8 @@ typedef struct {
 /* The posterior median, with the 95% credible interval. */
 sl_status sl_find_change_point(const sl_change_problem *problem, sl_locus *locus, sl_error *error);
 
-/* The log-likelihoods of one step's reads under each side's rates, and under their mean. */
+/* The log-likelihoods of one step's reads under each side's rates, and in a stretch that fits
+ * neither. */
 typedef struct {
     double left, right, between;
 } sl_change_step;
