@@ -90,7 +90,7 @@ static void write_words(sl_writer *writer, const sl_read_positions *positions)
     }
 }
 
-/* docs/architecture.md gives the layout. */
+/* docs/viewer.md gives the layout. */
 static sl_status write_positions(sl_run *run, const sl_cohort *cohort, sl_error *error)
 {
     sl_status status = SL_OK;

@@ -15,6 +15,9 @@ static const double FOREIGN_FRACTIONS[] = {0.1, 0.2, 1.0 / 3, 0.5, 0.65, 0.8, 1}
 static const double MAX_PARALOG_FRACTION = 0.8;
 /* The fractions of the cells in which an inversion is taken to be subclonal. */
 static const double SUBCLONES[] = {0.25, 0.5};
+/* The log of their prior odds. A person inherits about a hundred small inversions, and a subclone
+ * seldom has one. */
+static const double SUBCLONE_LOG_PRIOR = -4.6;
 
 /* Where the foreign reads of a collapsed repeat come from. */
 typedef enum {
@@ -163,7 +166,8 @@ sl_inversion_fit sl_fit_inversion(const sl_inversion_cell *cells, size_t count, 
                        : best;
             for (size_t k = 0; k < SL_COUNT_OF(SUBCLONES); k++) {
                 artefact =
-                    fmax(artefact, score_inversion(cells, count, templates, one, SUBCLONES[k]));
+                    fmax(artefact, SUBCLONE_LOG_PRIOR +
+                                       score_inversion(cells, count, templates, one, SUBCLONES[k]));
             }
         }
     }

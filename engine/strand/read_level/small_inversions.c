@@ -263,7 +263,7 @@ static sl_status judge_candidate(searcher *self, sl_span span, sl_error *error)
     event.phased = self->on->phased &&
                    (fit.best.inverted == self->templates || fit.to_other_homolog >= MIN_LOG_ODDS);
     event.variant = variant_of(self, fit.best, event.phased);
-    event.filter = fit.to_artefact < MIN_LOG_ODDS         ? "may be a collapsed repeat"
+    event.filter = fit.to_artefact < MIN_LOG_ODDS         ? "too few reads to rule out a repeat"
                    : fit.to_other_zygosity < MIN_LOG_ODDS ? "too few reads to tell its zygosity"
                                                           : NULL;
     SL_PUSH(self->on->events, event);
