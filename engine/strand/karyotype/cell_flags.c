@@ -50,7 +50,7 @@ static void count_if_common(const sl_strand_sample *sample, const sl_findings *o
 }
 
 /* Whether two other cells of the sample would add up to this one: their ploidies do, and it has
- * most of the common changes of each. */
+ * most of the common changes of each. A cell with twice the other's reads counts twice. */
 static bool is_sum_of_two(const sl_strand_sample *sample, size_t cell, const change_counts all,
                           const change_counts own)
 {
@@ -58,10 +58,12 @@ static bool is_sum_of_two(const sl_strand_sample *sample, size_t cell, const cha
     int ploidy = sample->used[cell]->ploidy;
     bool found = false;
 
-    for (int part = 1; 2 * part <= ploidy && ploidy != sample->karyotypes.main_ploidy; part++) {
-        int rest = ploidy - part;
-        found |= groups[part].cells > 0 && groups[rest].cells > 0 && 2 * own[part] >= all[part] &&
-                 2 * own[rest] >= all[rest];
+    for (int first = 1; first < ploidy && ploidy != sample->karyotypes.main_ploidy; first++) {
+        for (int second = 1; first + second <= ploidy; second++) {
+            found |= (ploidy - first) % second == 0 && groups[first].cells > 0 &&
+                     groups[second].cells > 0 && 2 * own[first] >= all[first] &&
+                     2 * own[second] >= all[second];
+        }
     }
     return found;
 }

@@ -78,7 +78,8 @@ static size_t reach_right(const sl_locator *self, size_t at)
     return SL_MIN(at + REACH_BINS, findings_of(self)->bin_count) - 1;
 }
 
-/* An event that reaches the first or last usable bin may go on to the telomere. */
+/* An event that reaches the first or last usable bin may end in that bin, or go on to the telomere.
+ */
 static sl_status locate_event_end(sl_locator *self, sl_event *event, bool is_start, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -90,9 +91,9 @@ static sl_status locate_event_end(sl_locator *self, sl_event *event, bool is_sta
     size_t middle = (event->range.from + event->range.to) / 2;
 
     if (at == 0 || at == on->bin_count) {
-        *locus = is_start ? (sl_locus){0, span.start, SL_MAX(span.start, 1), 0}
-                          : (sl_locus){SL_MIN(span.end, limits.end - 1), span.end, limits.end,
-                                       limits.end};
+        sl_span bin = self->sample->genome.bins.items[on->bins[is_start ? 0 : at - 1]];
+        *locus = is_start ? (sl_locus){0, span.start, bin.end, 0}
+                          : (sl_locus){bin.start, span.end, limits.end, limits.end};
         return SL_OK;
     }
     size_t left = is_start ? reach_left(at) : SL_MAX(reach_left(at), middle);

@@ -1,6 +1,9 @@
 /* Plates on which many libraries have failed. */
 #include "tests/support/tumour.h"
 
+#include "engine/base/buffer.h"
+#include "engine/base/random.h"
+
 static void a_healthy_plate_with_poor_wells_has_no_finding(void **state)
 {
     (void)state;
@@ -81,6 +84,37 @@ static void what_casts_doubt_on_all_calls_is_the_first_warning(void **state)
     }
 }
 
+/* Its Watson fractions are sixths, so it fits a hexaploid cell. */
+static void a_doublet_of_unequal_depths_is_flagged(void **state)
+{
+    (void)state;
+    enum { CELLS = 20, CHROMOSOMES = 16, BINS = 100 };
+    sl_random random = sl_random_stream(1, 0);
+    sl_buffer text = {0};
+
+    sl_buffer_add_text(&text, "chrom start end cell c w\n");
+    for (int i = 0; i < CELLS * CHROMOSOMES; i++) {
+        int cell = i / CHROMOSOMES;
+        double reads[2] = {0.4, 0.4}; /* [strand] */
+        for (int copy = 0; copy < (cell == 0 ? 4 : 2); copy++) {
+            reads[sl_random_chance(&random, 0.5)] += copy < 2 ? 20 : 10;
+        }
+        for (int bin = 0; bin < BINS; bin++) {
+            int crick = (int)sl_random_poisson(&random, reads[0]);
+            sl_buffer_printf(&text, "chr%d %d %d c%d %d %d\n", i % CHROMOSOMES + 1, bin * 100000,
+                             (bin + 1) * 100000, cell, crick,
+                             (int)sl_random_poisson(&random, reads[1]));
+        }
+    }
+    const char *inputs =
+        test_format("{'counts': ['%s']}", test_file("doublet.txt", text.data).path);
+    sl_buffer_free(&text);
+    json_t *cells = test_table(test_run("strand-sv", inputs, "{}"), "cells.tsv");
+
+    assert_string_equal(test_text(test_find_row(cells, "cell", "c0"), "flag"), "possible doublet");
+    assert_int_equal(test_count_rows(cells, "flag", "NA"), CELLS - 1);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -88,6 +122,7 @@ int main(void)
         cmocka_unit_test(a_subclone_with_many_short_variants_is_not_patchy),
         cmocka_unit_test(an_empty_file_fails_its_well_and_not_the_job),
         cmocka_unit_test(what_casts_doubt_on_all_calls_is_the_first_warning),
+        cmocka_unit_test(a_doublet_of_unequal_depths_is_flagged),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
