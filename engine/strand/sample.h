@@ -173,6 +173,10 @@ static inline sl_copy_segments *sl_strand_segments(const sl_strand_sample *sampl
 /* The bases from the first bin of the range to its last. */
 sl_span sl_strand_span(const sl_strand_sample *sample, const sl_findings *on, sl_range range);
 
+/* The bases of an event: between the ends that reads give, or else those of its bins. */
+sl_span sl_strand_event_span(const sl_strand_sample *sample, const sl_findings *on,
+                             const sl_event *event);
+
 /* The bases of a piece of a chromosome. Repeats at its ends are left out, unless only repeats lie
  * between the piece and a telomere: then it reaches that. */
 sl_span sl_strand_piece_span(const sl_strand_sample *sample, size_t chromosome, sl_range range);
@@ -195,6 +199,9 @@ double sl_strand_cell_fraction(const sl_strand_sample *sample, const sl_event *e
 /* The next place after `at` at which the copy number may change inside the event, or its end. */
 size_t sl_strand_step_after(const sl_strand_sample *sample, const sl_findings *on,
                             const sl_event *event, size_t at);
+
+/* Whether any chromosome is. */
+bool sl_strand_is_phased(const sl_strand_sample *sample);
 
 /* The events that passed the filters. */
 size_t sl_strand_count_events(const sl_strand_sample *sample);

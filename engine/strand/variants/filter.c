@@ -29,6 +29,11 @@ static bool may_be_blend(const sl_strand_sample *sample, const sl_findings *on,
     /* But a library may have spikes of any height. */
     amplified &= event->calls > 1 || sample->used_count == 1;
 
+    sl_span span = sl_strand_event_span(sample, on, event);
+    if (kind != SL_KIND_DELETION && !amplified && sl_locus_is_known(event->start) &&
+        span.end - span.start < sample->bin_size) {
+        return true;
+    }
     if (!sl_event_is_classified(event)) {
         return !amplified && bins <= BLENDED_DUPLICATION_BINS;
     }
@@ -117,6 +122,9 @@ static const char *strict_fault(const sl_strand_sample *sample, size_t chromosom
     sl_span span = sl_strand_span(sample, on, event->range);
     bool diploid = sl_event_is_classified(event) && on->baselines[2] == 2;
 
+    if (event->from_composite) {
+        return NULL;
+    }
     if (kind == SL_KIND_INVERSION &&
         event->calls < SL_MIN(MIN_INVERTED_CELLS, sample->used_count)) {
         return "inversion in fewer than three cells";
@@ -172,7 +180,8 @@ void sl_strand_filter_events(sl_run *run, sl_strand_sample *sample, sl_intervals
                             : sample->model.filters.strict ? strict_fault(sample, i, event, segdups)
                                                            : NULL;
             event->number = event->filter ? 0 : ++number;
-            blends += !event->filter && may_be_blend(sample, &sample->findings[i], event);
+            blends += !event->filter && !event->from_composite &&
+                      may_be_blend(sample, &sample->findings[i], event);
         }
     }
     if (blends) {
