@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "engine/formats/number.h"
+#include "engine/formats/quoting.h"
 
 static inline bool parts(char byte, char delimiter)
 {
@@ -92,7 +93,7 @@ sl_status sl_fields_append(char *line, char delimiter, sl_fields *fields, sl_err
             start += leading_blanks(start, delimiter);
         }
         *end = '\0';
-        SL_PUSH(*fields, start);
+        SL_PUSH(*fields, sl_quoting_unguard(start));
     }
 out:
     return status;
@@ -193,7 +194,8 @@ bool sl_fields_unfinished(const char *line, char delimiter)
         line += leading_blanks(line, delimiter);
         size_t closing = *line == '"' ? closing_quote(line) : 0;
         if (*line == '"' && !closing) {
-            return true;
+            /* Many programs write tab-separated text without quoting, and no cell holds a tab. */
+            return delimiter != '\t' || !strchr(line, '\t');
         }
         line += closing;
         while (*line && !parts(*line++, delimiter)) {

@@ -15,8 +15,8 @@ enum { SL_MAX_TITLE_LINES = 50 };
 /* Pointers into the line that was split. */
 typedef SL_ARRAY(char *) sl_fields;
 
-/* Splits `line` in place. Fields lose their quotes and surrounding blanks. With a space for
- * `delimiter`, any run of blanks parts two fields. */
+/* Splits `line` in place. Fields lose their quotes, surrounding blanks and an apostrophe that
+ * guards a formula. With a space for `delimiter`, any run of blanks parts two fields. */
 sl_status sl_fields_split(char *line, char delimiter, sl_fields *fields, sl_error *error);
 
 /* The same, after the fields that are there. */

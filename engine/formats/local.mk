@@ -1,5 +1,6 @@
 libengine_a_SOURCES += \
-	engine/formats/alignments.c engine/formats/alignments.h engine/formats/read_filter.h \
+	engine/formats/alignments.c engine/formats/alignments.h engine/formats/quoting.c engine/formats/quoting.h \
+	engine/formats/read_filter.h \
 	engine/formats/bam_record.c engine/formats/bam_record.h \
 	engine/formats/bam_writer.c engine/formats/bam_writer.h \
 	engine/formats/base_counts.h \

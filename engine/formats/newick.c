@@ -8,7 +8,7 @@ static void write_name(sl_writer *writer, const char *name)
     size_t quoted = 0;
 
     for (const char *at = name; *at; at++) {
-        quoted |= (unsigned char)*at <= ' ' || strchr("()[]':;,\"", *at);
+        quoted |= (unsigned char)*at <= ' ' || strchr("()[]':;,\"_", *at);
     }
     sl_write(writer, "'", quoted);
     for (const char *at = name; *at; at++) {

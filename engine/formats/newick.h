@@ -12,7 +12,7 @@ typedef struct {
 } sl_newick_node;
 
 /* The nodes come depth first, each before its children, of which it may have any number. Names are
- * quoted where they hold what Newick reserves. */
+ * quoted where they hold what Newick reserves, such as "_", which unquoted stands for a blank. */
 void sl_write_newick(sl_writer *writer, const sl_newick_node *nodes, size_t count);
 
 #endif

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "engine/base/array.h"
+#include "engine/formats/quoting.h"
 
 struct sl_rows {
     const sl_file *file;
@@ -59,11 +60,12 @@ sl_status sl_rows_next(sl_rows *rows, char *const **fields, sl_error *error)
         return SL_OK;
     }
     while (length >= 0 && rest && count < rows->columns) {
-        rows->fields[count++] = rest;
+        char *field = rest;
         rest = strchr(rest, '\t');
         if (rest) {
             *rest++ = '\0';
         }
+        rows->fields[count++] = *field == '"' || *field == '\'' ? sl_quoting_decode(field) : field;
     }
     if (count < rows->columns || rest) {
         return sl_fail_damaged(error, rows->file, "");

@@ -18,7 +18,13 @@ void sl_vcf_write_contig(sl_writer *writer, const char *name)
 
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
 {
-    sl_write_printf(writer, "##fileformat=VCFv4.2\n##source=strandlab %s\n", PACKAGE_VERSION);
+    sl_vcf_write_start_as(writer, genome, "4.2");
+}
+
+void sl_vcf_write_start_as(sl_writer *writer, const sl_genome *genome, const char *version)
+{
+    sl_write_printf(writer, "##fileformat=VCFv%s\n##source=strandlab %s\n", version,
+                    PACKAGE_VERSION);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         sl_write_printf(writer, "##contig=<ID=");
         sl_vcf_write_contig(writer, genome->chromosomes.items[i].name);

@@ -11,6 +11,8 @@
 
 /* The first lines of the header: version, source and contigs. A length of 0 is left out. */
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
+/* The same for a version other than 4.2. FORMAT/GP holds probabilities only from 4.3 on. */
+void sl_vcf_write_start_as(sl_writer *writer, const sl_genome *genome, const char *version);
 
 /* The header line's fields up to FORMAT. The samples' names follow, and then sl_end_header. */
 void sl_vcf_put_columns(sl_writer *writer);

@@ -13,6 +13,7 @@
 #include "engine/base/buffer.h"
 #include "engine/base/parallel.h"
 #include "engine/base/pipeline.h"
+#include "engine/formats/quoting.h"
 
 enum { BLOCKS = 16, BUFFER_SIZE = BLOCKS * BGZF_BLOCK_SIZE, NUMBER_SIZE = 32, FASTEST = 1 };
 
@@ -23,6 +24,8 @@ struct sl_writer {
     sl_buffer held;
     char name[256];
     bool compressed;
+    bool is_table;  /* its texts are quoted where they need it */
+    bool in_quotes; /* the present field is */
     int threads;
     int failure; /* the first errno */
     bool ragged;
@@ -33,10 +36,16 @@ struct sl_writer {
     char packed[BLOCKS][BGZF_MAX_BLOCK_SIZE];
 };
 
+static bool ends_with(const char *name, const char *ending)
+{
+    size_t length = strlen(name);
+
+    return length > strlen(ending) && strcmp(name + length - strlen(ending), ending) == 0;
+}
+
 sl_status sl_writer_open(const char *path, const char *name, int threads, sl_writer **writer,
                          sl_error *error)
 {
-    size_t length = strlen(name);
     int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
 
     *writer = NULL;
@@ -49,7 +58,8 @@ sl_status sl_writer_open(const char *path, const char *name, int threads, sl_wri
         return sl_fail_memory(error);
     }
     self->descriptor = descriptor;
-    self->compressed = length > 3 && strcmp(name + length - 3, ".gz") == 0;
+    self->compressed = ends_with(name, ".gz");
+    self->is_table = ends_with(name, ".tsv") || ends_with(name, ".tsv.gz");
     self->threads = threads;
     snprintf(self->name, sizeof self->name, "%s", name);
     *writer = self;
@@ -150,6 +160,7 @@ static sl_status put_part(void *context, sl_batch batch, sl_error *error)
 
     part->descriptor = -1;
     part->compressed = self->whole->compressed;
+    part->is_table = self->whole->is_table;
     part->columns = self->whole->columns;
     part->rows = 0;
     sl_buffer_clear(&part->held);
@@ -208,8 +219,22 @@ static inline void write_byte(sl_writer *self, char byte)
     self->buffer[self->used++] = byte;
 }
 
+static void write_in_quotes(sl_writer *self, const char *bytes, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        if (bytes[i] == '"') {
+            write_byte(self, '"');
+        }
+        write_byte(self, (unsigned char)bytes[i] < ' ' ? ' ' : bytes[i]);
+    }
+}
+
 void sl_write(sl_writer *writer, const void *bytes, size_t size)
 {
+    if (writer->in_quotes) {
+        write_in_quotes(writer, bytes, size);
+        return;
+    }
     while (size > 0) {
         if (writer->used == BUFFER_SIZE) {
             flush(writer);
@@ -237,8 +262,17 @@ void sl_write_printf(sl_writer *writer, const char *format, ...)
     sl_buffer_free(&text);
 }
 
+static inline void end_field(sl_writer *self)
+{
+    if (self->in_quotes) {
+        write_byte(self, '"');
+        self->in_quotes = false;
+    }
+}
+
 static inline void begin_field(sl_writer *self)
 {
+    end_field(self);
     if (self->fields++) {
         write_byte(self, '\t');
     }
@@ -246,8 +280,20 @@ static inline void begin_field(sl_writer *self)
 
 void sl_put_text(sl_writer *writer, const char *text)
 {
+    text = text ? text : "NA";
     begin_field(writer);
-    for (text = text ? text : "NA"; *text; text++) {
+    if (writer->is_table && strchr(text, '"')) {
+        write_byte(writer, '"');
+        writer->in_quotes = true;
+    }
+    if (writer->is_table && sl_quoting_is_formula(text)) {
+        write_byte(writer, '\'');
+    }
+    if (writer->in_quotes) {
+        write_in_quotes(writer, text, strlen(text));
+        return;
+    }
+    for (; *text; text++) {
         write_byte(writer, (unsigned char)*text < ' ' ? ' ' : *text);
     }
 }
@@ -300,6 +346,7 @@ void sl_put_number(sl_writer *writer, double value, int digits)
 
 void sl_end_header(sl_writer *writer)
 {
+    end_field(writer);
     writer->columns = writer->fields;
     writer->fields = 0;
     write_byte(writer, '\n');
@@ -307,6 +354,7 @@ void sl_end_header(sl_writer *writer)
 
 void sl_end_row(sl_writer *writer)
 {
+    end_field(writer);
     writer->ragged |= writer->columns && writer->fields != writer->columns;
     writer->fields = 0;
     writer->rows++;

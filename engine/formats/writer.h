@@ -29,7 +29,7 @@ void sl_write_printf(sl_writer *writer, const char *format, ...) SL_PRINTF(2);
 
 /* The next field of a row. NULL and numbers that are not finite are written as NA, and tabs and
  * line breaks in a text as spaces. A number has at most `digits` significant digits, unless it is
- * whole. */
+ * whole. In a file named *.tsv or *.tsv.gz, texts are quoted as quoting.h describes. */
 void sl_put_text(sl_writer *writer, const char *text);
 void sl_put_integer(sl_writer *writer, int64_t value);
 void sl_put_number(sl_writer *writer, double value, int digits);

@@ -22,7 +22,7 @@ static void clades_nest_and_odd_names_are_quoted(void **state)
         {3, "b\nc", NAN, 0}, {3, "d's", NAN, 0.25}, {0, "e(1):", NAN, 3}, {0, "f", NAN, 0}};
 
     assert_string_equal(newick_of(nodes, SL_COUNT_OF(nodes)),
-                        "((a_1:0,('b c':0,'d''s':0.25)1.00:2)0.50:1,'e(1):':3,f:0):4;\n");
+                        "(('a_1':0,('b c':0,'d''s':0.25)1.00:2)0.50:1,'e(1):':3,f:0):4;\n");
     assert_string_equal(newick_of(&nodes[7], 1), "f:0;\n");
 }
 
