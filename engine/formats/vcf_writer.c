@@ -63,6 +63,11 @@ sl_status sl_vcf_index(const char *path, const char *name, sl_error *error)
     if (tbx_index_build(local.data, CSI_SMALLEST_BIN_BITS, &tbx_conf_vcf) != 0) {
         SL_TRY(sl_fail_errno(error, "index", name));
     }
+    /* htslib sets ERANGE for a position past 2^29, which only the CSI index can hold. */
+    errno = 0;
+    if (tbx_index_build(local.data, 0, &tbx_conf_vcf) != 0 && errno != ERANGE) {
+        SL_TRY(sl_fail_errno(error, "index", name));
+    }
 out:
     sl_buffer_free(&local);
     return status;

@@ -21,7 +21,8 @@ void sl_vcf_put_columns(sl_writer *writer);
 void sl_vcf_write_contig(sl_writer *writer, const char *name);
 void sl_vcf_put_contig(sl_writer *writer, const char *name);
 
-/* Writes PATH.csi beside the closed, sorted file. `name` is for messages. */
+/* Writes PATH.csi beside the closed, sorted file, and PATH.tbi unless a position is too large for
+ * that format. The schema must list both. `name` is for messages. */
 sl_status sl_vcf_index(const char *path, const char *name, sl_error *error);
 
 #endif

@@ -110,7 +110,7 @@ static sl_status write_records(sl_run *run, const sl_snv_sample *sample, sl_erro
     sl_writer *writer = NULL;
 
     SL_TRY(sl_run_open(run, FILE_NAME, &writer, error));
-    sl_vcf_write_start(writer, &sample->genome);
+    sl_vcf_write_start_as(writer, &sample->genome, "4.3");
     sl_write(writer, DEFINITIONS, sizeof DEFINITIONS - 1);
     sl_vcf_put_columns(writer);
     for (size_t cell = 0; cell < sample->cells.count; cell++) {

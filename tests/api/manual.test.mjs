@@ -35,7 +35,7 @@ test("each analysis's page has the same headings, and names its inputs and outpu
     const page = new URL(`docs/analyses/${name}.md`, root);
     assert.deepEqual(findIn(page, /^## (.*)/gm), HEADINGS, name);
     const quoted = findIn(page, /`([\w.]+)`/g);
-    const files = outputs.map(({ file }) => file).filter((file) => !/[*[]|\.csi$/.test(file));
+    const files = outputs.map(({ file }) => file).filter((file) => !/[*[]|\.(csi|tbi)$/.test(file));
     const missing = [...inputs.map((role) => role.name), ...files].filter(
       (word) => !quoted.includes(word),
     );

@@ -1,8 +1,11 @@
 #include "tests/support/support.h"
 
+#include <unistd.h>
+
 #include "engine/formats/fields.h"
 #include "engine/formats/quoting.h"
 #include "engine/formats/rows.h"
+#include "engine/formats/vcf_writer.h"
 #include "engine/formats/writer.h"
 
 static void fields_are_written_as_tables_promise(void **state)
@@ -100,6 +103,30 @@ static void tables_written_without_quoting_keep_their_quotes(void **state)
     assert_true(sl_fields_unfinished("chr1\t\"first line", '\t'));
 }
 
+static bool gets_tabix_index(int64_t position)
+{
+    const char *path = test_format("%s/a.vcf.gz", test_folder());
+    sl_writer *writer = NULL;
+    sl_error error;
+
+    assert_ok(sl_writer_open(path, "a.vcf.gz", 1, &writer, &error));
+    sl_write_printf(writer,
+                    "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n"
+                    "1\t%lld\t.\tA\tC\t.\t.\t.\n",
+                    (long long)position);
+    assert_ok(sl_writer_close(writer, SL_OK, &error));
+    assert_ok(sl_vcf_index(path, "a.vcf.gz", &error));
+    assert_int_equal(access(test_format("%s.csi", path), F_OK), 0);
+    return access(test_format("%s.tbi", path), F_OK) == 0;
+}
+
+static void a_vcf_gets_a_tabix_index_if_its_positions_fit(void **state)
+{
+    (void)state;
+    assert_true(gets_tabix_index(248000000));
+    assert_false(gets_tabix_index(800000000));
+}
+
 static void a_row_must_fit_the_header(void **state)
 {
     (void)state;
@@ -131,6 +158,7 @@ int main(void)
         cmocka_unit_test(names_stay_text_in_tables_and_are_left_alone_in_vcf),
         cmocka_unit_test(both_readers_give_the_names_back),
         cmocka_unit_test(tables_written_without_quoting_keep_their_quotes),
+        cmocka_unit_test(a_vcf_gets_a_tabix_index_if_its_positions_fit),
         cmocka_unit_test(a_row_must_fit_the_header),
         cmocka_unit_test(a_full_disk_is_reported),
     };
