@@ -12,7 +12,7 @@ AC_SYS_LARGEFILE
 PKG_CHECK_MODULES([ENGINE], [htslib >= 1.16 hdf5 >= 1.10.7 jansson >= 2.13 libcrypto zlib libdeflate edlib-1])
 AC_CHECK_LIB([minimap2], [mm_idx_str], [AC_SUBST([MINIMAP2_LIBS], [-lminimap2])],
     [AC_MSG_ERROR([libminimap2 is missing])], [-lz -lm -lpthread])
-PKG_CHECK_MODULES([SERVER], [libmicrohttpd >= 0.9.71 sqlite3 >= 3.38 libsodium libcurl >= 7.84])
+PKG_CHECK_MODULES([SERVER], [libmicrohttpd >= 0.9.71 gnutls >= 3.6 sqlite3 >= 3.38 libsodium libcurl >= 7.84])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])

@@ -1,8 +1,11 @@
 #include "engine/formats/hdf5_file.h"
 
 #include <hdf5.h>
+#include <math.h>
 #include <pthread.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "engine/base/utf8.h"
@@ -17,6 +20,17 @@ enum { FREELY_CLAIMED = 1000000, MOST_VALUES_A_BYTE = 2000 };
 enum { LZF_FILTER = 32000 };
 
 static pthread_mutex_t library_lock = PTHREAD_MUTEX_INITIALIZER;
+
+/* CPU seconds that one step of reading may take: a base, more for each megabyte, and a maximum. */
+static const double STEP_SECONDS[] = {5, 10, 600};
+
+/* The open file, for sl_hdf5_check_progress. */
+static struct {
+    pthread_mutex_t lock;
+    const sl_file *file;
+    clockid_t clock; /* of the reading thread's CPU time */
+    double step_began, step_limit;
+} reading = {.lock = PTHREAD_MUTEX_INITIALIZER};
 
 struct sl_hdf5 {
     const sl_file *file;
@@ -35,6 +49,48 @@ void sl_hdf5_leave(void)
 {
     H5Eclear2(H5E_DEFAULT);
     pthread_mutex_unlock(&library_lock);
+}
+
+static double reader_seconds(void)
+{
+    struct timespec now = {0};
+
+    clock_gettime(reading.clock, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void begin_step(void)
+{
+    pthread_mutex_lock(&reading.lock);
+    reading.step_began = reader_seconds();
+    pthread_mutex_unlock(&reading.lock);
+}
+
+/* `file` is NULL when the reading ends. */
+static void note_reading(const sl_file *file, int descriptor)
+{
+    struct stat about = {0};
+    double megabytes = file && fstat(descriptor, &about) == 0 ? (double)about.st_size / 1e6 : 0;
+
+    pthread_mutex_lock(&reading.lock);
+    reading.file = file;
+    pthread_getcpuclockid(pthread_self(), &reading.clock);
+    reading.step_began = reader_seconds();
+    reading.step_limit = fmin(STEP_SECONDS[0] + STEP_SECONDS[1] * megabytes, STEP_SECONDS[2]);
+    pthread_mutex_unlock(&reading.lock);
+}
+
+sl_status sl_hdf5_check_progress(sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    pthread_mutex_lock(&reading.lock);
+    if (reading.file && reader_seconds() - reading.step_began > reading.step_limit) {
+        status =
+            sl_fail_damaged(error, reading.file, ": the HDF5 library cannot finish reading it");
+    }
+    pthread_mutex_unlock(&reading.lock);
+    return status;
 }
 
 /* Closes an identifier of any kind, if it is one. */
@@ -79,6 +135,7 @@ sl_status sl_hdf5_open(const sl_file *file, sl_hdf5 **hdf5, sl_error *error)
                                 .name = "lzf",
                                 .filter = unpack_lzf});
     SL_TRY(sl_file_open(file, &self->descriptor, error));
+    note_reading(file, self->descriptor);
     snprintf(path, sizeof path, "/proc/self/fd/%d", self->descriptor);
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     H5Pset_fapl_sec2(access);
@@ -98,6 +155,7 @@ void sl_hdf5_close(sl_hdf5 *hdf5)
         if (hdf5->descriptor >= 0) {
             close(hdf5->descriptor);
         }
+        note_reading(NULL, -1);
         sl_hdf5_leave();
         free(hdf5);
     }
@@ -110,6 +168,7 @@ static hid_t open_object(const sl_hdf5 *self, sl_hdf5_path path)
     char *rest = NULL;
     hid_t object = H5Oopen(self->id, "/", H5P_DEFAULT);
 
+    begin_step();
     snprintf(whole, sizeof whole, "%s/%s", path.group, path.name);
     for (char *step = strtok_r(whole, "/", &rest); step && object >= 0;
          step = strtok_r(NULL, "/", &rest)) {
@@ -236,6 +295,7 @@ static bool read_rows(dataset *data, size_t first, size_t count, hid_t type, voi
     hsize_t start[2] = {first, 0};
     hsize_t size[2] = {count, data->shape[1]};
 
+    begin_step();
     release(data->memory_space);
     data->memory_space = H5Screate_simple(data->rank, size, NULL);
     return count == 0 ||

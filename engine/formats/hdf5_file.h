@@ -21,6 +21,11 @@ sl_status sl_hdf5_open(const sl_file *file, sl_hdf5 **hdf5, sl_error *error);
 /* NULL is fine. */
 void sl_hdf5_close(sl_hdf5 *hdf5);
 
+/* Some damage makes the library loop for ever, and nothing interrupts it. Another thread can call
+ * this, which fails once a step of reading has taken far more CPU time than the file's size
+ * explains. The only cure is then to end the process. */
+sl_status sl_hdf5_check_progress(sl_error *error);
+
 /* A path is a group and a name in it, which may be "". */
 typedef struct {
     const char *group, *name;

@@ -7,8 +7,18 @@
 
 sl_status sl_get_health(sl_api_call *call, sl_error *error)
 {
+    json_t *jobs = sl_workers_stuck_jobs(call->api->workers);
+    json_int_t stuck = (json_int_t)json_array_size(jobs);
+
+    json_decref(jobs);
+    if (stuck >= sl_row_integer(call->api->settings, "workers")) {
+        return sl_refuse(
+            call->request, 503, error, "every worker is stuck on a job that does not respond\n%s",
+            "Cancel those jobs on the Server page. If that does not help, restart the server.");
+    }
     return sl_reply_json(call->request, 200,
-                         json_pack("{s:s, s:s}", "status", "ok", "version", sl_engine_version()),
+                         json_pack("{s:s, s:s, s:I}", "status", stuck ? "degraded" : "ok",
+                                   "version", sl_engine_version(), "stuck_workers", stuck),
                          error);
 }
 
@@ -31,7 +41,7 @@ sl_status sl_list_analyses(sl_api_call *call, sl_error *error)
     json_t *schemas = json_array();
     sl_page page;
 
-    SL_TRY(sl_call_page(call, &page, error));
+    SL_TRY(sl_call_list_page(call, " ", &page, error));
     SL_TRY(gather_schemas(schemas, error));
     SL_TRY(sl_reply_json(call->request, 200, sl_page_cut(schemas, page), error));
 out:

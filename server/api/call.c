@@ -28,10 +28,40 @@ sl_status sl_call_page(const sl_api_call *call, sl_page *page, sl_error *error)
                            : status;
 }
 
-bool sl_call_flag(const sl_api_call *call, const char *name)
+sl_status sl_call_list_page(const sl_api_call *call, const char *filters, sl_page *page,
+                            sl_error *error)
+{
+    sl_path known = sl_path_of(" limit offset%s", filters);
+    const char *name = NULL;
+    json_t *values = NULL;
+
+    json_object_foreach(call->request->query, name, values)
+    {
+        sl_path word = sl_path_of(" %.80s ", name);
+        if (strchr(name, ' ') || !strstr(known.text, word.text)) {
+            return sl_fail_field(error, SL_USAGE, name,
+                                 "this list has no parameter \"%.80s\"\nChoose among:%.*s.", name,
+                                 (int)strlen(known.text) - 1, known.text);
+        }
+        if (json_array_size(values) > 1) {
+            return sl_fail_field(
+                error, SL_USAGE, name, "%s is given twice\n%s", name,
+                "Give it once. Where it takes several values, separate them by commas.");
+        }
+    }
+    return sl_call_page(call, page, error);
+}
+
+sl_status sl_call_flag(const sl_api_call *call, const char *name, bool *flag, sl_error *error)
 {
     const char *text = sl_request_parameter(call->request, name);
-    return text && (strcmp(text, "true") == 0 || strcmp(text, "1") == 0);
+
+    *flag = text && (strcasecmp(text, "true") == 0 || strcmp(text, "1") == 0);
+    if (!text || *flag || strcasecmp(text, "false") == 0 || strcmp(text, "0") == 0) {
+        return SL_OK;
+    }
+    return sl_fail_field(error, SL_USAGE, name, "%s cannot be \"%.80s\"\nGive true or false.", name,
+                         text);
 }
 
 void sl_call_locate(const sl_api_call *call, const char *collection, const char *id)
@@ -53,4 +83,9 @@ sl_status sl_call_reply(const sl_api_call *call, sl_status status, unsigned code
 sl_status sl_call_done(const sl_api_call *call, sl_status status, sl_error *error)
 {
     return status == SL_OK ? sl_reply_empty(call->request, 204, error) : status;
+}
+
+sl_status sl_get_record(sl_api_call *call, sl_error *error)
+{
+    return sl_reply_json(call->request, 200, json_incref(call->record), error);
 }

@@ -40,7 +40,7 @@ static void look(stream *self)
     sl_api_call *call = self->call;
     sl_error error;
 
-    self->ended = call->api->stopping || sl_guard_identify(call, &error) != SL_OK ||
+    self->ended = call->store->stopping || sl_guard_identify(call, &error) != SL_OK ||
                   sl_guard_allow(call, SL_JOB_READER, &error) != SL_OK;
     if (self->ended) {
         return;
@@ -88,5 +88,5 @@ sl_status sl_get_events(sl_api_call *call, sl_error *error)
     call->work = self;
     call->release = release_stream;
     sl_reply_header(call->request, "X-Accel-Buffering", "no"); /* for nginx */
-    return sl_reply_stream(call->request, "text/event-stream", next_bytes, self, NULL, error);
+    return sl_reply_stream(call->request, "text/event-stream", -1, next_bytes, self, NULL, error);
 }

@@ -1,6 +1,9 @@
-/* Users' files: sent in one request, or registered where they lie. */
+/* Users' files, and sending one in a single request. */
 #include "server/api/routes.h"
 
+#include <string.h>
+
+#include "engine/formats/detect.h"
 #include "server/http/form.h"
 #include "server/store/files.h"
 #include "server/store/in_place.h"
@@ -13,7 +16,7 @@ typedef struct {
     bool is_form;
 } arrival;
 
-static sl_status reply_with_file(sl_api_call *call, unsigned code, const char *id, sl_error *error)
+sl_status sl_call_reply_with_file(sl_api_call *call, unsigned code, const char *id, sl_error *error)
 {
     json_t *record = NULL;
     sl_status status = sl_files_find(call->store, call->actor.id, id, &record, error);
@@ -28,18 +31,40 @@ static sl_status reply_with_file(sl_api_call *call, unsigned code, const char *i
     return sl_call_reply(call, status, code, record, error);
 }
 
+static sl_status check_filter(const sl_file_filter *filter, sl_error *error)
+{
+    const char *sha256 = filter->sha256;
+
+    for (const char *at = filter->formats; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
+        sl_path name = sl_path_of("%.*s", (int)SL_MIN(strcspn(at, ","), 80), at);
+        if (strcmp(sl_format_name(sl_format_from_name(name.text)), name.text) != 0) {
+            return sl_fail_field(error, SL_USAGE, "format", "there is no format \"%s\"\n%s",
+                                 name.text,
+                                 "Give formats as the list shows them, such as bam, vcf or text.");
+        }
+    }
+    if (sha256 && (strlen(sha256) != SL_SHA256_TEXT - 1 ||
+                   sha256[strspn(sha256, "0123456789abcdefABCDEF")])) {
+        return sl_fail_field(error, SL_USAGE, "sha256",
+                             "sha256 cannot be \"%.80s\"\nGive 64 hexadecimal digits.", sha256);
+    }
+    return SL_OK;
+}
+
 sl_status sl_list_files(sl_api_call *call, sl_error *error)
 {
-    sl_file_filter filter = {sl_request_parameter(call->request, "q"),
-                             sl_request_parameter(call->request, "format"),
-                             sl_request_parameter(call->request, "sha256")};
+    sl_status status = SL_OK;
+    sl_file_filter filter = {.search = sl_request_parameter(call->request, "q"),
+                             .formats = sl_request_parameter(call->request, "format"),
+                             .sha256 = sl_request_parameter(call->request, "sha256")};
     json_t *list = NULL;
     sl_page page;
-    sl_status status = sl_call_page(call, &page, error);
 
-    status = status == SL_OK
-                 ? sl_files_list(call->store, call->actor.id, filter, page, &list, error)
-                 : status;
+    SL_TRY(sl_call_list_page(call, " q format sha256 project expiring ", &page, error));
+    SL_TRY(sl_call_shared_filters(call, &filter.project, &filter.expiring, error));
+    SL_TRY(check_filter(&filter, error));
+    SL_TRY(sl_files_list(call->store, call->actor.id, filter, page, &list, error));
+out:
     return sl_call_reply(call, status, 200, list, error);
 }
 
@@ -101,20 +126,18 @@ sl_status sl_post_file(sl_api_call *call, sl_error *error)
 
     SL_TRY(self->is_form ? sl_form_finish(&self->form, error) : SL_OK);
     SL_TRY(sl_incoming_keep(&self->incoming, error));
-    SL_TRY(reply_with_file(call, 201, self->incoming.file.id.text, error));
+    SL_TRY(sl_call_reply_with_file(call, 201, self->incoming.file.id.text, error));
 out:
     return status;
 }
 
-sl_status sl_get_file(sl_api_call *call, sl_error *error)
-{
-    return sl_reply_json(call->request, 200, json_incref(call->record), error);
-}
-
 sl_status sl_call_change(sl_api_call *call, sl_possession kind, sl_error *error)
 {
-    static const sl_body_field fields[] = {
-        {"name", JSON_STRING, false}, {"shared", JSON_TRUE, false}, {0}};
+    static const sl_body_field fields[] = {{"name", JSON_STRING, false},
+                                           {"shared", JSON_TRUE, false},
+                                           {"keep", JSON_TRUE, false},
+                                           {"project", JSON_NULL, false},
+                                           {0}};
     json_t *change = NULL;
     sl_status status = sl_request_json(call->request, fields, &change, error);
 
@@ -128,15 +151,18 @@ sl_status sl_call_change(sl_api_call *call, sl_possession kind, sl_error *error)
 sl_status sl_patch_file(sl_api_call *call, sl_error *error)
 {
     sl_status status = sl_call_change(call, SL_A_FILE, error);
-    return status == SL_OK ? reply_with_file(call, 200, call->operands[0], error) : status;
+    return status == SL_OK ? sl_call_reply_with_file(call, 200, call->operands[0], error) : status;
 }
 
 sl_status sl_delete_file(sl_api_call *call, sl_error *error)
 {
-    return sl_call_done(call,
-                        sl_files_delete(call->store, &call->actor, call->operands[0],
-                                        sl_call_flag(call, "force"), error),
-                        error);
+    bool force = false;
+    sl_status status = sl_call_flag(call, "force", &force, error);
+
+    status = status == SL_OK
+                 ? sl_files_delete(call->store, &call->actor, call->operands[0], force, error)
+                 : status;
+    return sl_call_done(call, status, error);
 }
 
 sl_status sl_get_file_content(sl_api_call *call, sl_error *error)
@@ -155,32 +181,4 @@ sl_status sl_get_file_content(sl_api_call *call, sl_error *error)
     }
     sl_reply_as_download(call->request, file.name);
     return sl_reply_file(call->request, descriptor, "application/octet-stream", sha256, error);
-}
-
-sl_status sl_list_folder(sl_api_call *call, sl_error *error)
-{
-    json_t *list = NULL;
-    sl_page page;
-    sl_status status = sl_call_page(call, &page, error);
-
-    status = status == SL_OK
-                 ? sl_in_place_list(call->store, sl_request_parameter(call->request, "path"), page,
-                                    &list, error)
-                 : status;
-    return sl_call_reply(call, status, 200, list, error);
-}
-
-sl_status sl_post_registration(sl_api_call *call, sl_error *error)
-{
-    static const sl_body_field fields[] = {{"path", JSON_STRING, true}, {0}};
-    sl_status status = SL_OK;
-    json_t *body = NULL;
-    sl_id id;
-
-    SL_TRY(sl_request_json(call->request, fields, &body, error));
-    SL_TRY(sl_in_place_register(call->store, &call->actor, sl_row_text(body, "path"), &id, error));
-    SL_TRY(reply_with_file(call, 201, id.text, error));
-out:
-    json_decref(body);
-    return status;
 }

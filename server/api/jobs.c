@@ -3,6 +3,7 @@
 
 #include <unistd.h>
 
+#include "engine/registry.h"
 #include "server/jobs/submit.h"
 #include "server/store/jobs.h"
 
@@ -28,32 +29,44 @@ static sl_status reply_queued(sl_api_call *call, const sl_id *id, sl_error *erro
     return reply_with_job(call, 202, id->text, error);
 }
 
-sl_status sl_list_jobs(sl_api_call *call, sl_error *error)
+void sl_call_add_progress(const sl_api_call *call, const json_t *list)
 {
-    sl_status status = SL_OK;
-    sl_job_filter filter = {sl_request_parameter(call->request, "q"),
-                            sl_request_parameter(call->request, "state"),
-                            sl_request_parameter(call->request, "analysis")};
-    json_t *list = NULL;
-    sl_page page;
-
-    SL_TRY(sl_call_page(call, &page, error));
-    SL_TRY(sl_jobs_list(call->store, call->actor.id, filter, page, &list, error));
     const json_t *jobs = json_object_get(list, "items");
+
     for (size_t i = 0; i < json_array_size(jobs); i++) {
         sl_workers_add_progress(call->api->workers, json_array_get(jobs, i));
     }
+}
+
+sl_status sl_list_jobs(sl_api_call *call, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_job_filter filter = {.search = sl_request_parameter(call->request, "q"),
+                            .states = sl_request_parameter(call->request, "state"),
+                            .analysis = sl_request_parameter(call->request, "analysis")};
+    const sl_analysis *analysis = NULL;
+    json_t *list = NULL;
+    sl_page page;
+
+    SL_TRY(sl_call_list_page(call, " q state analysis project expiring ", &page, error));
+    SL_TRY(sl_call_shared_filters(call, &filter.project, &filter.expiring, error));
+    SL_TRY(sl_jobs_check_states(filter.states, error));
+    if (filter.analysis && sl_registry_find(filter.analysis, &analysis, error) != SL_OK) {
+        sl_error_set_field(error, "analysis");
+        SL_TRY(error->status = SL_USAGE);
+    }
+    SL_TRY(sl_jobs_list(call->store, call->actor.id, filter, page, &list, error));
+    sl_call_add_progress(call, list);
 out:
     return sl_call_reply(call, status, 200, list, error);
 }
 
 sl_status sl_post_job(sl_api_call *call, sl_error *error)
 {
-    static const sl_body_field fields[] = {{"analysis", JSON_STRING, true},
-                                           {"name", JSON_STRING, false},
-                                           {"inputs", JSON_OBJECT, false},
-                                           {"params", JSON_OBJECT, false},
-                                           {0}};
+    static const sl_body_field fields[] = {
+        {"analysis", JSON_STRING, true}, {"name", JSON_STRING, false},
+        {"inputs", JSON_OBJECT, false},  {"params", JSON_OBJECT, false},
+        {"project", JSON_STRING, false}, {0}};
     sl_status status = SL_OK;
     json_t *body = NULL;
     sl_id id;
@@ -64,6 +77,27 @@ sl_status sl_post_job(sl_api_call *call, sl_error *error)
     SL_TRY(reply_queued(call, &id, error));
 out:
     json_decref(body);
+    return status;
+}
+
+sl_status sl_rerun_job(sl_api_call *call, sl_error *error)
+{
+    static const sl_body_field fields[] = {{"name", JSON_STRING, false},
+                                           {"params", JSON_OBJECT, false},
+                                           {"project", JSON_NULL, false},
+                                           {0}};
+    sl_status status = SL_OK;
+    json_t *changes = NULL;
+    sl_id id;
+
+    SL_TRY(call->request->body.length ? sl_request_json(call->request, fields, &changes, error)
+                                      : SL_OK);
+    SL_TRY(sl_jobs_add_request(call->store, call->record, error));
+    SL_TRY(sl_submit_again(call->store, call->actor.id, call->record, changes,
+                           sl_request_header(call->request, "Idempotency-Key"), &id, error));
+    SL_TRY(reply_queued(call, &id, error));
+out:
+    json_decref(changes);
     return status;
 }
 
@@ -97,7 +131,7 @@ sl_status sl_delete_job(sl_api_call *call, sl_error *error)
 
 sl_status sl_cancel_job(sl_api_call *call, sl_error *error)
 {
-    sl_status status = sl_workers_cancel(call->api->workers, call->operands[0], error);
+    sl_status status = sl_workers_cancel(call->api->workers, NULL, call->operands[0], error);
     return status == SL_OK ? reply_with_job(call, 200, call->operands[0], error) : status;
 }
 

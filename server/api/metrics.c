@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "server/store/jobs.h"
+#include "server/store/queue_admin.h"
 #include "server/store/space.h"
 
 static const double BUCKET_SECONDS[SL_DURATION_BUCKETS] = {0.001, 0.005, 0.02, 0.05,
@@ -61,16 +62,22 @@ sl_status sl_get_metrics(sl_api_call *call, sl_error *error)
     sl_status status = SL_OK;
     sl_buffer text = {0};
     json_t *totals = NULL;
+    json_t *queue = NULL;
+    json_t *stuck = sl_workers_stuck_jobs(call->api->workers);
     const char *state = NULL;
     json_t *count = NULL;
 
     SL_TRY(sl_jobs_totals(call->store, &totals, error));
+    SL_TRY(sl_queue_describe(call->store, &queue, error));
     declare(&text, "jobs", "gauge", "Jobs by state.");
     json_object_foreach(json_object_get(totals, "jobs"), state, count)
     {
         sl_buffer_printf(&text, "strandlab_jobs{state=\"%s\"} %lld\n", state,
                          json_integer_value(count));
     }
+    add_gauge(&text, "queue_paused", "1 while the queue is paused.", sl_row_flag(queue, "paused"));
+    add_gauge(&text, "stuck_workers", "Workers whose job does not respond.",
+              (long long)json_array_size(stuck));
     add_gauge(&text, "files", "Users' files.", sl_row_integer(totals, "files"));
     add_gauge(&text, "storage_used_bytes", "What users' files and results count for.",
               sl_row_integer(totals, "storage_used"));
@@ -85,6 +92,8 @@ sl_status sl_get_metrics(sl_api_call *call, sl_error *error)
     SL_TRY(sl_reply_bytes(call->request, 200, "text/plain; version=0.0.4", text.data, text.length,
                           error));
 out:
+    json_decref(stuck);
+    json_decref(queue);
     json_decref(totals);
     sl_buffer_free(&text);
     return status;

@@ -51,8 +51,15 @@ static sl_status send_output(sl_api_call *call, const char *name, const char *ty
 
 sl_status sl_get_result(sl_api_call *call, sl_error *error)
 {
-    sl_status status = require_result(call, error);
-    return status == SL_OK ? send_output(call, RESULT, "application/json", NULL, error) : status;
+    json_t *output = NULL;
+    sl_status status = sl_call_find_output(call, RESULT, false, &output, error);
+
+    if (status == SL_OK) {
+        status =
+            send_output(call, RESULT, "application/json", sl_row_text(output, "sha256"), error);
+    }
+    json_decref(output);
+    return status;
 }
 
 sl_status sl_get_output(sl_api_call *call, sl_error *error)
@@ -134,8 +141,8 @@ sl_status sl_get_archive(sl_api_call *call, sl_error *error)
     }
     sl_reply_as_download(call->request, name.text);
     call->request->is_lasting = true;
-    status =
-        sl_reply_stream(call->request, "application/zip", read_archive, zip, close_archive, error);
+    status = sl_reply_stream(call->request, "application/zip", (int64_t)sl_zip_size(zip),
+                             read_archive, zip, close_archive, error);
     zip = NULL;
 out:
     sl_zip_close(zip);

@@ -5,6 +5,8 @@
 
 #include "server/api/guard.h"
 #include "server/store/credentials.h"
+#include "server/store/queue_admin.h"
+#include "server/store/retention.h"
 #include "server/store/space.h"
 #include "server/store/users.h"
 
@@ -38,18 +40,31 @@ static sl_status check_password(sl_api_call *call, const char *name, const char 
 
 sl_status sl_get_session(sl_api_call *call, sl_error *error)
 {
+    static const char *const ways[] = {
+        [SL_BY_TOKEN] = "token", [SL_BY_COOKIE] = "password", [SL_BY_PROXY] = "proxy"};
+    sl_status status = SL_OK;
+    sl_store *store = call->store;
     sl_usage usage = {0};
-    sl_status status =
-        sl_space_usage(call->store, call->store->reader, call->actor.id, &usage, error);
+    json_t *queue = NULL;
+    json_t *expiring = NULL;
+    json_t *session = NULL;
 
-    return sl_call_reply(call, status, 200,
-                         json_pack("{s:s?, s:b, s:I, s:I, s:I, s:b}", "user",
-                                   call->has_accounts ? call->actor.name : NULL, "admin",
-                                   call->actor.admin, "storage_used", (json_int_t)usage.used,
-                                   "quota", (json_int_t)usage.quota, "max_upload",
-                                   (json_int_t)call->store->limits.max_upload, "has_folders",
-                                   json_array_size(call->store->open_folders) > 0),
-                         error);
+    SL_TRY(sl_space_usage(store, store->reader, call->actor.id, &usage, error));
+    SL_TRY(sl_queue_describe(store, &queue, error));
+    SL_TRY(sl_retention_summary(store, call->actor.id, &expiring, error));
+    session =
+        json_pack("{s:s?, s:b, s:I, s:I, s:I, s:b, s:s?, s:b, s:b, s:O, s:f}", "user",
+                  call->has_accounts ? call->actor.name : NULL, "admin", call->actor.admin,
+                  "storage_used", (json_int_t)usage.used, "quota", (json_int_t)usage.quota,
+                  "max_upload", (json_int_t)store->limits.max_upload, "has_folders",
+                  json_array_size(store->open_folders) > 0, "signed_in_by", ways[call->sign_in],
+                  "queue_paused", sl_row_flag(queue, "paused"), "has_retention",
+                  store->limits.job_retention || store->limits.file_retention, "expiring", expiring,
+                  "link_hours", (double)store->limits.link_seconds / 3600);
+out:
+    json_decref(expiring);
+    json_decref(queue);
+    return sl_call_reply(call, status, 200, session, error);
 }
 
 sl_status sl_post_session(sl_api_call *call, sl_error *error)
@@ -64,8 +79,8 @@ sl_status sl_post_session(sl_api_call *call, sl_error *error)
     SL_TRY(sl_request_json(call->request, fields, &body, error));
     SL_TRY(check_password(call, sl_row_text(body, "name"), sl_row_text(body, "password"), 401,
                           &user, error));
-    SL_TRY(sl_credentials_add(call->store, &user, user.id, SL_SESSION, NULL, &user.credential,
-                              &secret, error));
+    SL_TRY(sl_credentials_add_session(call->store, &user, &secret, error));
+    call->sign_in = SL_BY_COOKIE;
     call->actor = user;
     set_cookie(call, secret.text, call->store->limits.session_seconds);
     SL_TRY(sl_get_session(call, error));
@@ -78,7 +93,7 @@ sl_status sl_delete_session(sl_api_call *call, sl_error *error)
 {
     sl_status status = SL_OK;
 
-    if (call->by_cookie) {
+    if (call->sign_in == SL_BY_COOKIE) {
         status = sl_credentials_revoke(call->store, &call->actor, call->actor.id, SL_SESSION,
                                        call->actor.credential.text, error);
         set_cookie(call, "", 0);
@@ -107,7 +122,7 @@ sl_status sl_list_tokens(sl_api_call *call, sl_error *error)
 {
     json_t *list = NULL;
     sl_page page;
-    sl_status status = sl_call_page(call, &page, error);
+    sl_status status = sl_call_list_page(call, " ", &page, error);
 
     status = status == SL_OK
                  ? sl_credentials_list_tokens(call->store, call->actor.id, page, &list, error)
@@ -117,7 +132,10 @@ sl_status sl_list_tokens(sl_api_call *call, sl_error *error)
 
 sl_status sl_post_token(sl_api_call *call, sl_error *error)
 {
-    static const sl_body_field fields[] = {{"name", JSON_STRING, true}, {0}};
+    static const sl_body_field fields[] = {{"name", JSON_STRING, true},
+                                           {"scope", JSON_STRING, false},
+                                           {"days", JSON_REAL, false},
+                                           {0}};
     sl_status status = SL_OK;
     json_t *body = NULL;
     json_t *token = NULL;
@@ -125,8 +143,8 @@ sl_status sl_post_token(sl_api_call *call, sl_error *error)
     sl_id id;
 
     SL_TRY(sl_request_json(call->request, fields, &body, error));
-    SL_TRY(sl_credentials_add(call->store, &call->actor, call->actor.id, SL_TOKEN,
-                              sl_row_text(body, "name"), &id, &secret, error));
+    SL_TRY(sl_credentials_add_token(call->store, &call->actor, &call->actor, body, &id, &secret,
+                                    error));
     SL_TRY(sl_credentials_find_token(call->store, call->actor.id, id.text, &token, error));
     json_object_set_new(token, "token", json_string(secret.text));
 out:

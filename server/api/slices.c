@@ -17,6 +17,7 @@ typedef struct {
     sl_tracks tracks;
     sl_slice slice;
     index_list rows, channels;
+    bool raw;
     float *values;
     sl_buffer text;
 } slicer;
@@ -169,12 +170,12 @@ static sl_status add_channel(slicer *self, size_t channel, sl_error *error)
 {
     sl_status status = SL_OK;
     bool as_runs = sl_tracks_channel(&self->tracks, channel).kind == SL_CHANNEL_CATEGORY;
-    bool raw = sl_call_flag(self->call, "raw");
 
     open_object(self, json_incref(json_array_get(self->tracks.channels, channel)));
     sl_buffer_add_text(&self->text, !self->values ? "" : as_runs ? ",\"runs\":[" : ",\"values\":[");
     for (size_t i = 0; self->values && i < self->rows.count; i++) {
-        SL_TRY(sl_slice_read(&self->slice, self->rows.items[i], channel, raw, self->values, error));
+        SL_TRY(sl_slice_read(&self->slice, self->rows.items[i], channel, self->raw, self->values,
+                             error));
         sl_buffer_add_text(&self->text, i ? ",[" : "[");
         add_row(self, as_runs);
         sl_buffer_add_text(&self->text, "]");
@@ -194,6 +195,7 @@ sl_status sl_get_slice(sl_api_call *call, sl_error *error)
 
     SL_TRY(sl_call_find_output(call, name.text, false, &output, error));
     SL_TRY(sl_tracks_open(&self.tracks, &(sl_file){.name = name.text, .path = path.text}, error));
+    SL_TRY(sl_call_flag(call, "raw", &self.raw, error));
     SL_TRY(choose(&self, true, error));
     SL_TRY(choose(&self, false, error));
     SL_TRY(sl_request_parameter(call->request, "channels") ? cut(&self, error) : SL_OK);

@@ -7,11 +7,12 @@
 
 sl_status sl_command_run(sl_words words, sl_error *error);
 sl_status sl_command_submit(sl_words words, sl_error *error);
+sl_status sl_command_fetch(sl_words words, sl_error *error);
 sl_status sl_command_simulate(sl_words words, sl_error *error);
 
 sl_status sl_command_serve(sl_words words, sl_error *error);
 
-/* `command` is user, token, backup or check. */
+/* `command` is one of those that work on a data folder, such as user or backup. */
 sl_status sl_command_manage(const char *command, sl_words words, sl_error *error);
 
 #endif

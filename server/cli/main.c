@@ -5,6 +5,7 @@
 #include "engine/execute.h"
 #include "server/cli/commands.h"
 #include "server/cli/help.h"
+#include "server/cli/terminal.h"
 #include "server/jobs/errand.h"
 
 enum { EXIT_USAGE = 2 };
@@ -17,9 +18,15 @@ static const struct {
     {"serve", sl_command_serve, "Serves the API and the viewer, and runs the queue."},
     {"run", sl_command_run, "Runs one analysis on files of this machine."},
     {"submit", sl_command_submit, "Has a server run one analysis on files of this machine."},
+    {"fetch", sl_command_fetch, "Waits for a job on a server, and downloads its outputs."},
     {"simulate", sl_command_simulate, "Writes example inputs, with their truth."},
-    {"user", NULL, "Adds, lists and removes accounts, and sets their passwords."},
+    {"user", NULL, "Adds, lists, disables and removes accounts, and sets their passwords."},
     {"token", NULL, "Adds, lists and revokes the tokens of an account."},
+    {"group", NULL, "Sets, lists and removes groups of users."},
+    {"project", NULL, "Adds, lists, shares and removes projects."},
+    {"queue", NULL, "Pauses, drains and resumes the queue."},
+    {"job", NULL, "Lists and cancels everyone's jobs, and deletes old ones."},
+    {"upload", NULL, "Lists and removes unfinished uploads."},
     {"backup", NULL, "Copies a data folder, beside a running server too."},
     {"check", NULL, "Verifies a data folder against its checksums."},
 };
@@ -85,6 +92,6 @@ int main(int argc, char **argv)
     if (status == SL_OK) {
         return EXIT_SUCCESS;
     }
-    fprintf(stderr, "strandlab: %s\n%s%s", error.message, error.cure, error.cure[0] ? "\n" : "");
+    sl_terminal_print_error(&error);
     return status == SL_USAGE ? EXIT_USAGE : EXIT_FAILURE;
 }

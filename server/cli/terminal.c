@@ -107,3 +107,8 @@ void sl_terminal_print_warnings(const json_t *result)
         fprintf(stderr, "Warning: %s\n", json_string_value(json_array_get(warnings, i)));
     }
 }
+
+void sl_terminal_print_error(const sl_error *error)
+{
+    fprintf(stderr, "strandlab: %s\n%s%s", error->message, error->cure, error->cure[0] ? "\n" : "");
+}

@@ -22,4 +22,7 @@ void sl_terminal_obey_signal(void);
 void sl_terminal_print_summary(const json_t *schema, const json_t *result);
 void sl_terminal_print_warnings(const json_t *result);
 
+/* The cause and the cure, on standard error. */
+void sl_terminal_print_error(const sl_error *error);
+
 #endif

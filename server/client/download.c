@@ -70,7 +70,8 @@ static sl_status check_name(const char *name, sl_error *error)
     return SL_OK;
 }
 
-/* An output's ETag is its checksum. The manifest, which is fetched with a `size` of -1, has none.
+/* An output's ETag is its checksum. An older server gives none for the manifest, which is fetched
+ * with a `size` of -1.
  */
 static sl_status fetch(sl_remote *remote, const char *job, const char *name, int64_t size,
                        sl_error *error)

@@ -35,9 +35,11 @@ out:
 }
 
 /* Also shows that the address and the token are right. */
-static sl_status check_offered(sl_remote *remote, const char *analysis, sl_error *error)
+static sl_status check_exists(sl_remote *remote, const char *collection, const char *name,
+                              sl_error *error)
 {
-    sl_path path = sl_path_of("/analyses/%s", analysis);
+    sl_path escaped = sl_remote_escape(name);
+    sl_path path = sl_path_of("/%s/%s", collection, escaped.text);
     json_t *description = NULL;
     sl_status status =
         sl_remote_send(remote, &(sl_exchange){"GET", path.text, .reply = &description}, error);
@@ -68,8 +70,9 @@ out:
     return status;
 }
 
-/* Sets `job` to its route. The key makes it one job, however often the request has to be sent. */
-static sl_status queue(sl_remote *remote, const json_t *spec, json_t *ids, sl_path *job,
+/* Sets `id` to the job's, escaped for a path. The key makes it one job, however often the request
+ * has to be sent. */
+static sl_status queue(sl_remote *remote, const json_t *spec, json_t *ids, sl_path *id,
                        sl_error *error)
 {
     sl_status status = SL_OK;
@@ -84,51 +87,67 @@ static sl_status queue(sl_remote *remote, const json_t *spec, json_t *ids, sl_pa
     sl_exchange request = {"POST", "/jobs", .headers = {key.text, "Content-Type: application/json"},
                            .json = body, .reply = &queued};
     SL_TRY(sl_remote_ask(remote, &request, error));
-    sl_path id = sl_remote_escape(sl_row_text(queued, "id"));
-    *job = sl_path_of("/jobs/%s", id.text);
-    sl_remote_log(remote, "The job is at %s/#%s", remote->root.text, job->text);
+    *id = sl_remote_escape(sl_row_text(queued, "id"));
+    sl_remote_log(remote, "The job is at %s/#/jobs/%s", remote->root.text, id->text);
 out:
     json_decref(queued);
     json_decref(body);
     return status;
 }
 
-/* Leaves no job running for a user who has cancelled, and none lost to one who was cut off. */
-static void leave(sl_remote *remote, const char *job, sl_status status, sl_error *error)
+static sl_status collect(sl_remote *remote, const char *id, sl_error *error)
 {
-    sl_path cancel = sl_path_of("%s/cancel", job);
-    sl_error cause = *error;
+    sl_path job = sl_path_of("/jobs/%s", id);
+    sl_status status = sl_remote_follow(remote, job.text, error);
 
-    if (status == SL_CANCELLED) {
-        sl_remote_part(remote, "POST", cancel.text);
-    } else if (status == SL_BUSY) {
-        sl_error_set(error, status, "%s\nThe job stays on the server, at %s/#%s", cause.message,
-                     remote->root.text, job);
+    status = status == SL_OK ? sl_remote_fetch_result(remote, job.text, error) : status;
+    if (status == SL_BUSY) {
+        sl_error cause = *error;
+        sl_error_set(error, status,
+                     "%s\nThe job stays on the server, at %s/#%s. Get it with: strandlab fetch %s",
+                     cause.message, remote->root.text, job.text, id);
     }
+    return status;
 }
 
-sl_status sl_remote_execute(sl_remote_options options, const json_t *schema, const json_t *spec,
-                            const sl_host *host, sl_error *error)
+sl_status sl_remote_queue(sl_remote *remote, const json_t *schema, const json_t *spec, sl_path *id,
+                          sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_remote remote = {0};
     json_t *inputs = json_object_get(spec, "inputs");
     json_t *ids = json_object();
     size_t count = 0;
-    sl_path job = {""};
 
-    SL_TRY(sl_remote_open(&remote, options, host, error));
     SL_TRY(check_inputs(schema, inputs, &count, error));
-    SL_TRY(check_offered(&remote, sl_row_text(spec, "analysis"), error));
-    SL_TRY(provide_inputs(&remote, inputs, count, ids, error));
-    SL_TRY(queue(&remote, spec, ids, &job, error));
-    SL_TRY(sl_remote_follow(&remote, job.text, error));
-    SL_TRY(sl_remote_fetch_result(&remote, job.text, error));
-out:
-    if (status != SL_OK && job.text[0]) {
-        leave(&remote, job.text, status, error);
+    SL_TRY(check_exists(remote, "analyses", sl_row_text(spec, "analysis"), error));
+    if (sl_row_text(spec, "project")) {
+        SL_TRY(check_exists(remote, "projects", sl_row_text(spec, "project"), error));
     }
-    sl_remote_close(&remote);
+    SL_TRY(provide_inputs(remote, inputs, count, ids, error));
+    SL_TRY(queue(remote, spec, ids, id, error));
+out:
     json_decref(ids);
     return status;
+}
+
+sl_status sl_remote_execute(sl_remote *remote, const json_t *schema, const json_t *spec,
+                            sl_error *error)
+{
+    sl_path id = {""};
+    sl_status status = sl_remote_queue(remote, schema, spec, &id, error);
+
+    status = status == SL_OK ? collect(remote, id.text, error) : status;
+    if (status == SL_CANCELLED && id.text[0]) {
+        sl_path cancel = sl_path_of("/jobs/%s/cancel", id.text);
+        sl_remote_part(remote, "POST", cancel.text);
+    }
+    return status;
+}
+
+sl_status sl_remote_fetch(sl_remote *remote, const char *id, sl_error *error)
+{
+    sl_path escaped = sl_remote_escape(id);
+    sl_status status = check_exists(remote, "jobs", id, error);
+
+    return status == SL_OK ? collect(remote, escaped.text, error) : status;
 }

@@ -4,9 +4,17 @@
 
 #include "server/client/remote.h"
 
-/* Leaves in the host's folder what sl_execute would. `spec` may also have a "name" for the job, and
- * `schema` is its analysis's. If the host cancels, so does the server. */
-sl_status sl_remote_execute(sl_remote_options options, const json_t *schema, const json_t *spec,
-                            const sl_host *host, sl_error *error);
+/* Sends the inputs and queues the job. `spec` may also have a "name" and a "project" for the job,
+ * and `schema` is its analysis's. */
+sl_status sl_remote_queue(sl_remote *remote, const json_t *schema, const json_t *spec, sl_path *id,
+                          sl_error *error);
+
+/* The same, and leaves in the host's folder what sl_execute would. If the host cancels, so does the
+ * server. */
+sl_status sl_remote_execute(sl_remote *remote, const json_t *schema, const json_t *spec,
+                            sl_error *error);
+
+/* Waits for an earlier job, and fills the host's folder. If the host cancels, the job goes on. */
+sl_status sl_remote_fetch(sl_remote *remote, const char *id, sl_error *error);
 
 #endif

@@ -97,11 +97,11 @@ static sl_status outcome_of(const json_t *job, sl_error *error)
     const char *message = sl_row_text(json_object_get(job, "error"), "message");
     const char *cure = sl_row_text(json_object_get(job, "error"), "cure");
 
-    if (is_in_state(job, "cancelled")) {
+    if (is_in_state(job, "cancelled") && !message) {
         return sl_fail(error, SL_BAD_INPUT,
                        "the job was cancelled on the server\nSubmit it again.");
     }
-    if (is_in_state(job, "failed")) {
+    if (!is_in_state(job, "succeeded")) {
         return sl_fail(error, SL_BAD_INPUT, "%.760s\n%.380s", message ? message : "the job failed",
                        cure ? cure : "");
     }

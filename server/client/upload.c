@@ -50,6 +50,11 @@ static bool is_intact(sl_remote *remote, const json_t *record)
     return !sl_row_text(record, "path") || sl_remote_part(remote, "HEAD", content.text);
 }
 
+static bool has_text(const json_t *record, const char *field, const char *text)
+{
+    return sl_row_text(record, field) && strcmp(sl_row_text(record, field), text) == 0;
+}
+
 static sl_status find_twin(upload *self, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -61,10 +66,8 @@ static sl_status find_twin(upload *self, sl_error *error)
     const json_t *records = json_object_get(list, "items");
     for (size_t i = 0; i < json_array_size(records) && !self->id.text[0]; i++) {
         const json_t *record = json_array_get(records, i);
-        const char *its_name = sl_row_text(record, "name");
         const char *id = sl_row_text(record, "id");
-        if (id && its_name && strcmp(its_name, self->file->name) == 0 &&
-            is_intact(self->remote, record)) {
+        if (id && has_text(record, "name", self->file->name) && is_intact(self->remote, record)) {
             self->id = sl_path_of("%s", id);
         }
     }
@@ -73,17 +76,46 @@ out:
     return status;
 }
 
+/* Finds the upload of this very file that an earlier run left unfinished. A server that cannot list
+ * uploads has none to offer. */
+static sl_status find_unfinished(upload *self, sl_error *error)
+{
+    json_t *list = NULL;
+    sl_status status = sl_remote_ask(
+        self->remote, &(sl_exchange){"GET", "/uploads?limit=10000", .reply = &list}, error);
+    const json_t *records = json_object_get(list, "items");
+
+    for (size_t i = 0; i < json_array_size(records) && !self->id.text[0]; i++) {
+        const json_t *record = json_array_get(records, i);
+        if (has_text(record, "name", self->file->name) &&
+            has_text(record, "sha256", self->sha256) &&
+            sl_row_integer(record, "size") == self->size && sl_row_text(record, "id")) {
+            self->id = sl_path_of("%s", sl_row_text(record, "id"));
+        }
+    }
+    json_decref(list);
+    return status == SL_IO ? SL_OK : status;
+}
+
+static sl_path encoded(const char *text)
+{
+    sl_path base64;
+
+    sodium_bin2base64(base64.text, sizeof base64.text, (const unsigned char *)text,
+                      strnlen(text, NAME_MAX), sodium_base64_VARIANT_ORIGINAL);
+    return base64;
+}
+
 static sl_status announce(upload *self, sl_error *error)
 {
     sl_status status = SL_OK;
-    const char *name = self->file->name;
-    char encoded[sodium_base64_ENCODED_LEN(NAME_MAX, sodium_base64_VARIANT_ORIGINAL)];
-
-    sodium_bin2base64(encoded, sizeof encoded, (const unsigned char *)name, strnlen(name, NAME_MAX),
-                      sodium_base64_VARIANT_ORIGINAL);
+    sl_path name = encoded(self->file->name);
+    sl_path sha256 = encoded(self->sha256);
     sl_path length = sl_path_of("Upload-Length: %" PRId64, self->size);
-    sl_path metadata = sl_path_of("Upload-Metadata: filename %s", encoded);
+    sl_path metadata =
+        sl_path_of("Upload-Metadata: filename %.400s,sha256 %.100s", name.text, sha256.text);
     sl_exchange request = {"POST", "/uploads", .headers = {length.text, metadata.text}};
+
     SL_TRY(sl_remote_ask(self->remote, &request, error));
     /* Only the id is taken from it: the token goes to no address that the user did not give. */
     self->id = sl_path_of("%s", sl_path_name(sl_remote_header(self->remote, "Location")));
@@ -132,12 +164,11 @@ out:
     return status == SL_CONFLICT ? SL_BUSY : status;
 }
 
-static sl_status send_content(upload *self, sl_error *error)
+static sl_status send_content(upload *self, bool resuming, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_path path = route("uploads", self->id.text);
     sl_outage outage = {0};
-    bool resuming = false;
 
     do {
         int64_t before = self->offset;
@@ -145,8 +176,9 @@ static sl_status send_content(upload *self, sl_error *error)
         outage = self->offset > before ? (sl_outage){0} : outage;
         resuming = true;
     } while (sl_remote_retries(self->remote, &outage, &status, error));
-    if (status != SL_OK) {
-        sl_remote_part(self->remote, "DELETE", path.text); /* or it would count towards the quota */
+    /* It would count towards the quota. After an outage it stays, for the next run to resume. */
+    if (status != SL_OK && status != SL_BUSY) {
+        sl_remote_part(self->remote, "DELETE", path.text);
     }
     return status;
 }
@@ -183,8 +215,10 @@ sl_status sl_remote_provide(sl_remote *remote, const sl_file *file, const char *
         sl_remote_log(remote, "The server has %s", file->name);
     } else {
         sl_remote_stage(remote, self.size, "Sending %s: %s", place, file->name);
-        SL_TRY(announce(&self, error));
-        SL_TRY(send_content(&self, error));
+        SL_TRY(find_unfinished(&self, error));
+        bool resuming = self.id.text[0];
+        SL_TRY(resuming ? SL_OK : announce(&self, error));
+        SL_TRY(send_content(&self, resuming, error));
         SL_TRY(verify(&self, error));
         sl_remote_log(remote, "Sent %s", file->name);
     }

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "engine/base/array.h"
+#include "server/http/conditions.h"
 #include "server/http/range.h"
 
 enum { STREAM_BLOCK = 64 << 10 };
@@ -43,6 +44,7 @@ static sl_status set(sl_request *request, unsigned code, const char *type,
     }
     request->response = response;
     request->code = code;
+    request->is_unsized = false;
     return SL_OK;
 }
 
@@ -115,16 +117,16 @@ static void end_stream(void *context)
     free(self);
 }
 
-sl_status sl_reply_stream(sl_request *request, const char *type, sl_source *source, void *context,
-                          void (*release)(void *), sl_error *error)
+sl_status sl_reply_stream(sl_request *request, const char *type, int64_t size, sl_source *source,
+                          void *context, void (*release)(void *), sl_error *error)
 {
     stream *self = malloc(sizeof *self);
     struct MHD_Response *response = NULL;
 
     if (self) {
         *self = (stream){source, context, release};
-        response = MHD_create_response_from_callback(MHD_SIZE_UNKNOWN, STREAM_BLOCK, read_stream,
-                                                     self, end_stream);
+        response = MHD_create_response_from_callback(size < 0 ? MHD_SIZE_UNKNOWN : (uint64_t)size,
+                                                     STREAM_BLOCK, read_stream, self, end_stream);
     }
     if (!response) {
         free(self);
@@ -132,7 +134,9 @@ sl_status sl_reply_stream(sl_request *request, const char *type, sl_source *sour
             release(context);
         }
     }
-    return set(request, MHD_HTTP_OK, type, response, error);
+    sl_status status = set(request, MHD_HTTP_OK, type, response, error);
+    request->is_unsized = size < 0;
+    return status;
 }
 
 void sl_reply_as_download(sl_request *request, const char *name)
@@ -154,16 +158,14 @@ void sl_reply_as_download(sl_request *request, const char *name)
     sl_buffer_free(&encoded);
 }
 
-static bool names_version(const sl_request *request, const char *header, const char *version)
-{
-    const char *value = sl_request_header(request, header);
-    return value && version && strstr(value, version);
-}
-
-bool sl_reply_is_cached(sl_request *request, const char *version)
+void sl_reply_set_tag(sl_request *request, const char *version)
 {
     sl_reply_header(request, "ETag", "\"%s\"", version);
-    return names_version(request, "If-None-Match", version);
+}
+
+const char *sl_reply_tag(const sl_request *request)
+{
+    return json_string_value(json_object_get(request->reply_headers, "ETag"));
 }
 
 sl_status sl_reply_file(sl_request *request, int descriptor, const char *type, const char *version,
@@ -172,16 +174,17 @@ sl_status sl_reply_file(sl_request *request, int descriptor, const char *type, c
     sl_status status = SL_OK;
     struct stat about = {0};
     sl_byte_range range;
-    bool is_current =
-        !sl_request_header(request, "If-Range") || names_version(request, "If-Range", version);
 
+    if (version) {
+        sl_reply_set_tag(request, version);
+    }
+    const char *tag = sl_reply_tag(request);
+    bool is_ranged =
+        sl_conditions_allow_range(request, tag) && !sl_conditions_verdict(request, tag);
     fstat(descriptor, &about);
-    sl_range_kind kind = sl_range_parse(is_current ? sl_request_header(request, "Range") : NULL,
+    sl_range_kind kind = sl_range_parse(is_ranged ? sl_request_header(request, "Range") : NULL,
                                         about.st_size, &range);
     sl_reply_header(request, "Accept-Ranges", "bytes");
-    if (version) {
-        sl_reply_header(request, "ETag", "\"%s\"", version);
-    }
     if (kind == SL_RANGE_OUTSIDE) {
         sl_reply_header(request, "Content-Range", "bytes */%lld", (long long)about.st_size);
         SL_TRY(sl_refuse(request, MHD_HTTP_RANGE_NOT_SATISFIABLE, error,
@@ -202,8 +205,11 @@ out:
     return status;
 }
 
-static unsigned code_of(sl_status status)
+unsigned sl_reply_code(const sl_request *request, sl_status status)
 {
+    if (request->code >= MHD_HTTP_BAD_REQUEST) {
+        return request->code;
+    }
     switch (status) {
     case SL_USAGE:
         return MHD_HTTP_BAD_REQUEST;
@@ -217,6 +223,8 @@ static unsigned code_of(sl_status status)
         return 422;
     case SL_BUSY:
         return MHD_HTTP_TOO_MANY_REQUESTS;
+    case SL_CANCELLED:
+        return MHD_HTTP_SERVICE_UNAVAILABLE;
     case SL_NO_SPACE:
         return MHD_HTTP_INSUFFICIENT_STORAGE;
     default:
@@ -226,7 +234,7 @@ static unsigned code_of(sl_status status)
 
 void sl_reply_problem(sl_request *request, sl_status status, const sl_error *error)
 {
-    unsigned code = request->code >= MHD_HTTP_BAD_REQUEST ? request->code : code_of(status);
+    unsigned code = sl_reply_code(request, status);
     json_t *problem = json_pack("{s:s, s:s, s:i, s:s, s:s*, s:s*}", "type", "about:blank", "title",
                                 MHD_get_reason_phrase_for(code), "status", (int)code, "detail",
                                 error->message, "cure", error->cure[0] ? error->cure : NULL,

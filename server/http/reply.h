@@ -25,10 +25,11 @@ sl_status sl_reply_bytes(sl_request *request, unsigned code, const char *type, c
  * connection off, so that the client knows that the reply is not whole. */
 typedef ssize_t sl_source(void *context, char *bytes, size_t size);
 
-/* A reply of unknown length. `release` (or NULL) gets the context at the end, even if this fails.
+/* A reply of `size` bytes, or -1 if that is not known. `release` (or NULL) gets the context at the
+ * end, even if this fails.
  */
-sl_status sl_reply_stream(sl_request *request, const char *type, sl_source *source, void *context,
-                          void (*release)(void *), sl_error *error);
+sl_status sl_reply_stream(sl_request *request, const char *type, int64_t size, sl_source *source,
+                          void *context, void (*release)(void *), sl_error *error);
 
 /* Has a browser save the reply under that name, whatever characters it holds. */
 void sl_reply_as_download(sl_request *request, const char *name);
@@ -38,12 +39,16 @@ void sl_reply_as_download(sl_request *request, const char *name);
 sl_status sl_reply_file(sl_request *request, int descriptor, const char *type, const char *version,
                         sl_error *error);
 
-/* Sets the entity tag, and tells whether the client has that version already. */
-bool sl_reply_is_cached(sl_request *request, const char *version);
+/* Sets the entity tag from such a text; and gives it, with its quotes, or NULL. */
+void sl_reply_set_tag(sl_request *request, const char *version);
+const char *sl_reply_tag(const sl_request *request);
 
 /* Fails with an HTTP status that no sl_status implies. Else as sl_fail. */
 #define sl_refuse(request, http_code, error, ...)                                                  \
     ((request)->code = (http_code), sl_fail((error), SL_USAGE, __VA_ARGS__))
+
+/* The HTTP status of a failure. */
+unsigned sl_reply_code(const sl_request *request, sl_status status);
 
 /* RFC 9457. */
 void sl_reply_problem(sl_request *request, sl_status status, const sl_error *error);

@@ -22,6 +22,37 @@ const char *sl_request_parameter(const sl_request *request, const char *name)
     return value && value[0] ? value : NULL;
 }
 
+typedef struct {
+    const char *name;
+    sl_buffer *values;
+    size_t count;
+} header_search;
+
+static enum MHD_Result add_if_named(void *context, enum MHD_ValueKind kind, const char *name,
+                                    const char *value)
+{
+    header_search *search = context;
+
+    (void)kind;
+    if (strcasecmp(name, search->name) == 0) {
+        sl_buffer_printf(search->values, "%s%s", search->count++ ? "," : "", value ? value : "");
+    }
+    return MHD_YES;
+}
+
+size_t sl_request_headers(const sl_request *request, const char *name, sl_buffer *values)
+{
+    header_search search = {name, values, 0};
+
+    MHD_get_connection_values(request->connection, MHD_HEADER_KIND, add_if_named, &search);
+    return search.count;
+}
+
+bool sl_request_only_reads(const sl_request *request)
+{
+    return strcmp(request->method, "GET") == 0 || strcmp(request->method, "HEAD") == 0;
+}
+
 bool sl_request_is_of_type(const sl_request *request, const char *type)
 {
     const char *given = sl_request_header(request, "Content-Type");
@@ -40,22 +71,36 @@ int64_t sl_request_length(const sl_request *request)
     return sl_parse_count(sl_request_header(request, "Content-Length"));
 }
 
+static bool has_type(const json_t *value, json_type type)
+{
+    for (size_t i = 0; i < json_array_size(value); i++) {
+        if (!json_is_string(json_array_get(value, i))) {
+            return false;
+        }
+    }
+    return type == JSON_TRUE   ? json_is_boolean(value)
+           : type == JSON_REAL ? json_is_number(value)
+           : type == JSON_NULL ? json_is_string(value)
+                               : json_typeof(value) == type;
+}
+
 static sl_status check_field(json_t *object, const sl_body_field *field, sl_error *error)
 {
-    static const char *const kinds[] = {[JSON_OBJECT] = "an object",
-                                        [JSON_STRING] = "a text",
-                                        [JSON_INTEGER] = "a whole number",
-                                        [JSON_TRUE] = "true or false"};
+    static const char *const kinds[] = {
+        [JSON_OBJECT] = "an object",       [JSON_STRING] = "a text",
+        [JSON_INTEGER] = "a whole number", [JSON_REAL] = "a number",
+        [JSON_ARRAY] = "a list of texts",  [JSON_NULL] = "a text or null",
+        [JSON_TRUE] = "true or false"};
     const json_t *value = json_object_get(object, field->name);
     bool absent = !value || json_is_null(value);
 
     if (absent && !field->required) {
-        if (field->type != JSON_INTEGER) {
+        if (field->type != JSON_INTEGER && field->type != JSON_NULL) {
             json_object_del(object, field->name);
         }
         return SL_OK;
     }
-    if (!absent && (json_is_boolean(value) ? JSON_TRUE : json_typeof(value)) == field->type) {
+    if (!absent && has_type(value, field->type)) {
         return SL_OK;
     }
     sl_error_set(error, SL_USAGE, "%s %s\nGive it as %s.", field->name,

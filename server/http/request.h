@@ -17,6 +17,7 @@ typedef struct {
     json_t *query;    /* name -> array of texts */
     char peer[48];    /* the client's address */
     bool peer_is_local;
+    bool is_http_1_0;
     double started;
 
     /* The body gathers here, up to `max_body` bytes, unless there is a sink. */
@@ -29,6 +30,7 @@ typedef struct {
 
     unsigned code;   /* of the reply; 0 until there is one */
     bool is_lasting; /* the reply is a download, which is not cut off to make room for others */
+    bool is_unsized; /* the reply's length is not known beforehand */
     json_t *reply_headers;
     struct MHD_Response *response;
     struct MHD_Connection *connection;
@@ -38,6 +40,12 @@ typedef struct {
 const char *sl_request_header(const sl_request *request, const char *name);
 const char *sl_request_cookie(const sl_request *request, const char *name);
 const char *sl_request_parameter(const sl_request *request, const char *name);
+
+/* Adds the values of all headers of that name, joined by commas, and returns how many there are. */
+size_t sl_request_headers(const sl_request *request, const char *name, sl_buffer *values);
+
+/* Whether the method is GET or HEAD. */
+bool sl_request_only_reads(const sl_request *request);
 
 /* Whether the Content-Type is `type`, whatever its parameters. */
 bool sl_request_is_of_type(const sl_request *request, const char *type);
@@ -50,12 +58,15 @@ int64_t sl_parse_count(const char *text);
 
 typedef struct {
     const char *name;
-    json_type type; /* JSON_TRUE stands for a boolean */
+    /* JSON_TRUE stands for a boolean, JSON_REAL for any number, JSON_ARRAY for a list of texts, and
+     * JSON_NULL for a text or null. */
+    json_type type;
     bool required;
 } sl_body_field;
 
 /* Sets `object` to the body, a new JSON object that has no fields but these, which end with one
- * that has no name. One that is not required may be null, which is dropped unless it is a number's.
+ * that has no name. One that is not required may be null, which is dropped unless its type is
+ * JSON_INTEGER or JSON_NULL.
  */
 sl_status sl_request_json(const sl_request *request, const sl_body_field *fields, json_t **object,
                           sl_error *error);

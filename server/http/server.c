@@ -8,8 +8,10 @@
 #include "engine/base/parallel.h"
 #include "engine/base/utf8.h"
 #include "server/http/address.h"
+#include "server/http/conditions.h"
 #include "server/http/connections.h"
 #include "server/http/reply.h"
+#include "server/http/tls.h"
 #include "server/http/turns.h"
 
 enum {
@@ -135,6 +137,11 @@ static enum MHD_Result send_reply(exchange *self)
     {
         MHD_add_response_header(request->response, name, json_string_value(value));
     }
+    /* libmicrohttpd would send the last chunk of a reply that has no content. */
+    if (request->is_unsized &&
+        (request->code == MHD_HTTP_NOT_MODIFIED || strcmp(request->method, "HEAD") == 0)) {
+        MHD_set_response_options(request->response, MHD_RF_HTTP_VERSION_1_0_ONLY, MHD_RO_END);
+    }
     return MHD_queue_response(request->connection, request->code, request->response);
 }
 
@@ -156,6 +163,10 @@ static enum MHD_Result answer(exchange *self)
     sl_connection_work(self->connection);
     if (self->status == SL_OK) {
         self->status = handler->answer(handler->context, &self->request, &self->error);
+    }
+    if (self->status == SL_OK && sl_request_only_reads(&self->request) &&
+        self->request.code / 100 == 2) {
+        self->status = sl_conditions_apply(&self->request, &self->error);
     }
     end_turn(self);
     MHD_set_connection_option(connection, MHD_CONNECTION_OPTION_TIMEOUT, (unsigned)IDLE_SECONDS);
@@ -193,12 +204,12 @@ static enum MHD_Result on_request(void *server, struct MHD_Connection *connectio
 {
     exchange *self = *state;
 
-    (void)version;
     if (!self) {
         *state = self = new_exchange(server, connection, method, path);
         if (!self) {
             return MHD_NO;
         }
+        self->request.is_http_1_0 = strcmp(version, MHD_HTTP_VERSION_1_0) == 0;
         sl_connection_work(self->connection);
         self->has_turn = sl_turns_take(&self->server->turns);
         sl_connection_wait(self->connection);
@@ -267,16 +278,14 @@ sl_status sl_http_start(sl_http_options options, sl_handler handler, sl_http **s
 {
     sl_status status = SL_OK;
     unsigned flags = MHD_USE_THREAD_PER_CONNECTION | MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC |
-                     (options.certificate ? MHD_USE_TLS : 0);
+                     (options.uses_tls ? MHD_USE_TLS : 0);
     struct MHD_OptionItem settings[] = {
         {MHD_OPTION_LISTEN_SOCKET, options.listener, NULL},
         {MHD_OPTION_CONNECTION_LIMIT, (intptr_t)options.max_connections + SPARE_CONNECTIONS, NULL},
         {MHD_OPTION_CONNECTION_TIMEOUT, IDLE_SECONDS, NULL},
         {MHD_OPTION_CONNECTION_MEMORY_LIMIT, CONNECTION_MEMORY, NULL},
         {MHD_OPTION_THREAD_STACK_SIZE, STACK_SIZE, NULL},
-        {options.certificate ? MHD_OPTION_HTTPS_MEM_CERT : MHD_OPTION_END, 0,
-         (void *)options.certificate},
-        {MHD_OPTION_HTTPS_MEM_KEY, 0, (void *)options.key},
+        {options.uses_tls ? MHD_OPTION_HTTPS_CERT_CALLBACK : MHD_OPTION_END, 0, sl_tls_callback()},
         {MHD_OPTION_HTTPS_PRIORITIES, 0, "NORMAL:-VERS-TLS1.0:-VERS-TLS1.1"},
         {MHD_OPTION_END, 0, NULL},
     };
@@ -291,10 +300,6 @@ sl_status sl_http_start(sl_http_options options, sl_handler handler, sl_http **s
         MHD_start_daemon(flags, 0, NULL, NULL, on_request, self, //
                          MHD_OPTION_NOTIFY_COMPLETED, on_end, self, MHD_OPTION_NOTIFY_CONNECTION,
                          on_connection, self, MHD_OPTION_ARRAY, settings, MHD_OPTION_END);
-    if (!self->daemon && options.certificate) {
-        SL_FAIL(SL_BAD_INPUT, "TLS cannot start with this certificate and key\n%s",
-                "Give PEM files that belong together, and a key without a passphrase.");
-    }
     if (!self->daemon) {
         SL_FAIL(SL_IO, "the HTTP server cannot start");
     }

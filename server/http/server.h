@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     int listener; /* a listening socket, which the server takes over */
     size_t max_connections;
-    const char *certificate, *key; /* PEM texts that outlive the server, or NULL for plain HTTP */
+    bool uses_tls; /* with what sl_tls_load was last given */
 } sl_http_options;
 
 typedef struct sl_http sl_http;

@@ -42,8 +42,6 @@ sl_status sl_reply_static(sl_request *request, const sl_embedded *file, sl_error
              crc32_z(0, (const unsigned char *)file->data, file->size));
     sl_reply_header(request, "Content-Security-Policy", "%s", policy);
     sl_reply_header(request, "Cache-Control", "no-cache");
-    if (sl_reply_is_cached(request, version)) {
-        return sl_reply_empty(request, 304, error);
-    }
+    sl_reply_set_tag(request, version);
     return sl_reply_bytes(request, 200, sl_media_type(file->name), file->data, file->size, error);
 }

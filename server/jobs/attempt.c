@@ -130,8 +130,9 @@ static sl_status execute(attempt *self, sl_error *error)
                                 sl_row_integer(self->job, "owner"), 1, error));
     SL_TRY(sl_disk_make_folder(self->folder.text, 0700, error));
     SL_TRY(specify(self, &spec, error));
-    sl_assignment assignment = {self->id, spec, self->settings, self->shared_folder.text,
-                                &self->live->stopping};
+    sl_assignment assignment = {
+        self->id,           spec, self->settings, self->shared_folder.text, &self->live->stopping,
+        &self->live->gauges};
     SL_TRY(self->executor->execute(&assignment, &host, error));
     for (size_t i = 0; i < self->in_place.count; i++) {
         const held_file *held = &self->in_place.items[i];
@@ -154,7 +155,7 @@ static sl_status add_output(const attempt *self, const char *name, json_t *descr
     sl_new_file file = {.name = name, .path = path.text};
     sl_format format = SL_FORMAT_BINARY;
 
-    SL_TRY(sl_files_measure(&file, error));
+    SL_TRY(sl_files_measure(self->store, &file, error));
     SL_TRY(sl_format_detect(&(sl_file){.name = name, .path = path.text}, &format, error));
     json_t *output = json_pack("{s:s, s:I, s:s, s:s, s:O?}", "name", name, "size",
                                (json_int_t)file.size, "sha256", file.sha256, "format",
@@ -202,6 +203,19 @@ static void record_failure(const attempt *self, const sl_error *cause)
     }
 }
 
+/* The next server reads the whole cost of a remote job that carries on. */
+static void record_cost(const attempt *self, sl_status status)
+{
+    bool carries_on = self->executor->is_remote && status == SL_CANCELLED && !self->live->cancelled;
+    sl_error error;
+
+    if (!carries_on && sl_queue_add_cost(self->store, self->id, self->live->gauges.core_seconds,
+                                         &error) != SL_OK) {
+        sl_log("the cost of job %s cannot be recorded: %s", self->id, error.message);
+    }
+    self->live->gauges.core_seconds = 0;
+}
+
 /* Returns a word for the outcome. */
 static const char *settle(const attempt *self, sl_status status, sl_error *error)
 {
@@ -245,6 +259,7 @@ void sl_attempt(sl_store *store, const sl_job_settings *settings, const json_t *
               self.executor != settings->executor ? " twice or more, and so in a process of its own"
                                                   : "");
     sl_status status = execute(&self, &error);
+    record_cost(&self, status);
     if (status == SL_OK) {
         status = keep_outputs(&self, &error);
     }

@@ -11,8 +11,9 @@
 typedef struct {
     pthread_mutex_t lock; /* guards the id and the stage */
     sl_id id;             /* "" between jobs */
-    char stage[128];
+    char stage[256];
     atomic_int permille;
+    sl_job_gauges gauges;
     atomic_bool cancelled;
     atomic_bool stopping; /* the server is */
 } sl_live_job;

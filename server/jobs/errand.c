@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "engine/base/clock.h"
 #include "engine/execute.h"
 #include "server/store/db.h"
 
@@ -34,15 +35,17 @@ static sl_status name_held_file(json_t *file, sl_error *error)
     return SL_OK;
 }
 
-sl_status sl_errand_write(const sl_errand *errand, const sl_assignment *job, int threads,
-                          uint64_t memory_limit, int parent, sl_error *error)
+sl_status sl_errand_write(const sl_errand *errand, int parent, sl_error *error)
 {
     sl_status status = SL_OK;
+    const sl_job_settings *settings = errand->job->settings;
     sl_path path = sl_errand_path(errand, "errand.json");
     sl_path partial = sl_errand_path(errand, "errand.partial");
-    json_t *order = json_pack("{s:s, s:o, s:i, s:I, s:i}", "version", sl_engine_version(), "spec",
-                              json_deep_copy(job->spec), "threads", threads, "memory_limit",
-                              (json_int_t)memory_limit, "parent", parent);
+    json_t *order =
+        json_pack("{s:s, s:o, s:i, s:I, s:i, s:s?, s:I}", "version", sl_engine_version(), "spec",
+                  json_deep_copy(errand->job->spec), "threads", errand->threads, "memory_limit",
+                  (json_int_t)settings->memory_limit, "parent", parent, "cache_folder",
+                  settings->cache.folder, "cache_limit", (json_int_t)settings->cache.limit);
     const char *role = NULL;
     json_t *files = NULL;
 
@@ -88,15 +91,21 @@ bool sl_errand_follow(sl_errand *errand, const sl_host *host)
 {
     sl_path path = sl_errand_path(errand, "progress");
     json_t *progress = json_load_file(path.text, 0, NULL);
-    double before = errand->fraction;
+    double elapsed = json_number_value(json_array_get(progress, 2)) - errand->seconds;
+    sl_job_gauges *gauges = errand->job->gauges;
     const char *stage = NULL;
 
     if (json_unpack(progress, "[Fs]", &errand->fraction, &stage) == 0) {
         snprintf(errand->stage, sizeof errand->stage, "%s", stage);
         host->progress(host->context, errand->stage, errand->fraction);
     }
+    if (elapsed > 0) {
+        errand->seconds += elapsed;
+        gauges->core_seconds = gauges->core_seconds + elapsed * errand->threads;
+        gauges->heartbeat = sl_clock_seconds();
+    }
     json_decref(progress);
-    return follow_log(errand, host) || errand->fraction != before;
+    return follow_log(errand, host) || elapsed > 0;
 }
 
 bool sl_errand_has_ended(const sl_errand *errand)

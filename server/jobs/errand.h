@@ -1,7 +1,7 @@
 /* A job that another process does, perhaps on another machine. They share only a folder:
  *
  *     errand.json    what to do; when it is gone, the worker stops
- *     progress       the fraction done, and the stage
+ *     progress       the fraction done, the stage, and the seconds that it has run
  *     log, printed   the job's log; whatever else the process printed
  *     out/           the outputs
  *     outcome.json   how it ended; it comes last
@@ -14,11 +14,13 @@
 
 #define SL_ERRAND_PRINTED "printed"
 
-/* The server's side. Zero it but for the folder. */
+/* The server's side. Zero it but for the first three fields. */
 typedef struct {
     sl_path folder;
+    const sl_assignment *job;
+    int threads;
     long log_read;
-    double fraction;
+    double fraction, seconds;
     char stage[128]; /* empty until the worker has begun */
 } sl_errand;
 
@@ -26,10 +28,10 @@ sl_path sl_errand_path(const sl_errand *errand, const char *name);
 
 /* Makes the folder, unless that has been done. `parent` is the process with which the worker is to
  * end, or 0. */
-sl_status sl_errand_write(const sl_errand *errand, const sl_assignment *job, int threads,
-                          uint64_t memory_limit, int parent, sl_error *error);
+sl_status sl_errand_write(const sl_errand *errand, int parent, sl_error *error);
 
-/* Passes on what the worker has reported since, and returns whether there was any. */
+/* Passes on what the worker has reported since, updates the gauges, and returns whether there was
+ * any. */
 bool sl_errand_follow(sl_errand *errand, const sl_host *host);
 bool sl_errand_has_ended(const sl_errand *errand);
 

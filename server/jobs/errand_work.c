@@ -11,7 +11,9 @@
 #include <unistd.h>
 
 #include "engine/base/clock.h"
+#include "engine/base/utf8.h"
 #include "engine/execute.h"
+#include "server/jobs/hdf5_watchdog.h"
 #include "server/store/db.h"
 #include "server/store/in_place.h"
 
@@ -22,8 +24,9 @@ static const double CHECK_SECONDS = 1;
 typedef struct {
     sl_errand errand;
     FILE *log;
-    const char *stage;
-    double reported, checked;
+    char stage[128]; /* empty until the first one */
+    double fraction;
+    double started, reported, checked;
     bool dismissed;
 } worker;
 
@@ -40,14 +43,41 @@ static bool replace(const worker *self, const char *name, json_t *content, bool 
     return written;
 }
 
+/* This is also the job's heartbeat. */
+static void write_progress(worker *self)
+{
+    self->reported = sl_clock_seconds();
+    if (self->stage[0]) {
+        replace(self, "progress",
+                json_pack("[fsf]", self->fraction, self->stage, self->reported - self->started),
+                false, NULL);
+    }
+}
+
+static bool write_outcome(const worker *self, sl_status outcome, const sl_error *cause,
+                          sl_error *error)
+{
+    return replace(self, "outcome.json",
+                   json_pack("[isss]", outcome, cause->message, cause->cure, cause->field), true,
+                   error);
+}
+
+static void report_damage(void *context, const sl_error *cause)
+{
+    sl_error ignored;
+
+    write_outcome(context, cause->status, cause, &ignored);
+}
+
 static void report_progress(void *context, const char *stage, double fraction)
 {
     worker *self = context;
+    bool is_new = strncmp(stage, self->stage, sizeof self->stage - 1) != 0;
 
-    if (stage != self->stage || sl_clock_seconds() - self->reported >= REPORT_SECONDS) {
-        self->stage = stage;
-        self->reported = sl_clock_seconds();
-        replace(self, "progress", json_pack("[fs]", fraction, stage), false, NULL);
+    sl_utf8_copy_line(self->stage, sizeof self->stage, stage);
+    self->fraction = fraction;
+    if (is_new || sl_clock_seconds() - self->reported >= REPORT_SECONDS) {
+        write_progress(self);
     }
 }
 
@@ -67,6 +97,7 @@ static bool is_dismissed(void *context)
         sl_path path = sl_errand_path(&self->errand, "errand.json");
         self->checked = sl_clock_seconds();
         self->dismissed = access(path.text, F_OK) != 0;
+        write_progress(self);
     }
     return self->dismissed;
 }
@@ -122,6 +153,20 @@ static void prepare_process(pid_t parent)
     }
 }
 
+/* A node that does not see the cache's folder works without it. */
+static sl_cache cache_of(worker *self, const json_t *order)
+{
+    sl_cache cache = {sl_row_text(order, "cache_folder"),
+                      (uint64_t)sl_row_integer(order, "cache_limit")};
+
+    if (cache.folder && access(cache.folder, W_OK) != 0) {
+        report_line(self, "Running without the index cache: this machine cannot write to indexes/ "
+                          "of the data folder");
+        return (sl_cache){0};
+    }
+    return cache;
+}
+
 static sl_status do_job(worker *self, const json_t *order, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -144,7 +189,9 @@ static sl_status do_job(worker *self, const json_t *order, sl_error *error)
     SL_TRY(hold_files(json_object_get(order, "spec"), error));
     sl_disk_remove(outputs.text);
     SL_TRY(mkdir(outputs.text, 0700) == 0 ? SL_OK : sl_fail_write(error, "the outputs"));
-    SL_TRY(sl_execute(json_object_get(order, "spec"), &host, error));
+    sl_hdf5_watchdog_start((sl_hdf5_watchdog){report_damage, self});
+    SL_TRY(
+        sl_execute_with_cache(json_object_get(order, "spec"), &host, cache_of(self, order), error));
     SL_TRY(sl_disk_sync_all(outputs.text, error));
 out:
     return status;
@@ -153,7 +200,7 @@ out:
 sl_status sl_errand_work(const char *folder, sl_error *error)
 {
     sl_status status = SL_OK;
-    worker self = {.errand.folder = sl_path_of("%s", folder)};
+    worker self = {.errand.folder = sl_path_of("%s", folder), .started = sl_clock_seconds()};
     sl_path path = sl_errand_path(&self.errand, "errand.json");
     sl_path log = sl_errand_path(&self.errand, "log");
     json_t *order = json_load_file(path.text, 0, NULL);
@@ -167,10 +214,8 @@ sl_status sl_errand_work(const char *folder, sl_error *error)
     self.log = fopen(log.text, "ae");
     SL_TRY(self.log ? SL_OK : sl_fail_write(error, log.text));
     sl_status outcome = do_job(&self, order, &cause);
-    if (outcome != SL_CANCELLED &&
-        !replace(&self, "outcome.json",
-                 json_pack("[isss]", outcome, cause.message, cause.cure, cause.field), true,
-                 error)) {
+    write_progress(&self);
+    if (outcome != SL_CANCELLED && !write_outcome(&self, outcome, &cause, error)) {
         SL_TRY(sl_fail_write(error, "the job's outcome"));
     }
 out:

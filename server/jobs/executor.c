@@ -1,51 +1,54 @@
 #include "server/jobs/executor.h"
 
-#include <errno.h>
-#include <malloc.h>
 #include <string.h>
-#include <sys/resource.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
 #include "engine/base/array.h"
-#include "engine/execute.h"
+#include "engine/formats/detect.h"
+#include "server/store/db.h"
 
 enum { MOST_INTERRUPTIONS = 2 };
 
-typedef struct {
-    const json_t *spec;
-    const sl_host *host;
-    sl_error *error;
-    sl_status status;
-} task;
-
-static void *run_task(void *context)
+double sl_assignment_input_bytes(const sl_assignment *job)
 {
-    task *self = context;
+    const char *role = NULL;
+    json_t *files = NULL;
+    double bytes = 0;
 
-    /* On Linux this holds for one thread, and those that it starts. */
-    setpriority(PRIO_PROCESS, (id_t)gettid(), SL_JOB_NICENESS);
-    self->status = sl_execute(self->spec, self->host, self->error);
+    json_object_foreach(json_object_get(job->spec, "inputs"), role, files)
+    {
+        for (size_t i = 0; i < json_array_size(files); i++) {
+            struct stat about;
+            if (stat(sl_row_text(json_array_get(files, i), "path"), &about) == 0) {
+                bytes += (double)about.st_size;
+            }
+        }
+    }
+    return bytes;
+}
+
+const char *sl_assignment_hdf5_input(const sl_assignment *job)
+{
+    const char *role = NULL;
+    json_t *files = NULL;
+    sl_error ignored;
+
+    json_object_foreach(json_object_get(job->spec, "inputs"), role, files)
+    {
+        for (size_t i = 0; i < json_array_size(files); i++) {
+            const json_t *input = json_array_get(files, i);
+            sl_file file = {.name = sl_row_text(input, "name"), .path = sl_row_text(input, "path")};
+            if (sl_format_detect(&file, &file.format, &ignored) == SL_OK &&
+                file.format == SL_FORMAT_HDF5) {
+                return file.name;
+            }
+        }
+    }
     return NULL;
 }
 
-/* A thread of its own, because priority cannot be raised again, and the worker goes on to take
- * locks that requests wait for. */
-static sl_status execute_in_thread(const sl_assignment *job, const sl_host *host, sl_error *error)
-{
-    task self = {job->spec, host, error, SL_OK};
-    pthread_t thread;
-
-    errno = pthread_create(&thread, NULL, run_task, &self);
-    if (errno != 0) {
-        return sl_fail_errno(error, "start", "the job's thread");
-    }
-    pthread_join(thread, NULL);
-    malloc_trim(0);
-    return self.status;
-}
-
 static const sl_executor executors[] = {
-    {"threads", execute_in_thread, false},
+    {"threads", sl_execute_in_thread, false},
     {"process", sl_execute_in_process, false},
     {"slurm", sl_execute_on_slurm, true},
 };
@@ -62,6 +65,7 @@ const sl_executor *sl_executor_find(const char *name)
 
 const sl_executor *sl_executor_after(const sl_executor *configured, int64_t interruptions)
 {
-    bool suspect = configured->execute == execute_in_thread && interruptions >= MOST_INTERRUPTIONS;
+    bool suspect =
+        configured->execute == sl_execute_in_thread && interruptions >= MOST_INTERRUPTIONS;
     return suspect ? sl_executor_find("process") : configured;
 }

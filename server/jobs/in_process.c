@@ -12,6 +12,7 @@
 static sl_status explain(const sl_errand *errand, const sl_host *host, int ending, sl_error *error)
 {
     char printed[2000];
+    const char *hdf5 = sl_assignment_hdf5_input(errand->job);
 
     sl_errand_log_printed(errand, host, printed, sizeof printed);
     if (WIFSIGNALED(ending) && WTERMSIG(ending) == SIGKILL) {
@@ -19,8 +20,15 @@ static sl_status explain(const sl_errand *errand, const sl_host *host, int endin
                        "the job was killed, most likely because the machine ran out of memory\n"
                        "Run fewer jobs at once, or give it less data.");
     }
-    return sl_fail(error, SL_INTERNAL, "the job crashed (%s)\n%s",
-                   WIFSIGNALED(ending) ? sigdescr_np(WTERMSIG(ending)) : "see its log",
+    const char *cause = WIFSIGNALED(ending) ? sigdescr_np(WTERMSIG(ending)) : "see its log";
+    if (hdf5) {
+        return sl_fail(
+            error, SL_BAD_INPUT,
+            "the job crashed (%s), most likely because an HDF5 input such as %s is damaged\n%s",
+            cause, hdf5,
+            "Copy or upload it again. If it opens elsewhere, report this with the log.");
+    }
+    return sl_fail(error, SL_INTERNAL, "the job crashed (%s)\n%s", cause,
                    "Check that its inputs are whole. If they are, report this with the log.");
 }
 
@@ -52,11 +60,11 @@ static sl_status watch(sl_errand *errand, pid_t child, const sl_host *host, sl_e
 sl_status sl_execute_in_process(const sl_assignment *job, const sl_host *host, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_errand errand = {.folder = sl_path_of("%s.errand", host->folder)};
+    sl_errand errand = {sl_path_of("%s.errand", host->folder), job, .threads = host->threads};
     sl_path printed = sl_errand_path(&errand, SL_ERRAND_PRINTED);
     pid_t child = 0;
 
-    SL_TRY(sl_errand_write(&errand, job, host->threads, host->memory_limit, getpid(), error));
+    SL_TRY(sl_errand_write(&errand, getpid(), error));
     /* This very program, even if an upgrade has replaced its file. */
     SL_TRY(sl_child_start((const char *[]){"/proc/self/exe", "work", errand.folder.text, NULL}, -1,
                           printed.text, &child, error));

@@ -6,13 +6,13 @@
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "engine/base/array.h"
 #include "engine/base/clock.h"
 #include "server/jobs/slurm.h"
-#include "server/store/db.h"
+#include "server/jobs/slurm_causes.h"
+#include "server/store/log.h"
 
 /* A first try asks for a base, and more for each gigabyte of input, up to a most. */
 static const double CPUS[] = {1, 4, 8};
@@ -21,6 +21,8 @@ static const double HOURS[] = {0.5, 1, 24};
 enum { TRIES = 3, GROWTH = 4, FOLLOW_MICROSECONDS = 200000, MOST_ASK_SECONDS = 30 };
 /* How long a shared file system may take to show what a job that has completed wrote. */
 enum { LAG_SECONDS = 90 };
+/* Slurm may show a permanent reason for a moment, so it must stay this long to count. */
+enum { BLOCKED_SECONDS = 120 };
 
 /* How a try ended without an outcome. A file of that name in its folder remembers it. */
 typedef enum { UNDER_WAY, OUT_OF_MEMORY, OUT_OF_TIME, NODE_LOST, PREEMPTED, LOST_FOR_GOOD } mishap;
@@ -32,10 +34,12 @@ typedef struct {
     sl_errand errand;
     sl_slurm_job slurm;
     sl_slurm_request request;
+    sl_slurm_request limits; /* the partition's */
     bool submitted;
-    int refusals;
-    double heard,
-        completed; /* when Slurm or the job last said anything; when Slurm first said it was done */
+    char complaint[sizeof((sl_error){0}).message]; /* the last that was logged */
+    /* When Slurm or the job last said anything; and since when sbatch has failed, the job has been
+     * unable to start, and Slurm has called it done. The last three are 0 while that is not so. */
+    double heard, refused, blocked, completed;
 } attempt;
 
 static double estimate(const double rule[3], double gigabytes, double limit)
@@ -46,19 +50,8 @@ static double estimate(const double rule[3], double gigabytes, double limit)
 static sl_slurm_request first_request(const sl_assignment *job)
 {
     const sl_job_settings *settings = job->settings;
-    const char *role = NULL;
-    json_t *files = NULL;
-    double gigabytes = 0;
+    double gigabytes = sl_assignment_input_bytes(job) / 1e9;
 
-    json_object_foreach(json_object_get(job->spec, "inputs"), role, files)
-    {
-        for (size_t i = 0; i < json_array_size(files); i++) {
-            struct stat about;
-            gigabytes += stat(sl_row_text(json_array_get(files, i), "path"), &about) == 0
-                             ? (double)about.st_size / 1e9
-                             : 0;
-        }
-    }
     return (sl_slurm_request){
         settings->slurm.cpus ? settings->slurm.cpus : (int)estimate(CPUS, gigabytes, 0),
         1e9 * estimate(GIGABYTES, gigabytes, (double)settings->memory_limit / 1e9),
@@ -98,23 +91,55 @@ static void tell(const attempt *self, bool as_stage, const char *format, ...)
     }
 }
 
+static double patience_of(const attempt *self)
+{
+    return self->slurm.job->settings->slurm.patience;
+}
+
+/* Slurm's message becomes the job's stage, and goes once to the job's log and the server's. */
+static void complain(attempt *self, const char *situation, const char *message)
+{
+    tell(self, true, "%s: %s", situation, message);
+    if (strcmp(self->complaint, message) != 0) {
+        snprintf(self->complaint, sizeof self->complaint, "%s", message);
+        tell(self, false, "%s: %s", situation, message);
+        sl_log("job %s: %s: %s", self->slurm.job->id, situation, message);
+    }
+}
+
+/* `error` has sbatch's message. SL_OK means that the job is to be sent again. */
+static sl_status handle_refusal(attempt *self, sl_error *error)
+{
+    sl_error cause = *error;
+    sl_slurm_refusal kind = sl_slurm_classify_refusal(cause.message);
+    double now = sl_clock_seconds();
+
+    self->refused = self->refused == 0 || kind == SL_REFUSAL_TEMPORARY ? now : self->refused;
+    if (kind == SL_REFUSAL_PERMANENT || now - self->refused > patience_of(self)) {
+        return sl_fail(
+            error, SL_CONFLICT, "Slurm refuses the job: %s\n%s", cause.message,
+            "Ask the administrator to check the slurm_ settings and the cluster's limits.");
+    }
+    complain(self, "Waiting until Slurm accepts the job", cause.message);
+    return SL_OK;
+}
+
 /* An sbatch that fails may have been heard all the same, so Slurm is asked again before the next.
  */
 static sl_status submit(attempt *self, sl_error *error)
 {
-    sl_status status = sl_slurm_submit(&self->slurm, self->request, error);
+    self->limits = sl_slurm_partition_limits(&self->slurm);
+    self->request.cpus = SL_MIN(self->request.cpus, self->limits.cpus);
+    self->request.bytes = fmin(self->request.bytes, self->limits.bytes);
+    self->request.seconds = fmin(self->request.seconds, self->limits.seconds);
 
-    if (status == SL_BUSY && ++self->refusals > 1) {
-        sl_error cause = *error;
-        return sl_fail(error, SL_CONFLICT, "Slurm refuses the job: %s %s\n%s", cause.message,
-                       cause.cure,
-                       "Ask the administrator to check slurm_partition, slurm_account and the "
-                       "cluster's limits.");
-    }
+    sl_status status = sl_slurm_submit(&self->slurm, self->request, error);
     if (status != SL_OK) {
-        return status == SL_BUSY ? SL_OK : status;
+        return status == SL_BUSY ? handle_refusal(self, error) : status;
     }
     self->submitted = true;
+    self->complaint[0] = '\0';
+    tell(self, true, "Sent to Slurm");
     tell(self, false, "Sent to Slurm as job %.*s, with %d CPUs, %.3g GB and %.3g hours",
          (int)strcspn(self->slurm.said, ";\n"), self->slurm.said, self->request.cpus,
          self->request.bytes / 1e9, self->request.seconds / 3600);
@@ -168,21 +193,46 @@ static mishap find_mishap(const attempt *self, sl_error *error)
     return LOST_FOR_GOOD;
 }
 
+/* Fails a pending job that could wait for ever. */
+static sl_status check_pending(attempt *self, sl_error *error)
+{
+    sl_path reason = sl_path_of("%.200s", self->slurm.said +
+                                              SL_MIN(strlen("PENDING "), strlen(self->slurm.said)));
+    double now = sl_clock_seconds();
+
+    tell(self, true, "Waiting in Slurm's queue (%s)", reason.text);
+    self->blocked = !sl_slurm_reason_is_permanent(reason.text) ? 0
+                    : self->blocked                            ? self->blocked
+                                                               : now;
+    if (self->blocked == 0 || now - self->blocked < fmin(patience_of(self), BLOCKED_SECONDS)) {
+        return SL_OK;
+    }
+    sl_slurm_cancel(&self->slurm, error);
+    return sl_fail(
+        error, SL_CONFLICT,
+        "Slurm cannot start the job (%s), which asks for %d CPUs, %.3g GB and %.3g hours\n%s",
+        reason.text, self->request.cpus, self->request.bytes / 1e9, self->request.seconds / 3600,
+        "Ask the administrator to fit threads, job_memory_gb, job_hours and the slurm_ settings to "
+        "the cluster's limits.");
+}
+
 static sl_status check(attempt *self, mishap *found, sl_error *error)
 {
     sl_status status = sl_slurm_ask(&self->slurm, error);
     double now = sl_clock_seconds();
 
-    if (status == SL_BUSY && now - self->heard > self->slurm.job->settings->slurm.patience) {
-        tell(self, false, "%s", error->message);
-        return sl_fail(error, SL_BUSY, "Slurm's controller has not answered for %.3g minutes\n%s",
-                       self->slurm.job->settings->slurm.patience / 60,
-                       "Run the job again when the cluster is back.");
+    if (status == SL_BUSY) {
+        sl_error cause = *error;
+        self->refused = 0;
+        complain(self, "Waiting for Slurm, which does not answer", cause.message);
+        return now - self->heard <= patience_of(self)
+                   ? SL_OK
+                   : sl_fail(error, SL_BUSY, "Slurm has not answered for %.3g minutes: %s\n%s",
+                             patience_of(self) / 60, cause.message,
+                             "Run the job again when the cluster is back.");
     }
     if (status != SL_OK) {
-        self->refusals = 0;
-        tell(self, true, "Waiting for Slurm's controller, which does not answer");
-        return status == SL_BUSY ? SL_OK : status;
+        return status;
     }
     self->heard = now;
     bool known = self->slurm.said[0] != '\0';
@@ -199,7 +249,7 @@ static sl_status check(attempt *self, mishap *found, sl_error *error)
     if (over && !sl_errand_has_ended(&self->errand)) {
         *found = find_mishap(self, error);
     } else if (!self->errand.stage[0] && is_in(self, " PENDING ")) {
-        tell(self, true, "Waiting in Slurm's queue (%s)", self->slurm.said + strlen("PENDING "));
+        return check_pending(self, error);
     }
     return SL_OK;
 }
@@ -217,6 +267,8 @@ static sl_status follow(attempt *self, mishap *found, sl_error *error)
          usleep(FOLLOW_MICROSECONDS)) {
         self->heard =
             sl_errand_follow(&self->errand, self->host) ? sl_clock_seconds() : self->heard;
+        /* Slurm's own time limit ends a job that hangs on a node. */
+        self->slurm.job->gauges->heartbeat = sl_clock_seconds();
         if (self->host->cancelled(self->host->context)) {
             /* If Slurm does not hear this, the worker stops when its folder is removed. */
             if (!*self->slurm.job->stopping) {
@@ -235,16 +287,20 @@ out:
 }
 
 /* Sets the next try's request, and returns whether that could go better. */
-static bool can_mend(mishap found, const sl_job_settings *settings, sl_slurm_request *request)
+static bool can_mend(mishap found, const attempt *self, sl_slurm_request *request)
 {
-    if (found != OUT_OF_MEMORY && found != OUT_OF_TIME) {
+    const sl_job_settings *settings = self->slurm.job->settings;
+    bool of_memory = found == OUT_OF_MEMORY;
+
+    if (!of_memory && found != OUT_OF_TIME) {
         return found != LOST_FOR_GOOD;
     }
-    double *amount = found == OUT_OF_MEMORY ? &request->bytes : &request->seconds;
-    double limit = found == OUT_OF_MEMORY ? (double)settings->memory_limit : settings->time_limit;
-    bool has_room = limit == 0 || *amount < limit - 1;
-
-    *amount = fmin(GROWTH * *amount, limit > 0 ? limit : INFINITY);
+    double configured = of_memory ? (double)settings->memory_limit : settings->time_limit;
+    double limit = fmin(configured > 0 ? configured : INFINITY,
+                        of_memory ? self->limits.bytes : self->limits.seconds);
+    double *amount = of_memory ? &request->bytes : &request->seconds;
+    bool has_room = *amount < limit - 1;
+    *amount = fmin(GROWTH * *amount, limit);
     return has_room;
 }
 
@@ -254,26 +310,27 @@ sl_status sl_execute_on_slurm(const sl_assignment *job, const sl_host *host, sl_
     sl_slurm_request request = first_request(job);
 
     for (int number = 1;; number++) {
-        attempt self = {host,
-                        {.folder = sl_path_of("%s/%d", job->shared_folder, number)},
-                        {job, &self.errand, "", ""},
-                        request,
-                        .refusals = 0};
+        attempt self = {
+            host,
+            {sl_path_of("%s/%d", job->shared_folder, number), job, .threads = request.cpus},
+            {job, &self.errand, "", ""},
+            request,
+            .limits = {0, INFINITY, INFINITY}};
         mishap found = UNDER_WAY;
         snprintf(self.slurm.name, sizeof self.slurm.name, "strandlab-%s-%d", job->id, number);
         for (mishap earlier = OUT_OF_MEMORY; earlier < LOST_FOR_GOOD; earlier++) {
             found = is_marked(&self, MISHAP_FILES[earlier]) ? earlier : found;
         }
         if (found) {
-            can_mend(found, job->settings, &request);
+            can_mend(found, &self, &request);
             continue;
         }
-        SL_TRY(sl_errand_write(&self.errand, job, request.cpus, host->memory_limit, 0, error));
+        SL_TRY(sl_errand_write(&self.errand, 0, error));
         SL_TRY(follow(&self, &found, error));
         if (!found) {
             return sl_errand_collect(&self.errand, host, error);
         }
-        SL_TRY(number < TRIES && can_mend(found, job->settings, &request) ? SL_OK : error->status);
+        SL_TRY(number < TRIES && can_mend(found, &self, &request) ? SL_OK : error->status);
         tell(&self, false, "Trying again, since %s", error->message);
         SL_TRY(mark(&self, MISHAP_FILES[found], error));
     }

@@ -8,6 +8,7 @@
 #include "engine/spec.h"
 #include "server/store/files.h"
 #include "server/store/jobs.h"
+#include "server/store/projects.h"
 
 static sl_status load_schema(const char *name, json_t **schema, sl_error *error)
 {
@@ -137,7 +138,8 @@ sl_status sl_submit(sl_store *store, int64_t user, const json_t *request,
                       .name = sl_row_text(request, "name"),
                       .analysis = sl_row_text(request, "analysis"),
                       .idempotency_key = idempotency_key,
-                      .request_sha256 = sha256};
+                      .request_sha256 = sha256,
+                      .project = sl_row_text(request, "project")};
 
     SL_TRY(idempotency_key ? sl_check_name(idempotency_key, "Idempotency-Key", error) : SL_OK);
     SL_TRY(fingerprint(request, sha256, error));
@@ -145,6 +147,69 @@ sl_status sl_submit(sl_store *store, int64_t user, const json_t *request,
     SL_TRY(sl_jobs_find_repeat(store, &job, id, error));
     SL_TRY(id->text[0] ? SL_OK : check_and_add(store, job, request, id, error));
 out:
+    return status;
+}
+
+/* `ids` receives role -> array of ids, if the user can still read every input of the job. */
+static sl_status recall_inputs(sl_store *store, int64_t user, const json_t *job, json_t *ids,
+                               sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *role = NULL;
+    json_t *files = NULL;
+
+    json_object_foreach(json_object_get(job, "inputs"), role, files)
+    {
+        json_object_set_new(ids, role, json_array());
+        for (size_t i = 0; i < json_array_size(files); i++) {
+            const json_t *file = json_array_get(files, i);
+            json_t *found = NULL;
+            SL_TRY(sl_jobs_find_input(store, user, sl_row_text(file, "id"), &found, error));
+            if (!found) {
+                SL_FAIL(SL_CONFLICT,
+                        "the job's input %s was deleted, or is not shared with you\n%s",
+                        sl_row_text(file, "name"), "Upload it, and make a new job.");
+            }
+            json_decref(found);
+            json_array_append(json_object_get(ids, role), json_object_get(file, "id"));
+        }
+    }
+out:
+    return status;
+}
+
+sl_status sl_submit_again(sl_store *store, int64_t user, const json_t *job, json_t *changes,
+                          const char *idempotency_key, sl_id *id, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const char *project = sl_row_text(job, "project");
+    /* Another user's job is not copied into its project, where others would read the copy. */
+    bool stays = sl_row_flag(job, "owned") &&
+                 sl_projects_check_member(store->reader, user, project, error) == SL_OK;
+    json_t *request =
+        json_pack("{s:s, s:s, s:s*, s:{}}", "analysis", sl_row_text(job, "analysis"), "name",
+                  sl_row_text(job, "name"), "project", stays ? project : NULL, "inputs");
+    json_t *schema = NULL;
+    json_t *params = NULL;
+    json_t *overruling = NULL;
+
+    SL_TRY(request ? load_schema(sl_row_text(job, "analysis"), &schema, error)
+                   : sl_fail_memory(error));
+    const json_t *parameters = json_object_get(schema, "parameters");
+    SL_TRY(sl_spec_replace_aliases(parameters, json_object_get(job, "params"), "params", &params,
+                                   error));
+    SL_TRY(sl_spec_replace_aliases(parameters, json_object_get(changes, "params"), "params",
+                                   &overruling, error));
+    SL_TRY(recall_inputs(store, user, job, json_object_get(request, "inputs"), error));
+    json_object_update(params, overruling);
+    json_object_update(request, changes);
+    json_object_set(request, "params", params);
+    SL_TRY(sl_submit(store, user, request, idempotency_key, id, error));
+out:
+    json_decref(overruling);
+    json_decref(params);
+    json_decref(schema);
+    json_decref(request);
     return status;
 }
 
@@ -159,7 +224,7 @@ static sl_status keep_example_files(sl_store *store, int64_t user, const char *f
         sl_path path = sl_path_of("%s/%s", folder, name);
         sl_new_file file = {sl_id_new(), user, .name = name, .path = path.text};
         bool known = false;
-        SL_TRY(sl_files_measure(&file, error));
+        SL_TRY(sl_files_measure(store, &file, error));
         SL_TRY(sl_files_find_twin(store, &file, NULL, &known, error));
         SL_TRY(known ? SL_OK : sl_files_keep(store, &file, error));
         json_array_set_new(files, i, json_string(file.id.text));

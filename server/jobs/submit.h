@@ -5,9 +5,16 @@
 
 #include "server/store/store.h"
 
-/* `request` is {analysis, name, inputs: {ROLE: [ids]}, params}; `idempotency_key` may be NULL. */
+/* `request` is {analysis, name, inputs: {ROLE: [ids]}, params, project}; `idempotency_key` may be
+ * NULL. */
 sl_status sl_submit(sl_store *store, int64_t user, const json_t *request,
                     const char *idempotency_key, sl_id *id, sl_error *error);
+
+/* Queues a new job of the user's with the inputs and parameters of `job`, a Job of
+ * schema/openapi.json. `changes` (or NULL) may have another name and project, and params that
+ * overrule the job's. */
+sl_status sl_submit_again(sl_store *store, int64_t user, const json_t *job, json_t *changes,
+                          const char *idempotency_key, sl_id *id, sl_error *error);
 
 /* Simulates the analysis's example, keeps its inputs as the user's files, and queues a job on them.
  */

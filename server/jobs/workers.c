@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "engine/base/array.h"
+#include "engine/base/clock.h"
 #include "server/store/jobs.h"
 #include "server/store/log.h"
 #include "server/store/queue.h"
@@ -33,6 +34,7 @@ static void show(sl_live_job *live, const char *id)
     snprintf(live->id.text, sizeof live->id.text, "%s", id);
     live->stage[0] = '\0';
     live->permille = 0;
+    live->gauges.heartbeat = sl_clock_seconds();
     live->cancelled = false;
     pthread_mutex_unlock(&live->lock);
 }
@@ -45,6 +47,7 @@ static json_t *wait_for_job(worker *self)
     sl_error error;
 
     pthread_mutex_lock(&all->claiming);
+    show(&self->live, "");
     while (!job && !self->live.stopping) {
         if (sl_queue_claim(all->store, &job, &error) != SL_OK) {
             struct timespec later = {.tv_sec = time(NULL) + RETRY_SECONDS + 1};
@@ -103,10 +106,11 @@ void sl_workers_wake(sl_workers *workers)
     pthread_mutex_unlock(&workers->claiming);
 }
 
-sl_status sl_workers_cancel(sl_workers *workers, const char *id, sl_error *error)
+sl_status sl_workers_cancel(sl_workers *workers, const sl_actor *administrator, const char *id,
+                            sl_error *error)
 {
     pthread_mutex_lock(&workers->claiming);
-    sl_status status = sl_jobs_cancel(workers->store, id, error);
+    sl_status status = sl_jobs_cancel(workers->store, administrator, id, error);
     for (size_t i = 0; status == SL_OK && i < workers->count; i++) {
         if (strcmp(workers->items[i].live.id.text, id) == 0) {
             workers->items[i].live.cancelled = true;
@@ -114,6 +118,40 @@ sl_status sl_workers_cancel(sl_workers *workers, const char *id, sl_error *error
     }
     pthread_mutex_unlock(&workers->claiming);
     return status;
+}
+
+void sl_workers_poll(sl_workers *workers)
+{
+    bool any_idle = false;
+
+    pthread_mutex_lock(&workers->claiming);
+    for (size_t i = 0; i < workers->count; i++) {
+        sl_live_job *live = &workers->items[i].live;
+        any_idle |= !live->id.text[0];
+        if (live->id.text[0] && sl_queue_is_cancelled(workers->store, live->id.text)) {
+            live->cancelled = true;
+        }
+    }
+    if (any_idle && sl_queue_has_work(workers->store)) {
+        pthread_cond_broadcast(&workers->queued);
+    }
+    pthread_mutex_unlock(&workers->claiming);
+}
+
+json_t *sl_workers_stuck_jobs(sl_workers *workers)
+{
+    json_t *ids = json_array();
+
+    for (size_t i = 0; i < workers->count; i++) {
+        sl_live_job *live = &workers->items[i].live;
+        pthread_mutex_lock(&live->lock);
+        if (live->id.text[0] &&
+            sl_clock_seconds() - live->gauges.heartbeat > workers->settings.stuck_after) {
+            json_array_append_new(ids, json_string(live->id.text));
+        }
+        pthread_mutex_unlock(&live->lock);
+    }
+    return ids;
 }
 
 void sl_workers_add_progress(sl_workers *workers, json_t *job)
@@ -126,6 +164,11 @@ void sl_workers_add_progress(sl_workers *workers, json_t *job)
         if (live->stage[0] && strcmp(live->id.text, sl_row_text(job, "id")) == 0) {
             json_object_set_new(job, "stage", json_string(live->stage));
             json_object_set_new(job, "progress", json_real(live->permille / 1000.0));
+            json_t *cost = json_object_get(job, "core_seconds");
+            if (cost) {
+                json_object_set_new(job, "core_seconds",
+                                    json_real(json_number_value(cost) + live->gauges.core_seconds));
+            }
         }
         pthread_mutex_unlock(&live->lock);
     }

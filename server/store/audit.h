@@ -6,6 +6,9 @@
 
 enum { SL_LOCAL_USER = 0, SL_MAX_USER_NAME = 64 };
 
+/* What a token may do. Every other way in has the full scope. */
+typedef enum { SL_SCOPE_FULL, SL_SCOPE_READ, SL_SCOPE_METRICS } sl_scope;
+
 /* All zero is the local user, at the command line. */
 typedef struct {
     int64_t id;
@@ -13,6 +16,8 @@ typedef struct {
     char name[SL_MAX_USER_NAME + 1];
     char address[48];
     sl_id credential; /* the token or session that they came with */
+    sl_scope scope;
+    int64_t expires; /* their token does, in seconds since 1970; or 0 */
 } sl_actor;
 
 /* From a row with a user's id, name and admin. */
@@ -21,11 +26,6 @@ void sl_actor_fill(sl_actor *actor, const json_t *row);
 /* The owner of a new row, for the user whose id is ?1: the local user's request may end after the
  * first administrator was made. */
 #define SL_SQL_NEW_OWNER "iif(?1, ?1, (SELECT id FROM heir))"
-
-/* The columns that files and jobs have alike, as seen by the user whose id is ?1. */
-#define SL_SQL_OWNERSHIP                                                                           \
-    "(SELECT name FROM users WHERE users.id = owner) AS owner, owner = ?1 AS 'owned:bool', "       \
-    "shared AS 'shared:bool'"
 
 /* Call it in the transaction of the deed. */
 sl_status sl_audit(sl_store *store, const sl_actor *actor, const char *action, const char *subject,

@@ -1,7 +1,6 @@
 #include "server/store/backup.h"
 
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include "server/store/files.h"
@@ -24,10 +23,16 @@ static void note_fault(sl_survey *survey, const json_t *file, const char *fault)
     survey->report(line.message);
 }
 
-static bool has_size(const char *path, int64_t size)
+/* NULL if the content at `path` is what the database describes. */
+static const char *find_fault(sl_store *store, const json_t *file, const char *path)
 {
-    struct stat about;
-    return stat(path, &about) == 0 && about.st_size == size;
+    sl_new_file found = {.name = path, .path = path};
+    sl_error error;
+
+    if (sl_files_measure(store, &found, &error) != SL_OK) {
+        return access(path, F_OK) == 0 ? "cannot be read" : "is missing";
+    }
+    return strcmp(found.sha256, sl_row_text(file, "sha256")) == 0 ? NULL : "has changed";
 }
 
 typedef struct {
@@ -37,26 +42,43 @@ typedef struct {
     sl_survey *survey;
 } copying;
 
+static bool link_to_previous(const copying *self, const json_t *file, const char *to)
+{
+    sl_path earlier = sl_path_of("%s/%s", self->previous, sl_row_text(file, "path"));
+
+    if (access(earlier.text, F_OK) != 0) {
+        return false;
+    }
+    if (find_fault(self->store, file, earlier.text)) {
+        sl_path line = sl_path_of(
+            "Note: %.3000s is damaged in the previous backup, and was copied anew.", earlier.text);
+        self->survey->report(line.text);
+        return false;
+    }
+    return link(earlier.text, to) == 0;
+}
+
 static sl_status save_file(const copying *self, const json_t *file, sl_error *error)
 {
     sl_status status = SL_OK;
     const char *path = sl_row_text(file, "path");
-    int64_t size = sl_row_integer(file, "size");
     sl_path from = sl_path_of("%s/%s", self->store->folder.text, path);
-    sl_path earlier = sl_path_of("%s/%s", self->previous ? self->previous : "", path);
     sl_path to = sl_path_of("%s/%s", self->work.text, path);
     sl_path folder = sl_path_parent(to.text);
 
     SL_TRY(sl_disk_make_folder(folder.text, 0700, error));
-    if (!self->previous || !has_size(earlier.text, size) || link(earlier.text, to.text) != 0) {
-        if (!has_size(from.text, size)) {
-            note_fault(self->survey, file, "is missing or has another size, and was not saved");
+    if (!self->previous || !link_to_previous(self, file, to.text)) {
+        if (access(from.text, R_OK) != 0) {
+            note_fault(self->survey, file, "is missing or cannot be read, and was not saved");
             return SL_OK;
         }
         SL_TRY(sl_disk_copy(from.text, to.text, error));
+        if (find_fault(self->store, file, to.text)) {
+            note_fault(self->survey, file, "has changed, and was saved as it is");
+        }
     }
     self->survey->files++;
-    self->survey->bytes += size;
+    self->survey->bytes += sl_row_integer(file, "size");
 out:
     return status;
 }
@@ -141,20 +163,20 @@ out:
     return status;
 }
 
-static void check_file(const sl_store *store, const json_t *file, sl_survey *survey)
+static void check_file(sl_store *store, const json_t *file, sl_survey *survey)
 {
     const char *path = sl_row_text(file, "path");
     sl_path stored = sl_path_of("%s/%s", store->folder.text, path);
-    sl_new_file found = {.name = path, .path = path[0] == '/' ? path : stored.text};
-    sl_error error;
 
-    if (sl_files_measure(&found, &error) != SL_OK) {
-        note_fault(survey, file, access(found.path, F_OK) == 0 ? "cannot be read" : "is missing");
-    } else if (strcmp(found.sha256, sl_row_text(file, "sha256")) != 0) {
-        note_fault(survey, file, "has changed");
+    if (path[0] == '/' && !sl_store_was_served(store)) {
+        return;
+    }
+    const char *fault = find_fault(store, file, path[0] == '/' ? path : stored.text);
+    if (fault) {
+        note_fault(survey, file, fault);
     }
     survey->files++;
-    survey->bytes += found.size;
+    survey->bytes += sl_row_integer(file, "size");
 }
 
 sl_status sl_check(sl_store *store, sl_survey *survey, sl_error *error)

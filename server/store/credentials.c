@@ -1,8 +1,10 @@
 #include "server/store/credentials.h"
 
-#include <sodium.h>
+#include <math.h>
 #include <string.h>
+#include <time.h>
 
+#include "engine/base/array.h"
 #include "server/store/passwords.h"
 #include "server/store/users.h"
 
@@ -11,7 +13,8 @@
 enum { FREE_FOR_NAME = 5, FREE_FOR_ADDRESS = 30, FIRST_WAIT = 5, LONGEST_WAIT = 900 };
 
 #define TOKENS                                                                                     \
-    "SELECT id, name, created_at, used_at FROM credentials WHERE kind = 'token' AND owner = ?1 "
+    "SELECT id, name, created_at, used_at, scope, expires_at FROM credentials WHERE kind = "       \
+    "'token' AND owner = ?1 "
 
 static const struct {
     const char *name, *added, *revoked;
@@ -20,39 +23,43 @@ static const struct {
     [SL_SESSION] = {"session", "sign-in", "sign-out"},
 };
 
-typedef struct {
-    char text[2 * crypto_generichash_BYTES + 1];
-} secret_hash;
+enum { MAX_TOKEN_DAYS = 36500 };
 
-static secret_hash hash_of(const char *secret)
+static const char *const SCOPES[] = {
+    [SL_SCOPE_FULL] = "full", [SL_SCOPE_READ] = "read", [SL_SCOPE_METRICS] = "metrics"};
+
+static bool find_scope(const char *name, sl_scope *scope)
 {
-    unsigned char bytes[crypto_generichash_BYTES];
-    secret_hash hash;
-
-    crypto_generichash(bytes, sizeof bytes, (const unsigned char *)secret, strlen(secret), NULL, 0);
-    sodium_bin2hex(hash.text, sizeof hash.text, bytes, sizeof bytes);
-    return hash;
+    for (size_t i = 0; i < SL_COUNT_OF(SCOPES); i++) {
+        if (strcmp(SCOPES[i], name) == 0) {
+            *scope = (sl_scope)i;
+            return true;
+        }
+    }
+    return false;
 }
 
 sl_status sl_credentials_identify(sl_store *store, sl_credential_kind kind, const char *secret,
                                   sl_actor *actor, sl_error *error)
 {
     sl_status status = SL_OK;
-    secret_hash hash = hash_of(secret);
+    sl_secret_hash hash = sl_secret_hash_of(secret);
     json_t *row = NULL;
     sl_error ignored;
 
     actor->id = SL_LOCAL_USER;
     SL_TRY(sl_db_row(
         store->reader,
-        SL_SQL("SELECT u.id, u.name, admin AS 'admin:bool', c.id AS credential, used_at IS NULL OR "
+        SL_SQL("SELECT u.id, u.name, admin AS 'admin:bool', c.id AS credential, scope, "
+               "iif(kind = 'token', unixepoch(expires_at), 0) AS expires, used_at IS NULL OR "
                "unixepoch(used_at) < unixepoch() - 3600 AS 'idle:bool' FROM credentials c JOIN "
-               "users u ON u.id = owner WHERE secret_hash = ?1 AND kind = ?2 "
+               "users u ON u.id = owner WHERE secret_hash = ?1 AND kind = ?2 AND NOT disabled "
                "AND (expires_at IS NULL OR expires_at > " SL_SQL_NOW ")",
                SL_TEXT(hash.text), SL_TEXT(kinds[kind].name)),
         &row, error));
-    if (row) {
+    if (row && find_scope(sl_row_text(row, "scope"), &actor->scope)) {
         sl_actor_fill(actor, row);
+        actor->expires = sl_row_integer(row, "expires");
         snprintf(actor->credential.text, sizeof actor->credential.text, "%s",
                  sl_row_text(row, "credential"));
     }
@@ -129,7 +136,8 @@ sl_status sl_credentials_check_password(sl_store *store, const char *name, const
     name = sl_users_check_name(name, error) == SL_OK ? name : "";
     SL_TRY(count_attempt(store, name, actor->address, wait, error));
     SL_TRY(sl_db_row(store->reader,
-                     SL_SQL("SELECT id, name, admin AS 'admin:bool', password_hash FROM users "
+                     SL_SQL("SELECT id, name, admin AS 'admin:bool', "
+                            "iif(disabled, NULL, password_hash) AS password_hash FROM users "
                             "WHERE name = ?1",
                             SL_TEXT(name)),
                      &account, error));
@@ -142,33 +150,76 @@ out:
     return status;
 }
 
-sl_status sl_credentials_add(sl_store *store, const sl_actor *actor, int64_t owner,
-                             sl_credential_kind kind, const char *name, sl_id *id,
-                             sl_secret *secret, sl_error *error)
+typedef struct {
+    int64_t owner;
+    sl_credential_kind kind;
+    const char *name;
+    sl_scope scope;
+    int64_t expires; /* seconds since 1970, or 0 for never */
+} new_credential;
+
+static sl_status add(sl_store *store, const sl_actor *actor, new_credential wanted, sl_id *id,
+                     sl_secret *secret, sl_error *error)
 {
-    static const char prefix[] = "sl_";
     sl_status status = SL_OK;
-    unsigned char bytes[(sizeof secret->text - sizeof prefix) / 2];
 
     *id = sl_id_new();
-    randombytes_buf(bytes, sizeof bytes);
-    memcpy(secret->text, prefix, sizeof prefix);
-    sodium_bin2hex(secret->text + strlen(prefix), 2 * sizeof bytes + 1, bytes, sizeof bytes);
-    secret_hash hash = hash_of(secret->text);
-
+    *secret = sl_secret_new();
+    sl_secret_hash hash = sl_secret_hash_of(secret->text);
     SL_TRY(sl_store_begin(store, error));
-    SL_TRY(name ? sl_check_name(name, "name", error) : SL_OK);
-    SL_TRY(sl_db_run(store->writer,
-                     SL_SQL("INSERT INTO credentials (id, owner, kind, name, secret_hash, "
-                            "expires_at) VALUES (?1, ?2, ?3, ?4, ?5, iif(?3 = 'session', "
-                            "strftime('%Y-%m-%dT%H:%M:%fZ', 'now', ?6 || ' seconds'), NULL))",
-                            SL_TEXT(id->text), SL_INTEGER(owner), SL_TEXT(kinds[kind].name),
-                            SL_TEXT(name), SL_TEXT(hash.text),
-                            SL_INTEGER(store->limits.session_seconds)),
-                     error));
-    SL_TRY(sl_audit(store, actor, kinds[kind].added, id->text, error));
+    SL_TRY(sl_db_run(
+        store->writer,
+        SL_SQL("INSERT INTO credentials (id, owner, kind, name, secret_hash, scope, "
+               "expires_at) VALUES (?1, ?2, ?3, ?4, ?5, ?6, " SL_SQL_TIME("nullif(?7, 0)") ")",
+               SL_TEXT(id->text), SL_INTEGER(wanted.owner), SL_TEXT(kinds[wanted.kind].name),
+               SL_TEXT(wanted.name), SL_TEXT(hash.text), SL_TEXT(SCOPES[wanted.scope]),
+               SL_INTEGER(wanted.expires)),
+        error));
+    SL_TRY(sl_audit(store, actor, kinds[wanted.kind].added, id->text, error));
 out:
     return sl_db_end(store->writer, status, error);
+}
+
+sl_status sl_credentials_add_session(sl_store *store, sl_actor *user, sl_secret *secret,
+                                     sl_error *error)
+{
+    new_credential session = {user->id, SL_SESSION,
+                              .expires = time(NULL) + store->limits.session_seconds};
+
+    return add(store, user, session, &user->credential, secret, error);
+}
+
+sl_status sl_credentials_add_token(sl_store *store, const sl_actor *actor, const sl_actor *owner,
+                                   const json_t *request, sl_id *id, sl_secret *secret,
+                                   sl_error *error)
+{
+    sl_status status = SL_OK;
+    new_credential token = {owner->id, SL_TOKEN, sl_row_text(request, "name"),
+                            .expires = actor->expires};
+    const char *scope = sl_row_text(request, "scope");
+    const json_t *days = json_object_get(request, "days");
+
+    SL_TRY(sl_check_name(token.name, "name", error));
+    if (scope && !find_scope(scope, &token.scope)) {
+        SL_TRY(sl_fail_field(error, SL_USAGE, "scope",
+                             "there is no scope \"%.80s\"\nChoose among: full, read, metrics.",
+                             scope));
+    }
+    if (token.scope == SL_SCOPE_METRICS && !owner->admin) {
+        SL_TRY(sl_fail_field(error, SL_USAGE, "scope",
+                             "only administrators may read the metrics\nChoose another scope."));
+    }
+    if (days && !(json_number_value(days) > 0 && json_number_value(days) <= MAX_TOKEN_DAYS)) {
+        SL_TRY(sl_fail_field(error, SL_USAGE, "days", "days must be above 0 and at most %d\n%s",
+                             MAX_TOKEN_DAYS, "Leave it out for a token that never expires."));
+    }
+    if (days) {
+        int64_t wanted = time(NULL) + (int64_t)ceil(json_number_value(days) * 24 * 3600);
+        token.expires = actor->expires ? SL_MIN(wanted, actor->expires) : wanted;
+    }
+    SL_TRY(add(store, actor, token, id, secret, error));
+out:
+    return status;
 }
 
 sl_status sl_credentials_revoke(sl_store *store, const sl_actor *actor, int64_t owner,

@@ -4,10 +4,12 @@
 #include <pthread.h>
 #include <sqlite3.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "engine/base/array.h"
 #include "engine/base/buffer.h"
 #include "engine/base/names.h"
+#include "server/store/disk.h"
 
 enum { BUSY_MILLISECONDS = 20000 };
 
@@ -40,16 +42,14 @@ static sl_status fail(const sl_db *db, sl_error *error)
     return sl_fail(error, SL_IO, "the database failed: %s", reason);
 }
 
-sl_status sl_db_open(const char *path, sl_db **db, sl_error *error)
+static sl_status open_as(const char *name, int flags, const char *path, sl_db **db, sl_error *error)
 {
     sl_status status = SL_OK;
 
     SL_ALLOC(*db, 1);
     sl_db *self = *db;
     self->lock = (pthread_mutex_t)PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
-    if (sqlite3_open_v2(path, &self->handle,
-                        SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX,
-                        NULL) != SQLITE_OK) {
+    if (sqlite3_open_v2(name, &self->handle, flags | SQLITE_OPEN_NOMUTEX, NULL) != SQLITE_OK) {
         errno = sqlite3_system_errno(self->handle);
         SL_TRY(sl_fail_errno(error, "open", path));
     }
@@ -59,6 +59,34 @@ sl_status sl_db_open(const char *path, sl_db **db, sl_error *error)
                         "PRAGMA temp_store = MEMORY; PRAGMA secure_delete = ON",
                         error));
 out:
+    return status;
+}
+
+sl_status sl_db_open(const char *path, sl_db **db, sl_error *error)
+{
+    return open_as(path, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, path, db, error);
+}
+
+/* Even a reader makes SQLite create a write-ahead log, unless the file is called immutable. That is
+ * true of one without a log, which no program has open. */
+sl_status sl_db_open_read_only(const char *path, sl_db **db, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_path log = sl_path_of("%s-wal", path);
+    sl_path log_index = sl_path_of("%s-shm", path);
+    sl_buffer address = {0};
+
+    sl_buffer_add_text(&address, "file:");
+    for (const char *at = path; *at; at++) {
+        sl_buffer_printf(&address, strchr("%?#", *at) ? "%%%02X" : "%c", *at);
+    }
+    sl_buffer_add_text(&address, access(log.text, F_OK) != 0         ? "?immutable=1"
+                                 : access(log_index.text, F_OK) == 0 ? "?readonly_shm=1"
+                                                                     : "");
+    SL_TRY(sl_buffer_check(&address, error));
+    SL_TRY(open_as(address.data, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, path, db, error));
+out:
+    sl_buffer_free(&address);
     return status;
 }
 
@@ -140,6 +168,9 @@ static json_t *value_of(sqlite3_stmt *statement, int column, const char *suffix)
         int64_t value = sqlite3_column_int64(statement, column);
         return strcmp(suffix, ":bool") == 0 ? json_boolean(value) : json_integer(value);
     }
+    if (type == SQLITE_FLOAT) {
+        return json_real(sqlite3_column_double(statement, column));
+    }
     const char *text = (const char *)sqlite3_column_text(statement, column);
     return strcmp(suffix, ":json") == 0 ? json_loads(text, 0, NULL) : json_string(text);
 }
@@ -208,6 +239,14 @@ sl_status sl_db_run(sl_db *db, const sl_sql *sql, sl_error *error)
 {
     int64_t ignored = 0;
     return sl_db_integer(db, sql, &ignored, error);
+}
+
+bool sl_db_holds(sl_db *db, const sl_sql *sql)
+{
+    int64_t value = 0;
+    sl_error ignored;
+
+    return sl_db_integer(db, sql, &value, &ignored) == SL_OK && value != 0;
 }
 
 static json_t *page_of(json_t *items, int64_t total, sl_page page)

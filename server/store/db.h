@@ -30,6 +30,8 @@ typedef struct {
 /* clang-format on */
 
 #define SL_SQL_NOW "strftime('%Y-%m-%dT%H:%M:%fZ')"
+/* The same form of a time that is given in seconds since 1970. */
+#define SL_SQL_TIME(seconds) "strftime('%Y-%m-%dT%H:%M:%fZ', " seconds ", 'unixepoch')"
 
 typedef struct {
     int64_t limit, offset;
@@ -37,6 +39,8 @@ typedef struct {
 
 /* Creates the file if need be. Close the connection even if this fails. */
 sl_status sl_db_open(const char *path, sl_db **db, sl_error *error);
+/* For an existing database. It writes nothing, neither to it nor beside it. */
+sl_status sl_db_open_read_only(const char *path, sl_db **db, sl_error *error);
 /* NULL is fine. */
 void sl_db_close(sl_db *db);
 
@@ -55,6 +59,9 @@ sl_status sl_db_rows(sl_db *db, const sl_sql *sql, json_t **rows, sl_error *erro
 sl_status sl_db_row(sl_db *db, const sl_sql *sql, json_t **row, sl_error *error);
 /* The first column of the first row, or 0. */
 sl_status sl_db_integer(sl_db *db, const sl_sql *sql, int64_t *value, sl_error *error);
+/* Whether that value is not 0; false if the statement fails. */
+bool sl_db_holds(sl_db *db, const sl_sql *sql);
+
 /* {items, total, limit, offset}. The statement may use up to eight values. */
 sl_status sl_db_page(sl_db *db, const sl_sql *sql, sl_page page, json_t **list, sl_error *error);
 /* The same from an array. */

@@ -3,22 +3,24 @@
 #include <sys/stat.h>
 
 #include "engine/formats/detect.h"
+#include "server/store/sharing.h"
 #include "server/store/space.h"
 
 #define VISIBLE_FILES                                                                              \
-    "SELECT id, name, size, sha256, format, path, created_at, " SL_SQL_OWNERSHIP                   \
-    " FROM files WHERE (files.owner = ?1 OR shared) "
+    "SELECT id, name, size, sha256, format, path, created_at, " SL_SQL_OWNERSHIP(                  \
+        "files") " FROM files WHERE " SL_SQL_READABLE("files") " "
 
 static sl_status insert(sl_store *store, const sl_new_file *file, sl_format format,
                         const char *stamp, sl_error *error)
 {
     return sl_db_run(store->writer,
-                     SL_SQL("INSERT INTO files (owner, id, name, size, sha256, format, path, stamp)"
-                            " VALUES (" SL_SQL_NEW_OWNER ", ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
+                     SL_SQL("INSERT INTO files (owner, id, name, size, sha256, format, path, "
+                            "stamp, upload_metadata)"
+                            " VALUES (" SL_SQL_NEW_OWNER ", ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9)",
                             SL_INTEGER(file->owner), SL_TEXT(file->id.text), SL_TEXT(file->name),
                             SL_INTEGER(file->size), SL_TEXT(file->sha256),
                             SL_TEXT(sl_format_name(format)), SL_TEXT(stamp ? file->path : NULL),
-                            SL_TEXT(stamp)),
+                            SL_TEXT(stamp), SL_TEXT(file->upload_metadata)),
                      error);
 }
 
@@ -95,7 +97,7 @@ sl_status sl_files_find_twin(sl_store *store, sl_new_file *file, const char *pla
     return status;
 }
 
-sl_status sl_files_measure(sl_new_file *file, sl_error *error)
+sl_status sl_files_measure(sl_store *store, sl_new_file *file, sl_error *error)
 {
     struct stat about;
 
@@ -103,8 +105,8 @@ sl_status sl_files_measure(sl_new_file *file, sl_error *error)
         return sl_fail_errno(error, "read", file->name);
     }
     file->size = about.st_size;
-    return sl_checksum_file(&(sl_file){.name = file->name, .path = file->path}, NULL, NULL,
-                            file->sha256, error);
+    return sl_checksum_file(&(sl_file){.name = file->name, .path = file->path}, sl_store_poll,
+                            store, file->sha256, error);
 }
 
 sl_status sl_files_find(sl_store *store, int64_t user, const char *id, json_t **record,
@@ -118,14 +120,17 @@ sl_status sl_files_find(sl_store *store, int64_t user, const char *id, json_t **
 sl_status sl_files_list(sl_store *store, int64_t user, sl_file_filter filter, sl_page page,
                         json_t **list, sl_error *error)
 {
-    return sl_db_page(store->reader,
-                      SL_SQL(VISIBLE_FILES
-                             "AND (?2 IS NULL OR instr(lower(name), lower(?2)) OR id = ?2) "
-                             "AND (?3 IS NULL OR instr(',' || ?3 || ',', ',' || format || ',')) "
-                             "AND (?4 IS NULL OR sha256 = lower(?4)) ORDER BY number DESC",
-                             SL_INTEGER(user), SL_TEXT(filter.search), SL_TEXT(filter.formats),
-                             SL_TEXT(filter.sha256)),
-                      page, list, error);
+    return sl_db_page(
+        store->reader,
+        SL_SQL(VISIBLE_FILES
+               "AND (?2 IS NULL OR instr(lower(name), lower(?2)) OR id = ?2) "
+               "AND (?3 IS NULL OR instr(',' || ?3 || ',', ',' || format || ',')) "
+               "AND (?4 IS NULL OR sha256 = lower(?4)) "
+               "AND (?5 IS NULL OR files.project = ?5) "
+               "AND (NOT ?6 OR files.owner = ?1 AND expires_at IS NOT NULL) ORDER BY number DESC",
+               SL_INTEGER(user), SL_TEXT(filter.search), SL_TEXT(filter.formats),
+               SL_TEXT(filter.sha256), SL_TEXT(filter.project), SL_INTEGER(filter.expiring)),
+        page, list, error);
 }
 
 static sl_status check_unused(sl_store *store, int64_t user, const char *id, bool force,

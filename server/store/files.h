@@ -12,6 +12,7 @@ typedef struct {
     const char *path;
     int64_t size;
     char sha256[SL_SHA256_TEXT];
+    const char *upload_metadata; /* or NULL */
 } sl_new_file;
 
 /* Moves a file from the store's tmp folder among the kept ones. An upload of the same id ends. */
@@ -27,7 +28,7 @@ sl_status sl_files_find_twin(sl_store *store, sl_new_file *file, const char *pla
                              sl_error *error);
 
 /* Fills in the size and checksum from the file's path. */
-sl_status sl_files_measure(sl_new_file *file, sl_error *error);
+sl_status sl_files_measure(sl_store *store, sl_new_file *file, sl_error *error);
 
 /* `record` is NULL unless the user may read the file. */
 sl_status sl_files_find(sl_store *store, int64_t user, const char *id, json_t **record,
@@ -38,6 +39,8 @@ typedef struct {
     const char *search;
     const char *formats; /* separated by commas */
     const char *sha256;
+    const char *project;
+    bool expiring; /* only the user's own that retention is about to delete */
 } sl_file_filter;
 
 sl_status sl_files_list(sl_store *store, int64_t user, sl_file_filter filter, sl_page page,

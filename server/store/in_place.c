@@ -143,6 +143,63 @@ out:
     return status;
 }
 
+bool sl_in_place_is_folder(const sl_store *store, const char *path)
+{
+    opened folder;
+    bool is_folder = open_inside(store, path, &folder) && S_ISDIR(folder.about.st_mode);
+
+    sl_disk_close(folder.descriptor);
+    return is_folder;
+}
+
+/* Adds a folder's files to `files`, and its folders to `folders` unless that is NULL. `seen` has
+ * the real paths of the folders that were listed, since links may lead in a circle. */
+static sl_status gather_folder(const sl_store *store, const char *path, json_t *seen, json_t *files,
+                               json_t *folders, sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *entries = json_array();
+    sl_path real;
+
+    if (realpath(path, real.text) && !json_object_get(seen, real.text)) {
+        json_object_set_new(seen, real.text, json_true());
+        SL_TRY(list_folder(store, path, entries, error));
+    }
+    for (size_t i = 0; i < json_array_size(entries); i++) {
+        json_t *entry = json_array_get(entries, i);
+        json_array_append(strcmp(sl_row_text(entry, "kind"), "file") == 0 ? files : folders, entry);
+    }
+out:
+    json_decref(entries);
+    return status;
+}
+
+sl_status sl_in_place_gather(const sl_store *store, const char *path, bool recursive,
+                             json_t **files, sl_error *error)
+{
+    sl_status status = SL_OK;
+    json_t *folders = json_array();
+    json_t *seen = json_object();
+
+    *files = json_array();
+    add_entry(store, path, "the path", sl_in_place_is_folder(store, path) ? folders : *files);
+    SL_TRY(json_array_size(folders) + json_array_size(*files) > 0
+               ? SL_OK
+               : fail_absent("file or folder", path, error));
+    for (size_t i = 0; i < json_array_size(folders); i++) {
+        SL_TRY(gather_folder(store, sl_row_text(json_array_get(folders, i), "path"), seen, *files,
+                             recursive ? folders : NULL, error));
+        if (json_array_size(*files) + json_array_size(folders) > SL_MAX_FOLDER_FILES) {
+            SL_FAIL(SL_TOO_LARGE, "%s holds more than %d files and folders\nRegister it in parts.",
+                    path, SL_MAX_FOLDER_FILES);
+        }
+    }
+out:
+    json_decref(seen);
+    json_decref(folders);
+    return status;
+}
+
 /* The time of the last status change is there because no user can set it back. */
 static stamp stamp_of(int descriptor)
 {
@@ -156,15 +213,16 @@ static stamp stamp_of(int descriptor)
 }
 
 /* Fails if the file changes while it is read. */
-static sl_status measure(int descriptor, sl_new_file *file, stamp *before, sl_error *error)
+static sl_status measure(sl_store *store, int descriptor, sl_new_file *file, stamp *before,
+                         sl_error *error)
 {
     sl_path held = sl_in_place_path(descriptor);
     sl_new_file through = *file;
 
     through.path = held.text;
     *before = stamp_of(descriptor);
-    if (sl_files_measure(&through, error) != SL_OK) {
-        return error->status = SL_BAD_INPUT;
+    if (sl_files_measure(store, &through, error) != SL_OK) {
+        return error->status = error->status == SL_CANCELLED ? SL_CANCELLED : SL_BAD_INPUT;
     }
     stamp after = stamp_of(descriptor);
     if (strcmp(before->text, after.text) != 0) {
@@ -176,13 +234,34 @@ static sl_status measure(int descriptor, sl_new_file *file, stamp *before, sl_er
     return SL_OK;
 }
 
-sl_status sl_in_place_register(sl_store *store, const sl_actor *actor, const char *path, sl_id *id,
+/* Sets `found`, and if so the file's id, when its owner has registered it and it is untouched
+ * since. */
+static sl_status find_untouched(sl_store *store, int descriptor, sl_new_file *file, bool *found,
+                                sl_error *error)
+{
+    stamp now = stamp_of(descriptor);
+    json_t *row = NULL;
+    sl_status status = sl_db_row(
+        store->reader,
+        SL_SQL("SELECT id FROM files WHERE owner = ?1 AND path = ?2 AND name = ?3 AND stamp = ?4",
+               SL_INTEGER(file->owner), SL_TEXT(file->path), SL_TEXT(file->name),
+               SL_TEXT(now.text)),
+        &row, error);
+
+    *found = row != NULL;
+    if (row) {
+        snprintf(file->id.text, sizeof file->id.text, "%s", sl_row_text(row, "id"));
+    }
+    json_decref(row);
+    return status;
+}
+
+sl_status sl_in_place_register(sl_store *store, int64_t owner, const char *path, sl_id *id,
                                sl_error *error)
 {
     sl_status status = SL_OK;
     opened source;
-    sl_new_file file = {sl_id_new(), actor->id, .name = sl_path_name(path),
-                        .path = source.real.text};
+    sl_new_file file = {sl_id_new(), owner, .name = sl_path_name(path), .path = source.real.text};
     sl_format format = SL_FORMAT_BINARY;
     stamp measured;
     bool known = false;
@@ -192,9 +271,12 @@ sl_status sl_in_place_register(sl_store *store, const sl_actor *actor, const cha
     }
     sl_path held = sl_in_place_path(source.descriptor);
     SL_TRY(sl_check_name(file.name, "path", error));
-    SL_TRY(measure(source.descriptor, &file, &measured, error));
-    SL_TRY(sl_format_detect(&(sl_file){.name = file.name, .path = held.text}, &format, error));
-    SL_TRY(sl_files_find_twin(store, &file, file.path, &known, error));
+    SL_TRY(find_untouched(store, source.descriptor, &file, &known, error));
+    if (!known) {
+        SL_TRY(measure(store, source.descriptor, &file, &measured, error));
+        SL_TRY(sl_format_detect(&(sl_file){.name = file.name, .path = held.text}, &format, error));
+        SL_TRY(sl_files_find_twin(store, &file, file.path, &known, error));
+    }
     SL_TRY(known ? SL_OK : sl_files_add_in_place(store, &file, format, measured.text, error));
     *id = file.id;
 out:
@@ -223,7 +305,7 @@ sl_status sl_in_place_verify(sl_store *store, const char *id, int descriptor, sl
     SL_TRY(find(store, id, &record, error));
     if (strcmp(now.text, sl_row_text(record, "stamp")) != 0) {
         sl_new_file file = {.name = sl_row_text(record, "name")};
-        SL_TRY(measure(descriptor, &file, &now, error));
+        SL_TRY(measure(store, descriptor, &file, &now, error));
         if (strcmp(file.sha256, sl_row_text(record, "sha256")) != 0) {
             SL_FAIL(SL_CONFLICT, "%s has changed since it was registered\nRegister it again.",
                     sl_row_text(record, "path"));

@@ -14,8 +14,19 @@ sl_status sl_in_place_open_folder(sl_store *store, const char *path, sl_error *e
 sl_status sl_in_place_list(const sl_store *store, const char *path, sl_page page, json_t **list,
                            sl_error *error);
 
-/* Reads the whole file for its checksum. To register it again, unchanged, gives the same id. */
-sl_status sl_in_place_register(sl_store *store, const sl_actor *actor, const char *path, sl_id *id,
+/* Whether the path is a folder that is open. */
+bool sl_in_place_is_folder(const sl_store *store, const char *path);
+
+enum { SL_MAX_FOLDER_FILES = 100000 };
+
+/* Sets `files` to a new array of FolderEntry: the file at `path`, or the files of that folder and,
+ * if `recursive`, of the folders below it. */
+sl_status sl_in_place_gather(const sl_store *store, const char *path, bool recursive,
+                             json_t **files, sl_error *error);
+
+/* Reads the whole file for its checksum. To register it again, unchanged, gives the same id at
+ * once. */
+sl_status sl_in_place_register(sl_store *store, int64_t owner, const char *path, sl_id *id,
                                sl_error *error);
 
 /* Opens the registered file `id`, and makes sure that it has not changed. Close the descriptor

@@ -52,6 +52,10 @@ sl_status sl_incoming_add(sl_incoming *incoming, const char *bytes, size_t size,
         incoming->checked_size = file->size;
     }
     SL_TRY(sl_disk_write(incoming->descriptor, bytes, size, file->name, error));
+    if ((file->size + (int64_t)size) / SL_FLUSH_STEP > file->size / SL_FLUSH_STEP &&
+        fdatasync(incoming->descriptor) != 0) {
+        SL_TRY(sl_fail_write(error, file->name));
+    }
     sl_checksum_add(&incoming->checksum, bytes, size);
     file->size += (int64_t)size;
 out:

@@ -1,15 +1,18 @@
 #include "server/store/jobs.h"
 
 #include <stdlib.h>
+#include <string.h>
 
+#include "server/store/projects.h"
 #include "server/store/queue.h"
+#include "server/store/sharing.h"
 #include "server/store/space.h"
 
 #define VISIBLE_JOBS                                                                               \
     "SELECT id, name, analysis, state, NULL AS stage, state = 'succeeded' AS progress, "           \
     "(SELECT position FROM queue WHERE job = id) AS queue_position, error AS 'error:json', "       \
-    "created_at, started_at, finished_at, size, " SL_SQL_OWNERSHIP                                 \
-    " FROM jobs WHERE (jobs.owner = ?1 OR shared) "
+    "created_at, started_at, finished_at, size, " SL_SQL_OWNERSHIP(                                \
+        "jobs") " FROM jobs WHERE " SL_SQL_READABLE("jobs") " "
 
 #define OUTPUTS                                                                                    \
     "SELECT name, size, sha256, format, description AS 'description:json' FROM outputs "           \
@@ -78,10 +81,11 @@ static sl_status insert(sl_store *store, const sl_new_job *job, const char *id, 
     SL_TRY(params ? SL_OK : sl_fail_memory(error));
     SL_TRY(sl_db_run(store->writer,
                      SL_SQL("INSERT INTO jobs (owner, id, name, analysis, params, idempotency_key, "
-                            "request_sha256) VALUES (" SL_SQL_NEW_OWNER ", ?2, ?3, ?4, ?5, ?6, ?7)",
+                            "request_sha256, project) VALUES (" SL_SQL_NEW_OWNER
+                            ", ?2, ?3, ?4, ?5, ?6, ?7, ?8)",
                             SL_INTEGER(job->owner), SL_TEXT(id), SL_TEXT(job->name),
                             SL_TEXT(job->analysis), SL_TEXT(params), SL_TEXT(job->idempotency_key),
-                            SL_TEXT(job->request_sha256)),
+                            SL_TEXT(job->request_sha256), SL_TEXT(job->project)),
                      error));
     for (size_t i = 0; i < json_array_size(job->inputs); i++) {
         SL_TRY(insert_input(store->writer, id, i, json_array_get(job->inputs, i), error));
@@ -100,6 +104,7 @@ sl_status sl_jobs_add(sl_store *store, const sl_new_job *job, sl_id *id, sl_erro
     if (!id->text[0]) {
         *id = sl_id_new();
         SL_TRY(sl_jobs_check_room(store, store->writer, job->owner, error));
+        SL_TRY(sl_projects_check_member(store->writer, job->owner, job->project, error));
         SL_TRY(insert(store, job, id->text, error));
         SL_TRY(sl_queue_reorder(store, error));
     }
@@ -112,12 +117,15 @@ sl_status sl_jobs_find_input(sl_store *store, int64_t user, const char *referenc
 {
     return sl_db_row(
         store->reader,
-        SL_SQL("SELECT id AS file, NULL AS source_job, name, size, sha256, format FROM files "
-               "WHERE id = ?2 AND (owner = ?1 OR shared) UNION ALL "
-               "SELECT NULL, job, o.name, o.size, sha256, format FROM outputs o JOIN jobs j "
-               "ON j.id = job WHERE j.id = substr(?2, 1, instr(?2, '/') - 1) "
-               "AND o.name = substr(?2, instr(?2, '/') + 1) AND (owner = ?1 OR shared)",
-               SL_INTEGER(user), SL_TEXT(reference)),
+        SL_SQL(
+            "SELECT id AS file, NULL AS source_job, name, size, sha256, format FROM files "
+            "WHERE id = ?2 AND " SL_SQL_READABLE(
+                "files") " UNION ALL "
+                         "SELECT NULL, job, o.name, o.size, sha256, format FROM outputs o JOIN "
+                         "jobs "
+                         "ON jobs.id = job WHERE jobs.id = substr(?2, 1, instr(?2, '/') - 1) "
+                         "AND o.name = substr(?2, instr(?2, '/') + 1) AND " SL_SQL_READABLE("jobs"),
+            SL_INTEGER(user), SL_TEXT(reference)),
         input, error);
 }
 
@@ -171,6 +179,20 @@ json_t *sl_jobs_group_by_role(json_t *inputs)
     return roles;
 }
 
+sl_status sl_jobs_check_states(const char *states, sl_error *error)
+{
+    for (const char *at = states; at; at = strchr(at, ',') ? strchr(at, ',') + 1 : NULL) {
+        int length = (int)strcspn(at, ",");
+        sl_path word = sl_path_of(",%.*s,", length < SL_MAX_NAME ? length : SL_MAX_NAME, at);
+        if (!strstr(",queued,running,succeeded,failed,cancelled,", word.text)) {
+            return sl_fail_field(error, SL_USAGE, "state", "there is no state \"%.*s\"\n%s", length,
+                                 at,
+                                 "Choose among: queued, running, succeeded, failed, cancelled.");
+        }
+    }
+    return SL_OK;
+}
+
 sl_status sl_jobs_list(sl_store *store, int64_t user, sl_job_filter filter, sl_page page,
                        json_t **list, sl_error *error)
 {
@@ -179,9 +201,10 @@ sl_status sl_jobs_list(sl_store *store, int64_t user, sl_job_filter filter, sl_p
         SL_SQL(VISIBLE_JOBS
                "AND (?2 IS NULL OR instr(lower(name || ' ' || analysis), lower(?2)) OR id = ?2) "
                "AND (?3 IS NULL OR instr(',' || ?3 || ',', ',' || state || ',')) "
-               "AND (?4 IS NULL OR analysis = ?4) ORDER BY number DESC",
+               "AND (?4 IS NULL OR analysis = ?4) AND (?5 IS NULL OR jobs.project = ?5) "
+               "AND (NOT ?6 OR jobs.owner = ?1 AND expires_at IS NOT NULL) ORDER BY number DESC",
                SL_INTEGER(user), SL_TEXT(filter.search), SL_TEXT(filter.states),
-               SL_TEXT(filter.analysis)),
+               SL_TEXT(filter.analysis), SL_TEXT(filter.project), SL_INTEGER(filter.expiring)),
         page, list, error);
 }
 
@@ -210,21 +233,28 @@ sl_path sl_jobs_log_path(const sl_store *store, const char *id)
     return sl_path_of("%s/logs/%s.log", store->folder.text, id);
 }
 
-sl_status sl_jobs_cancel(sl_store *store, const char *id, sl_error *error)
+sl_status sl_jobs_cancel(sl_store *store, const sl_actor *administrator, const char *id,
+                         sl_error *error)
 {
     sl_status status = SL_OK;
     int64_t cancelled = 0;
 
     SL_TRY(sl_store_begin(store, error));
-    SL_TRY(sl_db_integer(store->writer,
-                         SL_SQL("UPDATE jobs SET state = 'cancelled', finished_at = "
-                                "coalesce(finished_at, " SL_SQL_NOW ") WHERE id = ?1 "
-                                "AND state NOT IN ('succeeded', 'failed') RETURNING 1",
-                                SL_TEXT(id)),
-                         &cancelled, error));
+    SL_TRY(sl_db_integer(
+        store->writer,
+        SL_SQL("UPDATE jobs SET state = 'cancelled', finished_at = "
+               "coalesce(finished_at, " SL_SQL_NOW
+               "), error = iif(?2 IS NULL OR state = 'cancelled', error, "
+               "json_object('message', coalesce('the administrator ' || nullif(?2, ''), 'an "
+               "administrator') || ' cancelled the job', "
+               "'cure', 'Ask them before you run it again.', 'field', NULL)) WHERE id = ?1 "
+               "AND state NOT IN ('succeeded', 'failed') RETURNING 1",
+               SL_TEXT(id), SL_TEXT(administrator ? administrator->name : NULL)),
+        &cancelled, error));
     if (!cancelled) {
         SL_FAIL(SL_CONFLICT, "the job has already ended\nDelete it, if it is not wanted.");
     }
+    SL_TRY(administrator ? sl_audit(store, administrator, "job.cancel", id, error) : SL_OK);
     SL_TRY(sl_queue_reorder(store, error));
 out:
     return sl_db_end(store->writer, status, error);

@@ -12,6 +12,7 @@ typedef struct {
     const json_t *inputs;        /* an array of what sl_jobs_find_input gives, each with a role */
     const char *idempotency_key; /* or NULL */
     const char *request_sha256;
+    const char *project; /* or NULL */
 } sl_new_job;
 
 /* Sets `id` to the job that the owner made with the key, or to "". SL_BAD_INPUT if that was
@@ -44,7 +45,12 @@ typedef struct {
     const char *search;
     const char *states; /* separated by commas */
     const char *analysis;
+    const char *project;
+    bool expiring; /* only the user's own that retention is about to delete */
 } sl_job_filter;
+
+/* Fails unless `states` is NULL, or states of a job separated by commas. */
+sl_status sl_jobs_check_states(const char *states, sl_error *error);
 
 sl_status sl_jobs_list(sl_store *store, int64_t user, sl_job_filter filter, sl_page page,
                        json_t **list, sl_error *error);
@@ -59,8 +65,10 @@ sl_status sl_jobs_find_table(sl_store *store, const char *id, const char *name, 
 sl_path sl_jobs_output_path(const sl_store *store, const char *id, const char *name);
 sl_path sl_jobs_log_path(const sl_store *store, const char *id);
 
-/* SL_CONFLICT if it has succeeded or failed. A worker that runs it must still be told. */
-sl_status sl_jobs_cancel(sl_store *store, const char *id, sl_error *error);
+/* SL_CONFLICT if it has succeeded or failed. A worker that runs it must still be told.
+ * `administrator` is NULL if the owner cancels; otherwise the job's error says who did. */
+sl_status sl_jobs_cancel(sl_store *store, const sl_actor *administrator, const char *id,
+                         sl_error *error);
 
 /* SL_CONFLICT while it runs, or a job that has yet to end needs one of its outputs. */
 sl_status sl_jobs_delete(sl_store *store, const sl_actor *actor, const char *id, sl_error *error);

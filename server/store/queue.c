@@ -1,6 +1,9 @@
 #include "server/store/queue.h"
 
+#include <math.h>
 #include <stdlib.h>
+
+#define NEXT_JOB "SELECT job FROM queue, queue_state WHERE position = 1 AND paused_at IS NULL"
 
 sl_status sl_queue_reorder(sl_store *store, sl_error *error)
 {
@@ -48,7 +51,7 @@ sl_status sl_queue_claim(sl_store *store, json_t **job, sl_error *error)
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(sl_db_row(store->writer,
                      SL_SQL("UPDATE jobs SET state = 'running', started_at = " SL_SQL_NOW
-                            " WHERE id = (SELECT job FROM queue WHERE position = 1) RETURNING id, "
+                            " WHERE id = (" NEXT_JOB ") RETURNING id, "
                             "owner, analysis, params AS 'params:json', interruptions"),
                      job, error));
     SL_TRY(*job ? start(store, *job, error) : SL_OK);
@@ -177,4 +180,28 @@ sl_status sl_queue_put_back(sl_store *store, const char *id, sl_error *error)
 sl_status sl_queue_recover(sl_store *store, int64_t *count, sl_error *error)
 {
     return requeue(store, NULL, count, error);
+}
+
+sl_status sl_queue_add_cost(sl_store *store, const char *id, double core_seconds, sl_error *error)
+{
+    return sl_store_change(
+        store,
+        SL_SQL(
+            "UPDATE jobs SET core_milliseconds = coalesce(core_milliseconds, 0) + ?2 WHERE id = ?1",
+            SL_TEXT(id), SL_INTEGER(llround(1000 * core_seconds))),
+        error);
+}
+
+bool sl_queue_has_work(sl_store *store)
+{
+    return sl_db_holds(store->reader, SL_SQL("SELECT EXISTS (" NEXT_JOB ")"));
+}
+
+bool sl_queue_is_cancelled(sl_store *store, const char *id)
+{
+    /* A job that is gone was cancelled and then deleted. */
+    return sl_db_holds(
+        store->reader,
+        SL_SQL("SELECT NOT EXISTS (SELECT 1 FROM jobs WHERE id = ?1 AND state != 'cancelled')",
+               SL_TEXT(id)));
 }

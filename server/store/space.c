@@ -45,9 +45,15 @@ sl_status sl_space_check_quota(const sl_store *store, sl_db *db, int64_t owner, 
 
     SL_TRY(sl_space_usage(store, db, owner, &usage, error));
     if (usage.quota > 0 && bytes > usage.quota - usage.used) {
-        SL_FAIL(SL_NO_SPACE, "this would pass your quota of %.3g GB, of which %.3g GB is used\n%s",
+        bool has_uploads =
+            sl_db_holds(db, SL_SQL("SELECT 1 FROM uploads WHERE owner = ?1", SL_INTEGER(owner)));
+        SL_FAIL(SL_NO_SPACE,
+                "this would pass your quota of %.3g GB, of which %.3g GB is used\n%s%s",
                 gigabytes(usage.quota), gigabytes(usage.used),
-                "Delete files or jobs, or ask the administrator for more.");
+                "Delete files or jobs, or ask the administrator for more.",
+                has_uploads
+                    ? " Your unfinished uploads count in full; the viewer's Files page lists them."
+                    : "");
     }
 out:
     return status;

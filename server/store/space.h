@@ -14,6 +14,9 @@
 /* A file that grows looks for room again after this many bytes. */
 enum { SL_SPACE_CHECK_STEP = 4 << 20 };
 
+/* And it is flushed after this many, so that the last flush does not outlast a proxy's patience. */
+enum { SL_FLUSH_STEP = 256 << 20 };
+
 /* A file of this size is given up when the disk is full, so that users can still sign in and delete
  * things, and jobs can be marked as failed. Uploads and jobs always leave as much free. */
 enum { SL_RESERVE_BYTES = 8 << 20 };

@@ -10,12 +10,14 @@
 
 #include "engine/base/array.h"
 #include "engine/base/utf8.h"
+#include "server/store/log.h"
 #include "server/store/migrate.h"
 #include "server/store/space.h"
 
 enum { NEARLY_FULL_BYTES = 1 << 20 };
 
-static const char *const parts[] = {"files", "uploads", "jobs", "logs", "cache", "tmp", "cluster"};
+static const char *const parts[] = {"files", "uploads", "jobs",    "logs",
+                                    "cache", "tmp",     "cluster", "indexes"};
 
 static sl_path top_path(const sl_store *store, const char *name)
 {
@@ -46,9 +48,40 @@ static sl_status take_lock(const sl_store *store, const char *name, int kind, in
     return status;
 }
 
+/* The lock file is the server's to make: one that root made would shut the server out. */
 sl_status sl_store_hold_files(const sl_store *store, int *descriptor, sl_error *error)
 {
-    return take_lock(store, "backup.lock", LOCK_SH, descriptor, error);
+    sl_path path = top_path(store, "backup.lock");
+
+    *descriptor = open(path.text, O_RDONLY | O_CLOEXEC);
+    if (*descriptor < 0 ? errno != ENOENT : flock(*descriptor, LOCK_SH) != 0) {
+        return sl_fail_errno(error, "lock", path.text);
+    }
+    return SL_OK;
+}
+
+bool sl_store_was_served(const sl_store *store)
+{
+    sl_path path = top_path(store, "tmp");
+
+    return access(path.text, F_OK) == 0;
+}
+
+bool sl_store_is_served(const sl_store *store)
+{
+    int lock = -1;
+    sl_error ignored;
+    sl_status status = take_lock(store, "server.lock", LOCK_SH | LOCK_NB, &lock, &ignored);
+
+    sl_disk_close(lock);
+    return status == SL_CONFLICT;
+}
+
+sl_status sl_store_poll(void *store, sl_error *error)
+{
+    return ((sl_store *)store)->stopping
+               ? sl_fail(error, SL_CANCELLED, "the server is stopping\nTry again when it is back.")
+               : SL_OK;
 }
 
 static void release_reserve_if_full(const sl_store *store)
@@ -80,7 +113,7 @@ static sl_status check_is_ours(const sl_store *store, sl_store_mode mode, sl_err
     if (errno != ENOENT) {
         return sl_fail_errno(error, "use", store->folder.text);
     }
-    if (mode == SL_STORE_VISIT) {
+    if (mode == SL_STORE_VISIT || mode == SL_STORE_INSPECT) {
         return sl_fail(error, SL_NOT_FOUND, "%s is not a strandlab data folder\n%s",
                        store->folder.text, "Give --data the folder that the server uses.");
     }
@@ -112,6 +145,19 @@ out:
     return status;
 }
 
+/* An earlier version let a backup make this file, which then was root's if root took the backup. */
+static sl_status make_backup_lock(const sl_store *store, sl_error *error)
+{
+    sl_path path = top_path(store, "backup.lock");
+
+    if (access(path.text, R_OK | W_OK) != 0) {
+        unlink(path.text);
+    }
+    int descriptor = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0600);
+    sl_disk_close(descriptor);
+    return descriptor < 0 ? sl_fail_write(error, path.text) : SL_OK;
+}
+
 static sl_status prepare_to_serve(sl_store *store, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -125,6 +171,7 @@ static sl_status prepare_to_serve(sl_store *store, sl_error *error)
         sl_path part = top_path(store, parts[i]);
         SL_TRY(sl_disk_make_folder(part.text, 0700, error));
     }
+    SL_TRY(make_backup_lock(store, error));
     SL_TRY(sl_disk_sync(store->folder.text, error));
 out:
     return status;
@@ -146,9 +193,11 @@ sl_status sl_store_open(sl_store *store, const char *folder, sl_store_mode mode,
     if (mode == SL_STORE_SERVE) {
         SL_TRY(take_lock(store, "server.lock", LOCK_EX | LOCK_NB, &store->server_lock, error));
     }
-    release_reserve_if_full(store);
-
     sl_path database = top_path(store, SL_DATABASE_NAME);
+    if (mode == SL_STORE_INSPECT) {
+        return sl_db_open_read_only(database.text, &store->reader, error);
+    }
+    release_reserve_if_full(store);
     SL_TRY(sl_db_open(database.text, &store->writer, error));
     SL_TRY(sl_db_script(store->writer, "PRAGMA journal_mode = WAL", error));
     SL_TRY(migrate(store, database.text, error));
@@ -175,7 +224,16 @@ sl_status sl_store_begin(sl_store *store, sl_error *error)
     return sl_db_begin(store->writer, error);
 }
 
-static sl_status remove_trash(sl_store *store, sl_error *error)
+sl_status sl_store_change(sl_store *store, const sl_sql *sql, sl_error *error)
+{
+    sl_status status = sl_store_begin(store, error);
+
+    return sl_db_end(store->writer, status == SL_OK ? sl_db_run(store->writer, sql, error) : status,
+                     error);
+}
+
+/* What cannot be removed stays noted, and `stuck` then names one such path. */
+static sl_status remove_trash(sl_store *store, sl_path *stuck, sl_error *error)
 {
     sl_status status = SL_OK;
     json_t *rows = NULL;
@@ -183,16 +241,23 @@ static sl_status remove_trash(sl_store *store, sl_error *error)
 
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(take_lock(store, "backup.lock", LOCK_EX | LOCK_NB, &lock, error));
-    SL_TRY(sl_db_rows(store->writer,
-                      SL_SQL("SELECT path FROM trash WHERE NOT (path LIKE 'files/%' AND EXISTS ("
-                             "SELECT 1 FROM files f WHERE f.sha256 = substr(trash.path, 7) "
-                             "AND f.path IS NULL))"),
-                      &rows, error));
+    SL_TRY(sl_db_run(store->writer,
+                     SL_SQL("DELETE FROM trash WHERE path LIKE 'files/%' AND EXISTS ("
+                            "SELECT 1 FROM files f WHERE f.sha256 = substr(trash.path, 7) "
+                            "AND f.path IS NULL)"),
+                     error));
+    SL_TRY(sl_db_rows(store->writer, SL_SQL("SELECT path FROM trash"), &rows, error));
     for (size_t i = 0; i < json_array_size(rows); i++) {
-        sl_path path = top_path(store, sl_row_text(json_array_get(rows, i), "path"));
+        const char *name = sl_row_text(json_array_get(rows, i), "path");
+        sl_path path = top_path(store, name);
         sl_disk_remove(path.text);
+        if (access(path.text, F_OK) == 0 || errno != ENOENT) {
+            *stuck = path;
+        } else {
+            SL_TRY(sl_db_run(store->writer,
+                             SL_SQL("DELETE FROM trash WHERE path = ?1", SL_TEXT(name)), error));
+        }
     }
-    SL_TRY(sl_db_run(store->writer, SL_SQL("DELETE FROM trash"), error));
 out:
     sl_disk_close(lock);
     json_decref(rows);
@@ -202,12 +267,18 @@ out:
 void sl_store_empty_trash(sl_store *store)
 {
     sl_error error;
-    int64_t any = 0;
+    sl_path stuck = {""};
 
-    if (sl_db_integer(store->reader, SL_SQL("SELECT 1 FROM trash LIMIT 1"), &any, &error) ==
-            SL_OK &&
-        any) {
-        remove_trash(store, &error);
+    if (store->server_lock < 0 ||
+        !sl_db_holds(store->reader, SL_SQL("SELECT 1 FROM trash LIMIT 1"))) {
+        return;
+    }
+    sl_status status = remove_trash(store, &stuck, &error);
+    bool fails = stuck.text[0] || (status != SL_OK && status != SL_CONFLICT); /* not a backup */
+    if (!atomic_exchange(&store->removal_fails, fails) && fails) {
+        sl_log("Warning: deleted data stays on the disk: %s%s. The server's user must own all of "
+               "the data folder.",
+               stuck.text[0] ? "cannot remove " : error.message, stuck.text);
     }
 }
 
@@ -244,6 +315,7 @@ void sl_store_tidy(sl_store *store)
     sl_db_script(store->writer,
                  "DELETE FROM uploads WHERE expires <= unixepoch();"
                  "DELETE FROM credentials WHERE expires_at <= " SL_SQL_NOW ";"
+                 "DELETE FROM links WHERE expires_at <= " SL_SQL_NOW ";"
                  "DELETE FROM sign_in_attempts WHERE last_at < unixepoch('now', '-1 hour')",
                  &error);
     sl_store_empty_trash(store);

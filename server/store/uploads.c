@@ -2,41 +2,68 @@
 
 #include <fcntl.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
 #include "server/store/files.h"
 #include "server/store/space.h"
+#include "server/store/upload_checksum.h"
 
-sl_status sl_uploads_add(sl_store *store, int64_t owner, const char *name, int64_t size, sl_id *id,
+sl_status sl_uploads_add(sl_store *store, int64_t owner, sl_new_upload upload, sl_id *id,
                          sl_error *error)
 {
     sl_status status = SL_OK;
+    const char *name = sl_path_name(upload.name);
 
     *id = sl_id_new();
-    name = sl_path_name(name);
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(sl_check_name(name, "filename", error));
-    SL_TRY(sl_space_check_upload_size(store, name, size, error));
-    SL_TRY(sl_space_check_quota(store, store->writer, owner, size, error));
-    SL_TRY(sl_space_check_disk(store, size, error));
-    SL_TRY(sl_db_run(store->writer,
-                     SL_SQL("INSERT INTO uploads (owner, id, name, size, expires) "
-                            "VALUES (" SL_SQL_NEW_OWNER ", ?2, ?3, ?4, unixepoch() + ?5)",
-                            SL_INTEGER(owner), SL_TEXT(id->text), SL_TEXT(name), SL_INTEGER(size),
-                            SL_INTEGER(store->limits.upload_seconds)),
-                     error));
+    SL_TRY(sl_space_check_upload_size(store, name, upload.size, error));
+    SL_TRY(sl_space_check_quota(store, store->writer, owner, upload.size, error));
+    SL_TRY(sl_space_check_disk(store, upload.size, error));
+    SL_TRY(
+        sl_db_run(store->writer,
+                  SL_SQL("INSERT INTO uploads (owner, id, name, size, expires, metadata, sha256) "
+                         "VALUES (" SL_SQL_NEW_OWNER ", ?2, ?3, ?4, unixepoch() + ?5, ?6, ?7)",
+                         SL_INTEGER(owner), SL_TEXT(id->text), SL_TEXT(name),
+                         SL_INTEGER(upload.size), SL_INTEGER(store->limits.upload_seconds),
+                         SL_TEXT(upload.metadata), SL_TEXT(upload.sha256)),
+                  error));
 out:
     return sl_db_end(store->writer, status, error);
+}
+
+sl_status sl_uploads_list(sl_store *store, int64_t user, sl_page page, json_t **list,
+                          sl_error *error)
+{
+    sl_status status = sl_db_page(
+        store->reader,
+        SL_SQL("SELECT id, name, size, sha256, (SELECT name FROM users WHERE users.id = owner) AS "
+               "owner, " SL_SQL_TIME(
+                   "expires") " AS expires_at FROM uploads WHERE ?1 IN (uploads.owner, ?2) "
+                              "AND expires > unixepoch() ORDER BY rowid DESC",
+               SL_INTEGER(user), SL_INTEGER(SL_EVERY_USER)),
+        page, list, error);
+    const json_t *uploads = status == SL_OK ? json_object_get(*list, "items") : NULL;
+
+    for (size_t i = 0; i < json_array_size(uploads); i++) {
+        json_t *upload = json_array_get(uploads, i);
+        sl_path path = sl_store_path(store, "uploads", sl_row_text(upload, "id"));
+        struct stat about;
+        json_object_set_new(upload, "offset",
+                            json_integer(stat(path.text, &about) == 0 ? about.st_size : 0));
+    }
+    return status;
 }
 
 sl_status sl_uploads_find(sl_store *store, int64_t user, const char *id, json_t **record,
                           sl_error *error)
 {
     return sl_db_row(store->reader,
-                     SL_SQL("SELECT id, owner, name, size, expires, 0 AS 'finished:bool' "
+                     SL_SQL("SELECT id, owner, name, size, expires, 0 AS 'finished:bool', metadata "
                             "FROM uploads WHERE id = ?2 AND owner = ?1 AND expires > unixepoch() "
-                            "UNION ALL SELECT id, owner, name, size, 0, 1 "
+                            "UNION ALL SELECT id, owner, name, size, 0, 1, upload_metadata "
                             "FROM files WHERE id = ?2 AND owner = ?1",
                             SL_INTEGER(user), SL_TEXT(id)),
                      record, error);
@@ -45,10 +72,16 @@ sl_status sl_uploads_find(sl_store *store, int64_t user, const char *id, json_t 
 sl_status sl_uploads_delete(sl_store *store, const char *id, sl_error *error)
 {
     sl_status status = SL_OK;
+    int64_t found = 0;
 
     SL_TRY(sl_store_begin(store, error));
-    SL_TRY(
-        sl_db_run(store->writer, SL_SQL("DELETE FROM uploads WHERE id = ?1", SL_TEXT(id)), error));
+    SL_TRY(sl_db_integer(store->writer,
+                         SL_SQL("DELETE FROM uploads WHERE id = ?1 RETURNING 1", SL_TEXT(id)),
+                         &found, error));
+    if (!found) {
+        SL_FAIL(SL_NOT_FOUND, "there is no unfinished upload %.80s\nTake the id from the list.",
+                id);
+    }
 out:
     status = sl_db_end(store->writer, status, error);
     sl_store_empty_trash(store);
@@ -84,7 +117,7 @@ sl_status sl_upload_open(sl_upload *upload, sl_store *store, const json_t *recor
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(is_finished(upload, &finished, error));
     if (!finished) {
-        upload->descriptor = open(path.text, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
+        upload->descriptor = open(path.text, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC, 0600);
         if (upload->descriptor < 0) {
             SL_TRY(sl_fail_write(error, sl_row_text(record, "name")));
         }
@@ -98,18 +131,20 @@ out:
 
 static sl_status put_expiry_off(sl_upload *upload, sl_error *error)
 {
-    sl_status status = SL_OK;
-    sl_store *store = upload->store;
+    upload->expires = time(NULL) + upload->store->limits.upload_seconds;
+    return sl_store_change(upload->store,
+                           SL_SQL("UPDATE uploads SET expires = ?2 WHERE id = ?1",
+                                  SL_TEXT(sl_row_text(upload->record, "id")),
+                                  SL_INTEGER(upload->expires)),
+                           error);
+}
 
-    upload->expires = time(NULL) + store->limits.upload_seconds;
-    SL_TRY(sl_store_begin(store, error));
-    SL_TRY(
-        sl_db_run(store->writer,
-                  SL_SQL("UPDATE uploads SET expires = ?2 WHERE id = ?1",
-                         SL_TEXT(sl_row_text(upload->record, "id")), SL_INTEGER(upload->expires)),
-                  error));
-out:
-    return sl_db_end(store->writer, status, error);
+static sl_status checkpoint(const sl_upload *upload, sl_error *error)
+{
+    char sha256[SL_SHA256_TEXT];
+
+    return sl_upload_checksum_advance(upload->store, sl_row_text(upload->record, "id"),
+                                      upload->descriptor, sha256, error);
 }
 
 sl_status sl_upload_append(sl_upload *upload, const char *bytes, size_t size, sl_error *error)
@@ -135,6 +170,9 @@ sl_status sl_upload_append(sl_upload *upload, const char *bytes, size_t size, sl
     }
     SL_TRY(sl_disk_write(upload->descriptor, bytes, size, name, error));
     upload->offset += (int64_t)size;
+    if (upload->offset / SL_FLUSH_STEP > (upload->offset - (int64_t)size) / SL_FLUSH_STEP) {
+        SL_TRY(checkpoint(upload, error));
+    }
 out:
     flock(upload->descriptor, LOCK_UN);
     return status;
@@ -149,15 +187,18 @@ static sl_status make_file(const sl_upload *upload, sl_error *error)
     sl_path twin = sl_store_path(upload->store, "tmp", id);
     sl_new_file file = {.owner = sl_row_integer(upload->record, "owner"),
                         .name = sl_row_text(upload->record, "name"),
-                        .path = twin.text};
+                        .path = twin.text,
+                        .size = upload->offset,
+                        .upload_metadata = sl_row_text(upload->record, "metadata")};
     bool finished = false;
 
     snprintf(file.id.text, sizeof file.id.text, "%s", id);
     flock(upload->descriptor, LOCK_EX);
     SL_TRY(is_finished(upload, &finished, error));
     if (!finished) {
+        SL_TRY(
+            sl_upload_checksum_advance(upload->store, id, upload->descriptor, file.sha256, error));
         SL_TRY(link(part.text, twin.text) == 0 ? SL_OK : sl_disk_copy(part.text, twin.text, error));
-        SL_TRY(sl_files_measure(&file, error));
         SL_TRY(sl_files_keep(upload->store, &file, error));
     }
 out:
@@ -178,9 +219,10 @@ sl_status sl_upload_settle(sl_upload *upload, sl_error *error)
         upload->expires = 0;
         return make_file(upload, error);
     }
-    if (fsync(upload->descriptor) != 0) {
-        SL_TRY(sl_fail_write(error, sl_row_text(upload->record, "name")));
-    }
+    flock(upload->descriptor, LOCK_EX);
+    status = checkpoint(upload, error);
+    flock(upload->descriptor, LOCK_UN);
+    SL_TRY(status);
     SL_TRY(sl_disk_sync(folder.text, error));
     SL_TRY(put_expiry_off(upload, error));
 out:

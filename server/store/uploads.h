@@ -5,14 +5,28 @@
 
 #include "server/store/audit.h"
 
-sl_status sl_uploads_add(sl_store *store, int64_t owner, const char *name, int64_t size, sl_id *id,
+typedef struct {
+    const char *name;
+    int64_t size;
+    const char *metadata; /* tus's Upload-Metadata, as it came */
+    const char
+        *sha256; /* as the client announces it, or NULL; it only serves to find the upload again */
+} sl_new_upload;
+
+sl_status sl_uploads_add(sl_store *store, int64_t owner, sl_new_upload upload, sl_id *id,
                          sl_error *error);
 
-/* `record` is {id, owner, name, size, expires, finished}, or NULL unless it is the user's. The
- * user's files read as finished uploads, for a client that missed the last reply. */
+/* A page of Upload: the user's unfinished ones or, with SL_EVERY_USER, everyone's. */
+enum { SL_EVERY_USER = -1 };
+sl_status sl_uploads_list(sl_store *store, int64_t user, sl_page page, json_t **list,
+                          sl_error *error);
+
+/* `record` is {id, owner, name, size, expires, finished, metadata}, or NULL unless it is the
+ * user's. The user's files read as finished uploads, for a client that missed the last reply. */
 sl_status sl_uploads_find(sl_store *store, int64_t user, const char *id, json_t **record,
                           sl_error *error);
 
+/* SL_NOT_FOUND if there is no such unfinished upload. */
 sl_status sl_uploads_delete(sl_store *store, const char *id, sl_error *error);
 
 /* One request's hold on an upload. */

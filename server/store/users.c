@@ -5,13 +5,16 @@
 
 #include "engine/base/array.h"
 #include "server/store/passwords.h"
+#include "server/store/projects.h"
 #include "server/store/queue.h"
 #include "server/store/space.h"
 
 #define ACCOUNTS                                                                                   \
     "SELECT name, admin AS 'admin:bool', created_at, " SL_SQL_STORAGE_USED " AS storage_used, "    \
     "quota, (SELECT count(*) FROM jobs WHERE owner = users.id AND state = 'queued') AS queued, "   \
-    "(SELECT count(*) FROM jobs WHERE owner = users.id AND state = 'running') AS running "         \
+    "(SELECT count(*) FROM jobs WHERE owner = users.id AND state = 'running') AS running, "        \
+    "disabled AS 'disabled:bool', password_hash IS NOT NULL AS 'has_password:bool', "              \
+    "(SELECT total(core_milliseconds) / 1000 FROM jobs WHERE owner = users.id) AS core_seconds "   \
     "FROM users WHERE id > 0 "
 
 sl_status sl_users_exist(sl_store *store, bool *exist, sl_error *error)
@@ -39,6 +42,20 @@ sl_status sl_users_identify(sl_store *store, const char *name, sl_actor *user, s
     sl_actor_fill(user, row);
 out:
     json_decref(row);
+    return status;
+}
+
+sl_status sl_users_identify_enabled(sl_store *store, const char *name, sl_actor *user,
+                                    sl_error *error)
+{
+    sl_actor found = *user;
+    sl_status status = sl_users_identify(store, name, &found, error);
+
+    if (status == SL_OK &&
+        sl_db_holds(store->reader,
+                    SL_SQL("SELECT NOT disabled FROM users WHERE id = ?1", SL_INTEGER(found.id)))) {
+        *user = found;
+    }
     return status;
 }
 
@@ -76,6 +93,8 @@ static sl_status bequeath(sl_store *store, int64_t from, sl_error *error)
     static const char *const statements[] = {
         "UPDATE files SET owner = (SELECT id FROM heir) WHERE owner = ?1",
         "UPDATE uploads SET owner = (SELECT id FROM heir) WHERE owner = ?1",
+        "UPDATE projects SET owner = (SELECT id FROM heir) WHERE owner = ?1",
+        "UPDATE registrations SET owner = (SELECT id FROM heir) WHERE owner = ?1",
         "UPDATE jobs SET owner = (SELECT id FROM heir), idempotency_key = NULL WHERE owner = ?1",
     };
     sl_status status = SL_OK;
@@ -95,11 +114,12 @@ static sl_status insert(sl_store *store, const sl_actor *actor, const char *name
     int64_t added = 0;
 
     SL_TRY(sl_store_begin(store, error));
-    SL_TRY(sl_db_integer(store->writer,
-                         SL_SQL("INSERT OR IGNORE INTO users (name, password_hash, admin) "
-                                "VALUES (?1, ?2, ?3) RETURNING 1",
-                                SL_TEXT(name), SL_TEXT(hash->text), SL_INTEGER(admin)),
-                         &added, error));
+    SL_TRY(
+        sl_db_integer(store->writer,
+                      SL_SQL("INSERT OR IGNORE INTO users (name, password_hash, admin) "
+                             "VALUES (?1, ?2, ?3) RETURNING 1",
+                             SL_TEXT(name), SL_TEXT(hash ? hash->text : NULL), SL_INTEGER(admin)),
+                      &added, error));
     if (!added) {
         sl_error_set(error, SL_CONFLICT, "the account %s exists\nChoose another name.", name);
         sl_error_set_field(error, "name");
@@ -118,8 +138,8 @@ sl_status sl_users_add(sl_store *store, const sl_actor *actor, const char *name,
     sl_password_hash hash;
 
     SL_TRY(sl_users_check_name(name, error));
-    SL_TRY(sl_password_hash_new(password, &hash, error));
-    SL_TRY(insert(store, actor, name, &hash, admin, error));
+    SL_TRY(password ? sl_password_hash_new(password, &hash, error) : SL_OK);
+    SL_TRY(insert(store, actor, name, password ? &hash : NULL, admin, error));
 out:
     return status;
 }
@@ -148,20 +168,55 @@ out:
     return status;
 }
 
-static sl_status set_admin(sl_store *store, const sl_actor *user, bool admin, sl_error *error)
+/* After a change of the user's rank or state: the server must keep an enabled administrator. */
+static sl_status check_administered(sl_store *store, const sl_actor *user, sl_error *error)
 {
     sl_status status = SL_OK;
     int64_t heir = 0;
 
-    SL_TRY(sl_db_run(store->writer,
-                     SL_SQL("UPDATE users SET admin = ?2 WHERE id = ?1", SL_INTEGER(user->id),
-                            SL_INTEGER(admin)),
-                     error));
     SL_TRY(sl_db_integer(store->writer, SL_SQL("SELECT id FROM heir"), &heir, error));
     if (user->admin && heir == SL_LOCAL_USER) {
         SL_FAIL(SL_CONFLICT, "%s is the only administrator\nMake another first.", user->name);
     }
     SL_TRY(bequeath(store, SL_LOCAL_USER, error));
+out:
+    return status;
+}
+
+static sl_status set_admin(sl_store *store, const sl_actor *user, bool admin, sl_error *error)
+{
+    sl_status status = sl_db_run(store->writer,
+                                 SL_SQL("UPDATE users SET admin = ?2 WHERE id = ?1",
+                                        SL_INTEGER(user->id), SL_INTEGER(admin)),
+                                 error);
+
+    return status == SL_OK ? check_administered(store, user, error) : status;
+}
+
+/* Sessions and links end. Tokens are refused meanwhile, and work again once it is enabled. */
+static sl_status set_disabled(sl_store *store, const sl_actor *actor, const sl_actor *user,
+                              bool disabled, sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_db *db = store->writer;
+    int64_t changed = 0;
+
+    SL_TRY(sl_db_integer(
+        db,
+        SL_SQL("UPDATE users SET disabled = ?2 WHERE id = ?1 AND disabled != ?2 RETURNING 1",
+               SL_INTEGER(user->id), SL_INTEGER(disabled)),
+        &changed, error));
+    if (changed) {
+        SL_TRY(check_administered(store, user, error));
+        SL_TRY(sl_db_run(db,
+                         SL_SQL("DELETE FROM credentials WHERE owner = ?1 AND kind = 'session'",
+                                SL_INTEGER(user->id)),
+                         error));
+        SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM links WHERE owner = ?1", SL_INTEGER(user->id)),
+                         error));
+        SL_TRY(
+            sl_audit(store, actor, disabled ? "user.disable" : "user.enable", user->name, error));
+    }
 out:
     return status;
 }
@@ -188,6 +243,7 @@ static sl_status update(sl_store *store, const sl_actor *actor, const char *name
     sl_actor user = {0};
     const json_t *admin = json_object_get(change, "admin");
     const json_t *quota = json_object_get(change, "quota");
+    const json_t *disabled = json_object_get(change, "disabled");
 
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(sl_users_identify(store, name, &user, error));
@@ -197,6 +253,7 @@ static sl_status update(sl_store *store, const sl_actor *actor, const char *name
         SL_TRY(
             sl_audit(store, actor, user.admin ? "user.demote" : "user.promote", user.name, error));
     }
+    SL_TRY(disabled ? set_disabled(store, actor, &user, json_is_true(disabled), error) : SL_OK);
     if (quota) {
         SL_TRY(set_quota(store, &user, quota, error));
         SL_TRY(sl_audit(store, actor, "user.quota", user.name, error));
@@ -233,6 +290,9 @@ sl_status sl_users_remove(sl_store *store, const sl_actor *actor, const char *na
     SL_TRY(set_admin(store, &user, false, error));
     SL_TRY(
         sl_db_run(db, SL_SQL("DELETE FROM uploads WHERE owner = ?1", SL_INTEGER(user.id)), error));
+    SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM registrations WHERE owner = ?1", SL_INTEGER(user.id)),
+                     error));
+    SL_TRY(sl_projects_hand_over(store, user.id, error));
     SL_TRY(bequeath(store, user.id, error));
     SL_TRY(sl_db_run(db, SL_SQL("DELETE FROM users WHERE id = ?1", SL_INTEGER(user.id)), error));
     SL_TRY(sl_audit(store, actor, "user.remove", user.name, error));
