@@ -160,7 +160,7 @@ describe("the pages", () => {
       await page.getByRole("link", { name: MARKUP, exact: true }).waitFor({ state: "hidden" });
       const rows = await readTable(page, "Jobs");
       assert.deepEqual(
-        rows.map((row) => row.slice(0, 3)),
+        rows.map((row) => row.slice(1, 4)),
         [["Broken plate", "strand-sv", "Failed"]],
       );
       await page.getByRole("button", { name: "Delete Broken plate" }).click();

@@ -1,8 +1,9 @@
-// Drives the viewer in Chromium, for the browser tests and the benchmark.
+// Drives the viewer, for the browser tests and the benchmark: in Chromium or, if TEST_BROWSER is
+// "firefox", in the system's Firefox through WebDriver BiDi.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import axe from "axe-core";
-import { chromium } from "playwright-core";
+import { chromium, firefox } from "playwright-core";
 
 /** @typedef {import("playwright-core").Page} Page */
 /** @typedef {import("playwright-core").Locator} Locator */
@@ -11,15 +12,26 @@ export const LAPTOP = { width: 1366, height: 768 };
 /** A job may be slow on a loaded machine. Nothing waits this long unless it fails. */
 const PATIENCE_MS = 120_000;
 
+export const IN_FIREFOX = process.env.TEST_BROWSER === "firefox";
+
+/** @type {(program: string) => string} */
+const onPath = (program) =>
+  execFileSync("sh", ["-c", `command -v ${program}`], { encoding: "utf8" }).trim();
+
 /**
- * The browser that CHROMIUM names, or else the one on the path.
+ * The program that CHROMIUM or FIREFOX names, or else the one on the path.
  * @returns {Promise<import("playwright-core").Browser>}
  */
 export function launchBrowser() {
-  const executablePath =
-    process.env.CHROMIUM ??
-    execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
-  return chromium.launch({ executablePath, args: ["--disable-gpu", "--disable-quic"] });
+  return IN_FIREFOX
+    ? firefox.launch({
+        channel: "moz-firefox",
+        executablePath: process.env.FIREFOX ?? onPath("firefox-esr"),
+      })
+    : chromium.launch({
+        executablePath: process.env.CHROMIUM ?? onPath("chromium"),
+        args: ["--disable-gpu", "--disable-quic"],
+      });
 }
 
 /**
@@ -106,7 +118,13 @@ export async function assertAccessible(page) {
     ["dark", { runOnly: ["color-contrast", "link-in-text-block"] }],
     ["light", {}],
   ]) {
-    await page.emulateMedia({ colorScheme });
+    // The Firefox driver cannot change the system's theme, so the viewer's own switch is pressed.
+    await (IN_FIREFOX
+      ? page.evaluate(
+          (label) => document.querySelector(`[aria-label="${label}"]`)?.click(),
+          `Switch to ${colorScheme}`,
+        )
+      : page.emulateMedia({ colorScheme }));
     await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
     const { violations } = await page.evaluate(
       (options) => window.axe.run({ ...options, preload: false, resultTypes: ["violations"] }),

@@ -3,15 +3,18 @@ import { queryText, type Query } from "../base/router";
 import { Store } from "../base/store";
 import type {
   Analysis,
+  Change,
   Job,
   JobRequest,
   JobStatus,
+  OutputLink,
   Page,
   Result,
   Row,
   SliceReply,
   StoredFile,
   TablePage,
+  UnfinishedUpload,
 } from "./types";
 
 /** The most items that the server gives in one reply. */
@@ -69,8 +72,13 @@ async function getText(path: string[], signal?: AbortSignal): Promise<string> {
   return (await request(apiUrl(path), { signal })).text();
 }
 
-export async function send<T>(method: string, path: string[], body?: unknown): Promise<T> {
-  const headers = body === undefined ? undefined : { "Content-Type": "application/json" };
+export async function send<T>(
+  method: string,
+  path: string[],
+  body?: unknown,
+  more?: Record<string, string>,
+): Promise<T> {
+  const headers = body === undefined ? more : { "Content-Type": "application/json", ...more };
   const reply = await request(apiUrl(path), { method, headers, body: JSON.stringify(body) });
   return (reply.status === 204 ? undefined : await reply.json()) as T;
 }
@@ -89,7 +97,29 @@ export async function gather<T>(page: (query: Query) => Promise<Page<T>>): Promi
   }
 }
 
-export function hasEnded({ state }: JobStatus): boolean {
+/** The whole list of a resource. */
+export function all<T>(resource: string, signal?: AbortSignal, query: Query = {}): Promise<T[]> {
+  return gather((page) => get<Page<T>>([resource], { ...query, ...page }, signal));
+}
+
+/** The most that the server deletes in one request. */
+const DELETIONS_AT_ONCE = 1000;
+
+/** Deletes all that it can, and then fails with the cause of the first refusal, if there was one. */
+async function deleteMany(kind: "jobs" | "files", ids: string[]): Promise<void> {
+  type Outcome = { refused: { detail: string; cure: string }[] };
+  const refused: Outcome["refused"] = [];
+  for (let first = 0; first < ids.length; first += DELETIONS_AT_ONCE) {
+    const body = { [kind]: ids.slice(first, first + DELETIONS_AT_ONCE), force: true };
+    refused.push(...(await send<Outcome>("POST", ["deletions"], body)).refused);
+  }
+  if (refused.length > 0) {
+    const { detail, cure } = refused[0];
+    throw new Problem(`${refused.length} of ${ids.length} could not be deleted: ${detail}`, cure);
+  }
+}
+
+export function hasEnded({ state }: Pick<JobStatus, "state">): boolean {
   return state !== "queued" && state !== "running";
 }
 
@@ -114,15 +144,16 @@ function table<T = Row>(
 }
 
 export const api = {
-  analyses: (signal?: AbortSignal): Promise<Analysis[]> =>
-    gather((page) => get<Page<Analysis>>(["analyses"], page, signal)),
+  analyses: (signal?: AbortSignal): Promise<Analysis[]> => all("analyses", signal),
 
-  files: (query: Query, signal?: AbortSignal): Promise<StoredFile[]> =>
-    gather((page) => get<Page<StoredFile>>(["files"], { ...query, ...page }, signal)),
+  files: (query: Query, signal?: AbortSignal): Promise<StoredFile[]> => all("files", signal, query),
   file: (id: string): Promise<StoredFile> => get(["files", id]),
-  shareFile: (id: string, shared: boolean): Promise<StoredFile> =>
-    send("PATCH", ["files", id], { shared }),
-  deleteFile: (id: string): Promise<void> => remove(["files", id], { force: "true" }),
+  changeFile: (id: string, change: Change): Promise<StoredFile> =>
+    send("PATCH", ["files", id], change),
+  deleteMany,
+  unfinishedUploads: (signal: AbortSignal): Promise<UnfinishedUpload[]> => all("uploads", signal),
+  deleteUpload: (id: string): Promise<void> =>
+    send("DELETE", ["uploads", id], undefined, { "Tus-Resumable": "1.0.0" }),
   fileUrl: (id: string): string => apiUrl(["files", id, "content"]),
 
   jobs: (query: Query, signal?: AbortSignal): Promise<Page<JobStatus>> =>
@@ -131,7 +162,8 @@ export const api = {
   createJob: (job: JobRequest): Promise<Job> => send("POST", ["jobs"], job),
   createExample: (analysis: string): Promise<Job> => send("POST", ["examples", analysis]),
   cancelJob: (id: string): Promise<Job> => send("POST", ["jobs", id, "cancel"]),
-  shareJob: (id: string, shared: boolean): Promise<Job> => send("PATCH", ["jobs", id], { shared }),
+  rerunJob: (id: string): Promise<Job> => send("POST", ["jobs", id, "rerun"]),
+  changeJob: (id: string, change: Change): Promise<Job> => send("PATCH", ["jobs", id], change),
   deleteJob: (id: string): Promise<void> => remove(["jobs", id]),
   watchJob,
   log: (job: string, signal?: AbortSignal): Promise<string> =>
@@ -164,5 +196,8 @@ export const api = {
     ).arrayBuffer();
   },
   outputUrl: (job: string, file: string): string => apiUrl(["jobs", job, "outputs", file]),
+  createLink: (job: string, file: string, hours: number): Promise<OutputLink> =>
+    send("POST", ["jobs", job, "links"], { file, hours }),
+  revokeLinks: (job: string): Promise<void> => remove(["jobs", job, "links"]),
   archiveUrl: (job: string): string => apiUrl(["jobs", job, "archive"]),
 };

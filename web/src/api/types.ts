@@ -49,6 +49,28 @@ export interface Possession {
   owner: string | null;
   owned: boolean;
   shared: boolean;
+  project: string | null;
+  project_name: string | null;
+  /** It is exempt from retention. */
+  keep: boolean;
+  /** When retention will delete it; null until the warning begins. */
+  expires_at: string | null;
+}
+
+/** What the owner of a file or a job can change. */
+export type Change = Partial<Pick<Possession, "shared" | "project" | "keep">>;
+
+export interface UnfinishedUpload {
+  id: string;
+  name: string;
+  size: number;
+  offset: number;
+  expires_at: string;
+}
+
+export interface OutputLink {
+  url: string;
+  expires_at: string;
 }
 
 export interface StoredFile extends Possession {

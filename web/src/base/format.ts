@@ -58,6 +58,11 @@ export function formatSeconds(seconds: number): string {
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
+export function formatCoreHours(coreSeconds: number): string {
+  const hours = coreSeconds / 3600;
+  return hours > 0 && hours < 0.01 ? "< 0.01" : formatNumber(hours);
+}
+
 export function formatMoment(iso: string): string {
   return MOMENT.format(new Date(iso));
 }

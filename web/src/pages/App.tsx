@@ -19,12 +19,15 @@ import { Files } from "./Files";
 import { Home } from "./Home";
 import { JobPage } from "./job/JobPage";
 import { Jobs } from "./Jobs";
+import { Notices } from "./Notices";
+import { Projects } from "./Projects";
 import { Submit } from "./submit/Submit";
 
 const SECTIONS = [
   { path: "", title: "Analyses", holds: ["", "new"] },
   { path: "files", title: "Files", holds: ["files"] },
   { path: "jobs", title: "Jobs", holds: ["jobs"] },
+  { path: "projects", title: "Projects", holds: ["projects"] },
 ];
 const ADMIN_SECTION = { path: "admin", title: "Server", holds: ["admin"] };
 
@@ -33,8 +36,9 @@ function pageAt([section = "", item]: string[], analyses: Analysis[]): VNode {
   if (section === "") return <Home analyses={analyses} />;
   if (section === "new" && analysis) return <Submit analysis={analysis} />;
   if (section === "files") return <Files />;
+  if (section === "projects") return <Projects />;
   if (section === "account" && session.value?.user) return <Account />;
-  if (section === "admin" && session.value?.admin) return <Admin />;
+  if (section === "admin" && session.value?.admin) return <Admin tab={item} />;
   if (section === "jobs") return item ? <JobPage id={item} analyses={analyses} /> : <Jobs />;
   return (
     <>
@@ -101,9 +105,12 @@ function Page({ path }: { path: string[] }): VNode {
     Promise.all([api.analyses(signal), accounts.refresh(signal)]),
   );
   return (
-    <Boundary key={path.join("/")}>
-      <Await loaded={start}>{([analyses]) => pageAt(path, analyses)}</Await>
-    </Boundary>
+    <>
+      {start.value && <Notices section={path[0] ?? ""} />}
+      <Boundary key={path.join("/")}>
+        <Await loaded={start}>{([analyses]) => pageAt(path, analyses)}</Await>
+      </Boundary>
+    </>
   );
 }
 

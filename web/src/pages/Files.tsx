@@ -4,21 +4,25 @@ import { useState } from "preact/hooks";
 import { session } from "../api/accounts";
 import { api } from "../api/client";
 import type { StoredFile } from "../api/types";
-import { startUploads, uploads } from "../api/uploads";
+import { isPending, startUploads, uploads } from "../api/uploads";
 import { formatBytes, plural } from "../base/format";
 import { useLoad, useThrottled, useTitle } from "../base/hooks";
 import { adjust, link, useRoute } from "../base/router";
 import { useStore } from "../base/store";
-import { DeleteButton, Search } from "../parts/controls";
+import { BulkActions } from "../parts/BulkActions";
+import { Search } from "../parts/controls";
 import { DropZone } from "../parts/DropZone";
 import { FILE_COLUMNS } from "../parts/fileColumns";
 import { Icon } from "../parts/Icon";
-import { matches, tickColumn, toggled } from "../parts/selection";
-import { ShareButton, sharingColumns } from "../parts/sharing";
+import { ProjectFilter } from "../parts/projects";
+import { ExpiringFilter, retentionColumns } from "../parts/retention";
+import { matches, useSelection } from "../parts/selection";
+import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
 import { List, type Column } from "../parts/Table";
 import { UploadProgress } from "../parts/UploadProgress";
 import { ServerFolders } from "./ServerFolders";
+import { UnfinishedUploads } from "./UnfinishedUploads";
 
 const REFRESH_INTERVAL_MS = 1000;
 
@@ -35,49 +39,23 @@ const DOWNLOAD: Column<StoredFile> = {
 };
 
 function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }): VNode {
-  const search = useRoute().query.get("q") ?? "";
-  const [ids, setIds] = useState<ReadonlySet<string>>(new Set());
-  const shown = files.filter(({ name }) => matches(name, search));
-  const chosen = shown.filter(({ id }) => ids.has(id));
-  const own = chosen.filter(({ owned }) => owned);
-  const all = chosen.length === shown.length;
-  const ticks = tickColumn<StoredFile>({
-    title: "Select",
-    label: ({ name }) => `Select ${name}`,
-    isTicked: ({ id }) => ids.has(id),
-    onTick: ({ id }, ticked) => setIds(toggled(ids, id, ticked)),
-  });
-  const forOwn = async (act: (id: string) => Promise<unknown>): Promise<void> => {
-    try {
-      for (const { id } of own) await act(id);
-    } finally {
-      reload();
-    }
-  };
+  const { query } = useRoute();
+  const [search, project] = ["q", "project"].map((key) => query.get(key) ?? "");
+  const shown = files.filter(
+    (file) =>
+      matches(file.name, search) &&
+      (!project || file.project === project) &&
+      (!query.has("expiring") || (file.owned && file.expires_at)),
+  );
+  const selection = useSelection(shown);
   return (
     <>
       <div class="card-head">
         <Search label="Search files" value={search} onChange={(q) => adjust({ q })} />
-        {shown.length > 0 && (
-          <button onClick={() => setIds(new Set(all ? [] : shown.map(({ id }) => id)))}>
-            {all ? "Select none" : "Select all"}
-          </button>
-        )}
-        {own[0]?.owner && (
-          <ShareButton
-            shared={own.every(({ shared }) => shared)}
-            consequence={`Everyone with an account can then download and analyse ${plural(own.length, "file")} of yours.`}
-            change={(shared) => forOwn((id) => api.shareFile(id, shared))}
-          />
-        )}
-        {own.length > 0 && (
-          <DeleteButton
-            worded
-            what={plural(own.length, "file")}
-            consequence="This cannot be undone. Finished jobs keep their results, but cannot be run again without their files."
-            remove={() => forOwn(api.deleteFile)}
-          />
-        )}
+        <ProjectFilter />
+        <ExpiringFilter />
+        {selection.button}
+        <BulkActions kind="files" chosen={selection.chosen} reload={reload} />
         <span class="muted push" role="status">
           {plural(shown.length, "file")}, {formatBytes(sum(shown, ({ size }) => size))}
         </span>
@@ -87,13 +65,14 @@ function FileList({ files, reload }: { files: StoredFile[]; reload: () => void }
         remember="files"
         limit={25}
         columns={[
-          { ...ticks, unseen: true },
+          selection.column,
           ...FILE_COLUMNS,
           ...sharingColumns<StoredFile>(),
+          ...retentionColumns<StoredFile>(),
           DOWNLOAD,
         ]}
         rows={shown}
-        empty={<Empty title="No file has that in its name" />}
+        empty={<Empty title="No file matches" />}
       />
     </>
   );
@@ -124,6 +103,7 @@ export function Files(): VNode {
       {browsing && <ServerFolders onAdded={files.reload} onClose={() => setBrowsing(false)} />}
       <DropZone multiple onFiles={startUploads} />
       <UploadProgress batch={batch} />
+      {!batch.some(isPending) && <UnfinishedUploads />}
       <div class="card">
         <Await loaded={files}>
           {(list) =>

@@ -4,8 +4,12 @@ import type { JobStatus } from "../api/types";
 import { formatMoment } from "../base/format";
 import { useLoad, usePolling, useTitle } from "../base/hooks";
 import { link, useChoice, useCount, useRoute } from "../base/router";
+import { BulkActions } from "../parts/BulkActions";
 import { Select } from "../parts/controls";
 import { JobProgress, runningTime, STATE_NAMES, StateBadge } from "../parts/JobProgress";
+import { ProjectFilter } from "../parts/projects";
+import { ExpiringFilter, retentionColumns } from "../parts/retention";
+import { useSelection } from "../parts/selection";
 import { refine, RowSearch } from "../parts/ServedTable";
 import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
@@ -29,6 +33,7 @@ function columns(reload: () => void): Column<JobStatus>[] {
       show: (job) => (hasEnded(job) ? <StateBadge state={job.state} /> : <JobProgress job={job} />),
     },
     ...sharingColumns<JobStatus>(),
+    ...retentionColumns<JobStatus>(),
     { name: "created", title: "Submitted", show: (job) => formatMoment(job.created_at) },
     { name: "time", title: "Took", numeric: true, show: runningTime },
     {
@@ -42,12 +47,14 @@ function columns(reload: () => void): Column<JobStatus>[] {
 }
 
 export function Jobs(): VNode {
-  const q = useRoute().query.get("q") ?? "";
+  const address = useRoute().query;
+  const [q, project, expiring] = ["q", "project", "expiring"].map((key) => address.get(key) ?? "");
   const state = useChoice("state", ["", ...Object.keys(STATE_NAMES)]);
   const offset = useCount("offset");
-  const query = { q, state, offset, limit: PAGE };
+  const query = { q, state, project, expiring, offset, limit: PAGE };
   const jobs = useLoad(query, (signal) => api.jobs(query, signal));
   usePolling(jobs, jobs.value?.items.every(hasEnded) ? POLL_MS.idle : POLL_MS.active);
+  const selection = useSelection(jobs.value?.items ?? []);
   useTitle("Jobs");
 
   const none = (
@@ -72,15 +79,25 @@ export function Jobs(): VNode {
             value={state}
             onChange={(state) => refine({ state })}
           />
+          <ProjectFilter />
+          <ExpiringFilter />
+          {selection.button}
+          <BulkActions kind="jobs" chosen={selection.chosen} reload={jobs.reload} />
         </div>
         <Await loaded={jobs}>
           {({ items, total }) => (
             <Table
               label="Jobs"
-              columns={columns(jobs.reload)}
+              columns={[selection.column, ...columns(jobs.reload)]}
               rows={items}
               rowKey={({ id }) => id}
-              empty={q || state || offset ? <Empty title="No job matches" /> : none}
+              empty={
+                q || state || project || expiring || offset ? (
+                  <Empty title="No job matches" />
+                ) : (
+                  none
+                )
+              }
               paging={pagingInAddress(offset, PAGE, total)}
             />
           )}

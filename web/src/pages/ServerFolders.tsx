@@ -1,6 +1,6 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { folders, type FolderEntry } from "../api/accounts";
+import { folders, type FolderEntry } from "../api/folders";
 import { formatBytes, plural } from "../base/format";
 import { useAction, useLoad } from "../base/hooks";
 import { Dialog, Search } from "../parts/controls";
@@ -87,14 +87,19 @@ export function ServerFolders({
   const [chosen, setChosen] = useState<ReadonlySet<string>>(new Set());
   const adding = useAction();
   const path = trail.at(-1);
-  const add = async (): Promise<void> => {
+  const [recursive, setRecursive] = useState(false);
+  const [progress, setProgress] = useState(0);
+  const add = async (paths: string[]): Promise<void> => {
     try {
-      for (const file of chosen) {
-        await folders.register(file);
-        setChosen((left) => toggled(left, file, false));
+      for (const [index, added] of paths.entries()) {
+        await folders.register(added, recursive, (part) =>
+          setProgress((index + part) / paths.length),
+        );
+        setChosen((left) => toggled(left, added, false));
       }
       onClose();
     } finally {
+      setProgress(0);
       onAdded();
     }
   };
@@ -108,6 +113,21 @@ export function ServerFolders({
           onClick={() => setTrail(trail.slice(0, -1))}
         />
         {path ? <code>{path}</code> : "The folders that are open to you"}
+        {path && (
+          <div class="inline push">
+            <label class="inline">
+              <input
+                type="checkbox"
+                checked={recursive}
+                onChange={() => setRecursive(!recursive)}
+              />
+              With subfolders
+            </label>
+            <button disabled={adding.busy} onClick={() => adding.run(() => add([path]))}>
+              Add the whole folder
+            </button>
+          </div>
+        )}
       </div>
       <Folder
         key={path}
@@ -119,10 +139,11 @@ export function ServerFolders({
       <Failure error={adding.error} />
       <div class="card-foot">
         <span class="muted">They are not copied, and take none of your quota.</span>
+        {adding.busy && <progress aria-label="Reading the files" value={progress} />}
         <button
           class="primary push"
           disabled={adding.busy || chosen.size === 0}
-          onClick={() => adding.run(add)}
+          onClick={() => adding.run(() => add([...chosen]))}
         >
           {adding.busy ? "Reading" : "Add"} {plural(chosen.size, "file")}
         </button>

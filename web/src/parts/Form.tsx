@@ -10,7 +10,8 @@ export type Entries = (name: string) => string;
 interface FormProps {
   /** The button's words. */
   action: string;
-  submit: (entry: Entries) => Promise<unknown>;
+  /** `ticked` gives the values of the ticked boxes of one name. */
+  submit: (entry: Entries, ticked: (name: string) => string[]) => Promise<unknown>;
   children: ComponentChildren;
 }
 
@@ -22,7 +23,10 @@ export function Form({ action, submit, children }: FormProps): VNode {
     const data = new FormData(form);
     event.preventDefault();
     sending.run(async () => {
-      await submit((name) => (data.get(name) as string | null) ?? "");
+      await submit(
+        (name) => (data.get(name) as string | null) ?? "",
+        (name) => data.getAll(name) as string[],
+      );
       form.reset();
     });
   };
@@ -56,6 +60,60 @@ export function Field({ label, help, ...input }: FieldProps): VNode {
         </p>
       )}
     </div>
+  );
+}
+
+interface ChoiceProps {
+  label: string;
+  name: string;
+  /** Each value with its text. */
+  options: (readonly [string, string])[];
+  initial?: string;
+}
+
+export function Choice({ label, name, options, initial }: ChoiceProps): VNode {
+  const id = useId();
+  return (
+    <div class="stack tight">
+      <label for={id}>{label}</label>
+      <select id={id} name={name}>
+        {options.map(([value, text]) => (
+          <option key={value} value={value} selected={value === initial}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </div>
+  );
+}
+
+interface TicksProps {
+  label: string;
+  name: string;
+  options: string[];
+  /** These are offered too, so that saving drops none unseen. */
+  initial?: string[];
+}
+
+/** Any number of names to choose; nothing if there are none. */
+export function Ticks({ label, name, options, initial = [] }: TicksProps): VNode | null {
+  const offered = [...new Set([...options, ...initial])];
+  if (offered.length === 0) return null;
+  return (
+    <fieldset class="ticks">
+      <legend>{label}</legend>
+      {offered.map((option) => (
+        <label key={option} class="inline">
+          <input
+            type="checkbox"
+            name={name}
+            value={option}
+            defaultChecked={initial.includes(option)}
+          />
+          {option}
+        </label>
+      ))}
+    </fieldset>
   );
 }
 

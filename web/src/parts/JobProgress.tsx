@@ -21,7 +21,11 @@ export function runningTime({ started_at, finished_at }: JobStatus): string | un
 }
 
 /** For a job that has yet to end: its place in the queue, or its stage. */
-export function JobProgress({ job }: { job: JobStatus }): VNode {
+export function JobProgress({
+  job,
+}: {
+  job: Pick<JobStatus, "state" | "stage" | "progress" | "queue_position">;
+}): VNode {
   const ahead = (job.queue_position ?? 1) - 1;
   const waiting = ahead === 0 ? "Next in the queue" : `${plural(ahead, "job")} ahead in the queue`;
   return (

@@ -1,3 +1,5 @@
+import type { VNode } from "preact";
+import { useState } from "preact/hooks";
 import type { Column } from "./Table";
 
 export function matches(name: string, search: string): boolean {
@@ -35,4 +37,30 @@ export function toggled<T>(set: ReadonlySet<T>, item: T, present: boolean): Set<
   if (present) copy.add(item);
   else copy.delete(item);
   return copy;
+}
+
+interface Selection<T> {
+  /** The ticked rows among those shown. */
+  chosen: T[];
+  column: Column<T>;
+  /** Selects all rows or none. */
+  button: VNode | false;
+}
+
+export function useSelection<T extends { id: string; name: string }>(shown: T[]): Selection<T> {
+  const [ids, setIds] = useState<ReadonlySet<string>>(new Set());
+  const chosen = shown.filter(({ id }) => ids.has(id));
+  const all = chosen.length === shown.length;
+  const ticks = tickColumn<T>({
+    title: "Select",
+    label: ({ name }) => `Select ${name}`,
+    isTicked: ({ id }) => ids.has(id),
+    onTick: ({ id }, ticked) => setIds(toggled(ids, id, ticked)),
+  });
+  const button = shown.length > 0 && (
+    <button onClick={() => setIds(new Set(all ? [] : shown.map(({ id }) => id)))}>
+      {all ? "Select none" : "Select all"}
+    </button>
+  );
+  return { chosen, column: { ...ticks, unseen: true }, button };
 }

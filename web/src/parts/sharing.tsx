@@ -7,9 +7,11 @@ import { Dialog } from "./controls";
 import { Form } from "./Form";
 import type { Column } from "./Table";
 
-function audience({ owner, owned, shared }: Possession): string {
-  if (!owned) return `Shared by ${owner}`;
-  return shared ? "Shared with the lab" : "Private";
+function audience({ owner, owned, shared, project_name }: Possession): string {
+  const project = project_name === null ? "" : `, in ${project_name}`;
+  if (!owned) return `Shared by ${owner}${project}`;
+  if (shared) return `Shared with the lab${project}`;
+  return project_name === null ? "Private" : `In ${project_name}`;
 }
 
 /** None on a server without accounts. */

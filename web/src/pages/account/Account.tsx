@@ -1,17 +1,29 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { accounts, session, type Session, type Token } from "../../api/accounts";
+import { accounts, session, type Scope, type Session, type Token } from "../../api/accounts";
 import { apiUrl } from "../../api/client";
 import { formatBytes, formatMoment } from "../../base/format";
 import { useAction, useLoad, useTitle } from "../../base/hooks";
 import { Card, DeleteButton, Snippet } from "../../parts/controls";
-import { Field, Form, NewPassword, type Entries } from "../../parts/Form";
+import { Choice, Field, Form, NewPassword, type Entries } from "../../parts/Form";
 import { Await, Failure } from "../../parts/states";
 import { List, type Column } from "../../parts/Table";
+
+const SCOPES: Record<Scope, string> = {
+  full: "All that you can",
+  read: "Only read",
+  metrics: "Only read the metrics",
+};
 
 function tokenColumns(reload: () => void): Column<Token>[] {
   return [
     { name: "name", title: "Name", value: ({ name }) => name },
+    { name: "scope", title: "May do", value: ({ scope }) => SCOPES[scope] },
+    {
+      name: "expires",
+      title: "Expires",
+      show: ({ expires_at }) => (expires_at ? formatMoment(expires_at) : "Never"),
+    },
     { name: "made", title: "Made", show: ({ created_at }) => formatMoment(created_at) },
     {
       name: "used",
@@ -39,7 +51,13 @@ function Tokens(): VNode {
   const tokens = useLoad("tokens", accounts.tokens);
   const [made, setMade] = useState<Token & { token: string }>();
   const make = async (entry: Entries): Promise<void> => {
-    setMade(await accounts.createToken(entry("name")));
+    setMade(
+      await accounts.createToken(
+        entry("name"),
+        entry("scope") as Scope,
+        entry("days") ? Number(entry("days")) : undefined,
+      ),
+    );
     tokens.reload();
   };
   return (
@@ -49,7 +67,21 @@ function Tokens(): VNode {
           label="What it is for"
           name="name"
           required
-          help="A token lets curl or a script do all that you can. Keep it like a password."
+          help="A token lets curl or a script act as you. Keep it like a password."
+        />
+        <Choice
+          label="What it may do"
+          name="scope"
+          options={Object.entries(SCOPES).filter(
+            ([scope]) => scope !== "metrics" || session.value?.admin,
+          )}
+        />
+        <Field
+          label="Days until it expires"
+          name="days"
+          type="number"
+          min={1}
+          help="Leave it empty for a token that never expires."
         />
       </Form>
       {made && tokens.value?.some(({ id }) => id === made.id) && (
@@ -113,19 +145,23 @@ function storage({ storage_used, quota }: Session): string {
 export function Account(): VNode {
   const current = useLoad("session", accounts.refresh);
   const leaving = useAction();
+  // With single sign-on, the password and signing out are the institute's.
+  const hasPassword = session.value?.signed_in_by !== "proxy";
   useTitle("Account");
   return (
     <div class="stack narrow form">
       <div class="page-head">
         <h1>{session.value?.user}</h1>
         <span class="muted">{current.value && storage(current.value)}</span>
-        <button class="push" onClick={() => leaving.run(accounts.signOut)}>
-          Sign out
-        </button>
+        {hasPassword && (
+          <button class="push" onClick={() => leaving.run(accounts.signOut)}>
+            Sign out
+          </button>
+        )}
       </div>
       <Failure error={leaving.error} />
       <Tokens />
-      <Password />
+      {hasPassword && <Password />}
     </div>
   );
 }

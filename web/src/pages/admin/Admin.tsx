@@ -1,21 +1,28 @@
 import type { VNode } from "preact";
-import { admin, session, type AuditEntry, type ServerStatus } from "../../api/accounts";
+import { session } from "../../api/accounts";
+import { admin, type AuditEntry, type ServerStatus } from "../../api/admin";
 import { formatBytes, formatMoment, formatNumber, formatValue } from "../../base/format";
 import { useLoad, usePolling, useTitle } from "../../base/hooks";
-import { useCount, useRoute } from "../../base/router";
+import { link, useCount, useRoute } from "../../base/router";
 import { Card, Facts, Snippet } from "../../parts/controls";
 import { RowSearch } from "../../parts/ServedTable";
 import { Await, Empty } from "../../parts/states";
 import { pagingInAddress, Table, type Column } from "../../parts/Table";
+import { Groups } from "./Groups";
+import { Queue } from "./Queue";
 import { Users } from "./Users";
 
-const PAGE = 10;
+const PAGE = 20;
 const POLL_MS = 5000;
 
 const AUDIT_COLUMNS: Column<AuditEntry>[] = [
   { name: "at", title: "When", show: ({ at }) => formatMoment(at) },
   { name: "actor", title: "Who", value: ({ actor }) => actor },
-  { name: "address", title: "From", value: ({ address }) => address ?? "The command line" },
+  {
+    name: "address",
+    title: "From",
+    value: ({ actor, address }) => address ?? (actor ? "The server" : "The command line"),
+  },
   { name: "action", title: "Action", show: ({ action }) => <code>{action}</code> },
   { name: "subject", title: "On", value: ({ subject }) => subject },
 ];
@@ -23,6 +30,7 @@ const AUDIT_COLUMNS: Column<AuditEntry>[] = [
 function Load({ status }: { status: ServerStatus }): VNode {
   const figures = [
     ["Workers busy", `${status.jobs.running} of ${status.workers}`],
+    ["Workers stuck", formatNumber(status.stuck_jobs.length)],
     ["Jobs queued", formatNumber(status.jobs.queued)],
     ["Jobs failed", formatNumber(status.jobs.failed)],
     ["Stored", formatBytes(status.storage_used)],
@@ -81,9 +89,45 @@ function NoAccounts(): VNode {
   );
 }
 
-export function Admin(): VNode {
+const TABS: Record<string, [string, (status: ServerStatus) => VNode]> = {
+  jobs: [
+    "Load and jobs",
+    (status) => (
+      <>
+        <Load status={status} />
+        <Queue stuck={status.stuck_jobs} />
+      </>
+    ),
+  ],
+  accounts: [
+    "Accounts and groups",
+    ({ settings }) =>
+      session.value?.user ? (
+        <>
+          <Users hasSingleSignOn={Boolean(settings.proxy_user_header)} />
+          <Groups />
+        </>
+      ) : (
+        <NoAccounts />
+      ),
+  ],
+  audit: ["Audit trail", () => <Audit />],
+  settings: [
+    "Settings",
+    ({ settings }) => (
+      <div class="card card-body">
+        <Facts
+          facts={Object.entries(settings).map(([name, value]) => [name, formatValue(value)])}
+        />
+      </div>
+    ),
+  ],
+};
+
+export function Admin({ tab = "" }: { tab?: string }): VNode {
   const status = useLoad("status", admin.status);
-  const { version, started_at, settings = {} } = status.value ?? {};
+  const { version, started_at } = status.value ?? {};
+  const current = Object.hasOwn(TABS, tab) ? tab : "jobs";
   usePolling(status, POLL_MS);
   useTitle("Server");
   return (
@@ -96,16 +140,14 @@ export function Admin(): VNode {
           </span>
         )}
       </div>
-      <Await loaded={status}>{(loaded) => <Load status={loaded} />}</Await>
-      {session.value?.user ? <Users /> : <NoAccounts />}
-      <Audit />
-      <Card title="Settings">
-        <div class="card-body">
-          <Facts
-            facts={Object.entries(settings).map(([name, value]) => [name, formatValue(value)])}
-          />
-        </div>
-      </Card>
+      <nav aria-label="Administration" class="tabs views">
+        {Object.entries(TABS).map(([name, [title]]) => (
+          <a key={name} href={link(`admin/${name}`)} aria-current={name === current && "page"}>
+            {title}
+          </a>
+        ))}
+      </nav>
+      <Await loaded={status}>{TABS[current][1]}</Await>
     </div>
   );
 }

@@ -1,7 +1,7 @@
 import type { VNode } from "preact";
 import { useState } from "preact/hooks";
-import { admin, type User } from "../../api/accounts";
-import { formatBytes } from "../../base/format";
+import { admin, type User } from "../../api/admin";
+import { formatBytes, formatCoreHours } from "../../base/format";
 import { useLoad } from "../../base/hooks";
 import { DeleteButton, Dialog } from "../../parts/controls";
 import { Field, Form, NewPassword, type Entries } from "../../parts/Form";
@@ -24,14 +24,24 @@ function Rank({ user }: { user?: User }): VNode {
   );
 }
 
-function NewUser({ onDone }: { onDone: () => void }): VNode {
+function NewUser({ needsPassword, onDone }: { needsPassword: boolean; onDone: () => void }): VNode {
   const add = (entry: Entries): Promise<void> =>
-    admin.createUser(entry("name").trim(), entry("password"), entry("admin") !== "").then(onDone);
+    admin
+      .createUser(entry("name").trim(), entry("password") || undefined, entry("admin") !== "")
+      .then(onDone);
   return (
     <Dialog title="New account" onClose={onDone}>
       <Form action="Add" submit={add}>
         <Field label="Name" name="name" autocomplete="off" required />
-        <NewPassword label="Password" />
+        {needsPassword ? (
+          <NewPassword label="Password" />
+        ) : (
+          <NewPassword
+            label="Password"
+            required={false}
+            help="Leave it empty for single sign-on."
+          />
+        )}
         <Rank />
       </Form>
     </Dialog>
@@ -43,6 +53,7 @@ function ChangeUser({ user, onDone }: { user: User; onDone: () => void }): VNode
     const quota = entry("quota") ? Math.round(Number(entry("quota")) * GIGABYTE) : null;
     await admin.changeUser(user.name, {
       admin: entry("admin") !== "",
+      disabled: entry("disabled") !== "",
       password: entry("password") || undefined,
       quota: quota === user.quota ? undefined : quota,
     });
@@ -62,6 +73,10 @@ function ChangeUser({ user, onDone }: { user: User; onDone: () => void }): VNode
         />
         <NewPassword required={false} help="Leave it empty to keep the present one." />
         <Rank user={user} />
+        <label class="inline">
+          <input type="checkbox" name="disabled" defaultChecked={user.disabled} />
+          Disabled: cannot sign in, and keeps their data
+        </label>
       </Form>
     </Dialog>
   );
@@ -69,7 +84,19 @@ function ChangeUser({ user, onDone }: { user: User; onDone: () => void }): VNode
 
 function columns(edit: (user: User) => void, reload: () => void): Column<User>[] {
   return [
-    { name: "name", title: "Name", value: ({ name }) => name },
+    {
+      name: "name",
+      title: "Name",
+      value: ({ name }) => name,
+      show: ({ name, disabled }) =>
+        disabled ? (
+          <>
+            {name} <span class="badge warning">disabled</span>
+          </>
+        ) : (
+          name
+        ),
+    },
     { name: "admin", title: "Administrator", value: ({ admin }) => admin },
     {
       name: "used",
@@ -79,6 +106,14 @@ function columns(edit: (user: User) => void, reload: () => void): Column<User>[]
       show: (user) => formatBytes(user.storage_used),
     },
     { name: "quota", title: "Quota", numeric: true, show: quotaText },
+    {
+      name: "cost",
+      title: "Core-hours",
+      help: "Of the jobs that the account still has",
+      numeric: true,
+      value: (user) => user.core_seconds,
+      show: (user) => formatCoreHours(user.core_seconds),
+    },
     { name: "running", title: "Running", numeric: true, value: ({ running }) => running },
     { name: "queued", title: "Queued", numeric: true, value: ({ queued }) => queued },
     {
@@ -93,7 +128,7 @@ function columns(edit: (user: User) => void, reload: () => void): Column<User>[]
           </button>
           <DeleteButton
             what={`the account ${user.name}`}
-            consequence="Its tokens stop working, and its files and jobs go to the first administrator."
+            consequence="Its tokens stop working, and its files and jobs go to the first administrator. To keep them private, disable the account instead."
             remove={() => admin.deleteUser(user.name).then(reload)}
           />
         </div>
@@ -102,7 +137,7 @@ function columns(edit: (user: User) => void, reload: () => void): Column<User>[]
   ];
 }
 
-export function Users(): VNode {
+export function Users({ hasSingleSignOn }: { hasSingleSignOn: boolean }): VNode {
   const users = useLoad("users", admin.users);
   const [editing, setEditing] = useState<User | "new">();
   const done = (): void => {
@@ -128,7 +163,7 @@ export function Users(): VNode {
         )}
       </Await>
       {editing === "new" ? (
-        <NewUser onDone={done} />
+        <NewUser needsPassword={!hasSingleSignOn} onDone={done} />
       ) : (
         editing && <ChangeUser user={editing} onDone={done} />
       )}

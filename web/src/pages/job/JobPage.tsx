@@ -1,12 +1,14 @@
 import type { VNode } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { api, hasEnded, Problem } from "../../api/client";
-import type { Analysis, Job, JobStatus } from "../../api/types";
+import type { Analysis, Change, Job, JobStatus } from "../../api/types";
 import { formatMoment } from "../../base/format";
-import { useLoad, usePolling, useTitle } from "../../base/hooks";
+import { useAction, useLoad, usePolling, useTitle } from "../../base/hooks";
 import { go, link } from "../../base/router";
 import { Icon } from "../../parts/Icon";
 import { JobProgress, runningTime, StateBadge } from "../../parts/JobProgress";
+import { ProjectButton } from "../../parts/projects";
+import { KeepButton, RetentionBadge } from "../../parts/retention";
 import { ShareButton } from "../../parts/sharing";
 import { Await, Empty, Failure } from "../../parts/states";
 import { JobActions } from "./JobActions";
@@ -30,18 +32,33 @@ function useLive(loaded: Job): Job {
   return newer ? { ...loaded, ...heard.status } : loaded;
 }
 
+/** Runs the job again as it is, for a failure whose cause has passed. */
+function Retry({ id }: { id: string }): VNode {
+  const retrying = useAction();
+  const retry = async (): Promise<void> => go(link(`jobs/${(await api.rerunJob(id)).id}`));
+  return (
+    <>
+      <div>
+        <button disabled={retrying.busy} onClick={() => retrying.run(retry)}>
+          Retry without changes
+        </button>
+      </div>
+      <Failure error={retrying.error} />
+    </>
+  );
+}
+
 function Unfinished({ job }: { job: Job }): VNode {
   const { error } = job;
   return (
     <>
-      {job.state === "failed" && error && (
-        <Failure error={new Problem(error.message, error.cure ?? undefined)} />
-      )}
+      {error && <Failure error={new Problem(error.message, error.cure ?? undefined)} />}
       {job.state === "cancelled" && (
         <div class="card">
           <Empty title="This job was cancelled">It left no results.</Empty>
         </div>
       )}
+      {hasEnded(job) && <Retry id={job.id} />}
       {!hasEnded(job) && (
         <div class="card card-body stack">
           <JobProgress job={job} />
@@ -67,7 +84,9 @@ function LoadedJob({ loaded, analysis, reload }: LoadedJobProps): VNode {
     formatMoment(job.created_at),
     runningTime(job),
     !job.owned && `shared by ${job.owner}`,
+    loaded.project_name && `in ${loaded.project_name}`,
   ];
+  const change = (wanted: Change): Promise<void> => api.changeJob(job.id, wanted).then(reload);
   useTitle(job.name);
   return (
     <div class={succeeded ? "stack" : "stack narrow"}>
@@ -75,13 +94,20 @@ function LoadedJob({ loaded, analysis, reload }: LoadedJobProps): VNode {
         <h1>{job.name}</h1>
         {!succeeded && <StateBadge state={job.state} />}
         <span class="muted">{facts.filter(Boolean).join(" · ")}</span>
+        <RetentionBadge {...loaded} />
         <div class="inline push">
           {job.owned && job.owner && (
             <ShareButton
               shared={loaded.shared}
               consequence="Everyone with an account can then see its results and log, and use its outputs. Some outputs hold its reads or counts. Its input files stay private."
-              change={(shared) => api.shareJob(job.id, shared).then(reload)}
+              change={(shared) => change({ shared })}
             />
+          )}
+          {job.owned && (
+            <>
+              <ProjectButton current={loaded.project} change={(project) => change({ project })} />
+              <KeepButton kept={loaded.keep} change={(keep) => change({ keep })} />
+            </>
           )}
           {succeeded && (
             <a class="button" href={api.archiveUrl(job.id)} download>

@@ -9,6 +9,7 @@ import { OutputTable } from "../../parts/OutputTable";
 import { clearedTableQuery } from "../../parts/ServedTable";
 import { Table, type Column } from "../../parts/Table";
 import type { Finished } from "../../views/view";
+import { LinkButton } from "./LinkButton";
 
 export function Summary({ result, analysis }: Finished): VNode {
   const titles = new Map(analysis?.summary.map(({ name, title }) => [name, title]));
@@ -93,6 +94,12 @@ export function Downloads({ job, result }: Finished): VNode {
     },
     { name: "rows", title: "Rows", numeric: true, value: ({ rows }) => rows ?? null },
     { name: "size", title: "Size", numeric: true, show: ({ size }) => formatBytes(size) },
+    {
+      name: "link",
+      title: "Link",
+      unseen: true,
+      show: ({ file }) => <LinkButton job={job.id} file={file} />,
+    },
   ];
   return (
     <div class="card">
