@@ -1,6 +1,7 @@
 // Who gets in.
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { operations } from "./openapi.mjs";
 import {
@@ -12,9 +13,9 @@ import {
   until,
   withServer,
 } from "./server.mjs";
+import { TUS } from "./tus.mjs";
 
 const counts = simulateCounts();
-const TUS = { "Tus-Resumable": "1.0.0" };
 
 it("has the routes of openapi.json in its route table, each with the same access", () => {
   const source = readFileSync(new URL("../../server/api/routes.c", import.meta.url), "utf8");
@@ -52,7 +53,7 @@ it("serves only its own machine until there is an account, whose administrator i
   }));
 
 describe("a lab's server", () => {
-  const server = new Server();
+  const server = new Server("--folders", dirname(counts));
   let admin, owner, other, ids;
 
   before(async () => {
@@ -73,27 +74,49 @@ describe("a lab's server", () => {
       files: (await owner.get("/files")).items[0].id,
       uploads: upload.headers.location.split("/").at(-1),
       tokens: (await owner.get("/tokens")).items[0].id,
+      queue: jobs,
+      projects: (await owner.expect(201, "POST", "/projects", { name: "Plate 4" })).id,
+      registrations: (
+        await owner.expect(
+          202,
+          "POST",
+          "/registrations",
+          { path: counts },
+          { Prefer: "respond-async" },
+        )
+      ).id,
     };
   });
   after(() => server.stop());
 
   /** Calls every route of those kinds of access, on the owner's things. */
-  async function walk(client, access, status) {
-    const chosen = operations.filter((operation) => access.test(operation["x-access"]));
+  async function walk(client, access, status, methods = /./) {
+    const chosen = operations.filter(
+      (operation) => access.test(operation["x-access"]) && methods.test(operation.method),
+    );
     assert.ok(chosen.length > 0);
     for (const { method, path } of chosen) {
-      const filled = path.replace("{id}", ids[path.split("/")[1]]).replace(/\{\w+\}/, "owner");
+      const filled = path.replace("{id}", ids[path.split("/")[1]]).replace(/\{\w+\}/g, "owner");
       await client.expect(status, method, filled, method === "PATCH" ? {} : undefined, TUS);
     }
   }
 
   it("guards every route", async () => {
-    await walk(server, /^(?!public)/, 401);
-    await walk(new Client(server, { Authorization: "Bearer wrong" }), /^(?!public)/, 401);
-    await walk(other, /^admin/, 403);
+    await walk(server, /^(?!public|link)/, 401);
+    await walk(new Client(server, { Authorization: "Bearer wrong" }), /^(?!public|link)/, 401);
+    await walk(other, /^(admin|metrics)/, 403);
+    await walk(server, /^link/, 404);
+    await walk(owner, /^link/, 404);
     await walk(other, /reader|owner/, 404);
     await walk(admin, /reader|owner/, 404);
     assert.equal((await other.get("/jobs")).total + (await other.get("/files")).total, 0);
+    for (const list of ["/uploads", "/projects"]) assert.equal((await admin.get(list)).total, 0);
+    const { deleted, refused } = await admin.expect(200, "POST", "/deletions", {
+      jobs: [ids.jobs],
+      files: [ids.files],
+      force: true,
+    });
+    assert.deepEqual([deleted, refused.map(({ status }) => status)], [[], [404, 404]]);
     for (const input of [ids.files, `${ids.jobs}/counts.tsv.gz`]) {
       await other.expect(400, "POST", "/jobs", {
         analysis: "strand-sv",
@@ -115,6 +138,69 @@ describe("a lab's server", () => {
     await share(false);
     await walk(other, /reader/, 404);
     assert.equal((await admin.get("/audit?q=share")).total, 4);
+  });
+
+  it("lets a project's members read and not change, until they leave", async () => {
+    const move = (project) =>
+      Promise.all(
+        ["jobs", "files"].map((kind) =>
+          owner.expect(200, "PATCH", `/${kind}/${ids[kind]}`, { project }),
+        ),
+      );
+    await move(ids.projects);
+    await walk(other, /reader|owner/, 404);
+    await owner.expect(200, "PATCH", `/projects/${ids.projects}`, { users: ["other"] });
+    assert.equal((await other.get(`/jobs/${ids.jobs}/tables/cells`)).total, 20);
+    await walk(other, /(file|job|project)-owner/, 403);
+    await walk(admin, /reader|owner/, 404);
+    const { refused } = await other.expect(200, "POST", "/deletions", { jobs: [ids.jobs] });
+    assert.equal(refused[0].status, 403);
+    await owner.expect(200, "PATCH", `/projects/${ids.projects}`, { users: [] });
+    await walk(other, /reader|owner/, 404);
+    await move(null);
+  });
+
+  it("holds a token to its scope on every route", async () => {
+    const scoped = (name, scope) =>
+      new Client(server, {
+        Authorization: `Bearer ${server.command(["token", "add", name, "--scope", scope])}`,
+      });
+    for (const name of ["owner", "admin"]) {
+      await walk(scoped(name, "read"), /^(?!public|link)/, 403, /^(?!GET|HEAD)/);
+    }
+    await scoped("owner", "read").get(`/jobs/${ids.jobs}/result`);
+    const disguised = { ...TUS, "X-HTTP-Method-Override": "DELETE" };
+    await scoped("owner", "read").expect(
+      403,
+      "GET",
+      `/uploads/${ids.uploads}`,
+      undefined,
+      disguised,
+    );
+    const metrics = scoped("admin", "metrics");
+    await walk(metrics, /^(?!public|link|metrics)/, 403);
+    await walk(metrics, /^metrics/, 200);
+    await owner.expect(400, "POST", "/tokens", { name: "a", scope: "metrics" });
+    await owner.expect(400, "POST", "/tokens", { name: "a", scope: "write" });
+  });
+
+  it("shuts a disabled account out of every route, and hands its data to nobody", async () => {
+    const { headers } = await server.send("POST", "/session", {
+      name: "owner",
+      password: PASSWORD,
+    });
+    const browser = new Client(server, { Cookie: headers["set-cookie"][0].split(";")[0] });
+    assert.equal(
+      (await admin.expect(200, "PATCH", "/users/owner", { disabled: true })).disabled,
+      true,
+    );
+    await walk(owner, /^(?!public|link)/, 401);
+    await server.expect(401, "POST", "/session", { name: "owner", password: PASSWORD });
+    await walk(admin, /reader|owner/, 404);
+    server.command(["user", "enable", "owner"]);
+    await owner.get(`/jobs/${ids.jobs}`);
+    await browser.expect(401, "GET", "/jobs");
+    await admin.expect(409, "PATCH", "/users/admin", { disabled: true });
   });
 
   it("tells nothing of another's file with the same content", async () => {

@@ -48,6 +48,12 @@ it("replaces an earlier result, and never a user's files", () => {
   assert.deepEqual(readdirSync(own), ["thesis.txt"]);
 });
 
+it("makes the folder that --cache names", () => {
+  const cache = join(scratchFolder(), "indexes", "of", "mine");
+  assert.equal(run(join(scratchFolder(), "out"), "--cache", cache).status, 0);
+  assert.ok(existsSync(cache));
+});
+
 it("writes a VCF that bcftools reads by its index, with a column a cell", () => {
   const out = join(scratchFolder(), "out");
   assert.equal(run(out).status, 0);
@@ -58,6 +64,8 @@ it("writes a VCF that bcftools reads by its index, with a column a cell", () => 
   const events = readFileSync(join(out, "events.tsv"), "utf8").trim().split("\n").slice(1);
   const carriers = (line) => line.split(" ").filter((field) => /^[01]\/1$/.test(field)).length;
   assert.equal(query.stderr, "");
+  assert.equal(run(out).status, 0, "each index is a listed output, which a second run may replace");
+  assert.ok(readFileSync(join(out, "sv_calls.vcf.gz.tbi")).length > 0);
   assert.ok(events.length > 0);
   assert.deepEqual(
     query.stdout

@@ -33,7 +33,7 @@ describe("a server", () => {
     const { JobRequest, Health } = (await server.get("/openapi.json")).components.schemas;
     assert.equal(JobRequest.oneOf.length, items.length);
     assert.equal(JobRequest.oneOf[0].properties.params.properties.bin_size.default, 100000);
-    assert.equal(faults(Health, { status: "ill" }).length, 2);
+    assert.equal(faults(Health, { status: "ill" }).length, 3);
   });
 
   it("serves the viewer under a strict policy", async () => {

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
 import { it } from "node:test";
@@ -11,8 +11,10 @@ import {
   PASSWORD,
   scratchFolder,
   Server,
+  sendRaw,
   simulateCounts,
   strandlab,
+  until,
   withServer,
 } from "./server.mjs";
 
@@ -31,25 +33,6 @@ it("takes settings from a config file, and names a wrong line", async () => {
   }
 });
 
-it("backs up beside a running server, restores, and finds damage", () =>
-  withServer([], async (server) => {
-    const user = server.addUser("user");
-    const job = await user.analyse(simulateCounts());
-    const restored = new Server();
-    server.command(["backup", restored.data]);
-    restored.command(["check"]);
-    await withServer(restored, async () => {
-      const path = `/jobs/${job}/tables/sv_calls`;
-      assert.deepEqual(await new Client(restored, user.headers).get(path), await user.get(path));
-    });
-    const stored = join(restored.data, "files", readdirSync(join(restored.data, "files"))[0]);
-    chmodSync(stored, 0o600);
-    writeFileSync(stored, "rot", { flag: "r+" });
-    const check = strandlab(["check", "--data", restored.data]);
-    assert.deepEqual([check.status, /counts.tsv.gz/.test(check.stderr)], [1, true]);
-    server.command(["check"]);
-  }));
-
 it("refuses a second server, and leaves a newer version's folder untouched", async () => {
   const server = new Server();
   await withServer(server, () =>
@@ -63,27 +46,56 @@ it("refuses a second server, and leaves a newer version's folder untouched", asy
   assert.deepEqual(readFileSync(database), newer);
 });
 
-it("serves TLS", async () => {
+it("serves TLS, and takes a new certificate on SIGHUP unless it is unusable", async () => {
   const [certificate, key] = ["certificate.pem", "key.pem"].map((name) =>
     join(scratchFolder(), name),
   );
-  const request =
-    "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
-  execFileSync("openssl", [...request.split(" "), "-out", certificate, "-keyout", key], {
-    stdio: "ignore",
-  });
+  const renew = (keyPath) => {
+    const request =
+      "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1";
+    execFileSync("openssl", [...request.split(" "), "-out", certificate, "-keyout", keyPath], {
+      stdio: "ignore",
+    });
+    return readFileSync(certificate);
+  };
+  const first = renew(key);
   await withServer(["--tls-certificate", certificate, "--tls-key", key], async (server) => {
-    server.ca = readFileSync(certificate);
+    server.ca = first;
     server.addUser("user");
     assert.match(server.address, /^https:/);
     const { headers } = await server.send("POST", "/session", { name: "user", password: PASSWORD });
     assert.match(headers["set-cookie"][0], /; Secure$/);
+
+    renew(`${key}.other`);
+    server.process.kill("SIGHUP");
+    await until(() => /old certificate stays/.test(server.log()));
+    await server.get("/health");
+    const second = renew(key);
+    server.process.kill("SIGHUP");
+    await until(() => /certificate was reloaded/.test(server.log()));
+    await assert.rejects(server.get("/health"), /certificate/);
+    server.ca = second;
+    await server.get("/health");
   });
 });
 
-it("works behind a proxy, under a prefix", () =>
-  withServer(["--public-url", "https://lab.example/tools/sv/", "--trust-proxy"], async (server) => {
-    const user = server.addUser("user", "--admin");
+it("outlives SIGHUP without a certificate, and refuses a proxy while there is no account", () =>
+  withServer([], async (server) => {
+    server.process.kill("SIGHUP");
+    await until(() => /SIGHUP/.test(server.log()));
+    assert.equal((await sendRaw(server, "GET /api/v1/session HTTP/1.1")).status, 200);
+    // What nginx sends for a bare proxy_pass.
+    assert.equal((await sendRaw(server, "GET /api/v1/session HTTP/1.0")).status, 403);
+    for (const flags of [["--public-url", "https://lab.example"], ["--trust-proxy"]]) {
+      const { status, stderr } = serve("--data", join(server.folder, "other"), ...flags);
+      assert.deepEqual([status, /needs an account/.test(stderr)], [2, true]);
+    }
+  }));
+
+it("works behind a proxy, under a prefix", () => {
+  const server = new Server("--public-url", "https://lab.example/tools/sv/", "--trust-proxy");
+  const user = server.addUser("user", "--admin");
+  return withServer(server, async () => {
     const proxied = { Origin: "https://lab.example", "X-Forwarded-For": "198.51.100.1, 192.0.2.7" };
     const behind = new Client(
       { address: `${server.address}tools/sv/` },
@@ -94,7 +106,8 @@ it("works behind a proxy, under a prefix", () =>
     await behind.expect(204, "DELETE", `/files/${json.id}`);
     assert.equal((await user.get("/audit")).items[0].address, "192.0.2.7");
     assert.match((await fetch(`${server.address}tools/sv`)).url, /\/tools\/sv\/$/);
-  }));
+  });
+});
 
 it("answers hundreds of requests that come at once", () =>
   withServer([], async (server) => {

@@ -2,10 +2,20 @@
 // schema/openapi.json. STRANDLAB names the program.
 import assert from "node:assert/strict";
 import { spawn, spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
 import { once } from "node:events";
-import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs";
+import {
+  closeSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+} from "node:fs";
 import http from "node:http";
 import https from "node:https";
+import { connect } from "node:net";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { createInterface } from "node:readline";
@@ -29,6 +39,17 @@ process.once("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
 /** A new folder, which is removed when the process ends. */
 export const scratchFolder = () => mkdtempSync(join(scratch, "folder-"));
+
+/** Each path in a folder, with its file's checksum. */
+export const snapshot = (folder) =>
+  readdirSync(folder, { recursive: true })
+    .sort()
+    .map((name) => {
+      const path = join(folder, name);
+      return statSync(path).isFile()
+        ? `${name} ${createHash("sha256").update(readFileSync(path)).digest("hex")}`
+        : name;
+    });
 
 /** Asks again until `look` gives something. */
 export async function until(look) {
@@ -137,6 +158,7 @@ export class Server extends Client {
   data = join(this.folder, "data");
   /** Words to put before the program, to run it under a limit. */
   wrapper = [];
+  program = PROGRAM;
 
   constructor(...flags) {
     super();
@@ -151,7 +173,7 @@ export class Server extends Client {
     const floor = this.flags.includes("--min-free-gb") ? [] : ["--min-free-gb", "0"];
     const [program, ...words] = [
       ...this.wrapper,
-      PROGRAM,
+      this.program,
       "serve",
       "--data",
       this.data,
@@ -176,6 +198,13 @@ export class Server extends Client {
     assert.equal((await this.exited)[0], 0, this.log().slice(-4000));
   }
 
+  /** Stops it, and starts it with these flags in place of its own. */
+  async restart(...flags) {
+    await this.stop();
+    this.flags = flags.map(String);
+    await this.start();
+  }
+
   async kill() {
     this.process.kill("SIGKILL");
     await this.exited;
@@ -197,6 +226,14 @@ export class Server extends Client {
     this.command(["user", "add", name, ...flags], `${PASSWORD}\n`);
     return new Client(this, { Authorization: `Bearer ${this.command(["token", "add", name])}` });
   }
+}
+
+/** Sends a request line and headers as they are, and returns all that comes before the server hangs up. */
+export async function sendRaw(server, ...lines) {
+  const socket = connect(new URL(server.address).port, "127.0.0.1");
+  socket.write([...lines, "Host: localhost", "Connection: close", "", ""].join("\r\n"));
+  const reply = Buffer.concat(await socket.toArray()).toString("latin1");
+  return { status: Number(reply.split(" ")[1]), body: reply.slice(reply.indexOf("\r\n\r\n") + 4) };
 }
 
 /** Runs `use` on a server, which is stopped afterwards. */

@@ -6,8 +6,9 @@ import { existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "no
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { after, before, it } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
 import { counts, expectSameOutputs, failureOf, logOf, submitFile } from "./executors.mjs";
-import { PROGRAM, scratchFolder, Server, until, withServer } from "./server.mjs";
+import { PROGRAM, scratchFolder, Server, strandlab, until, withServer } from "./server.mjs";
 
 const folder = scratchFolder();
 process.env.SLURM_CONF = join(folder, "slurm.conf");
@@ -138,13 +139,110 @@ it("says why Slurm refuses a job, or cannot start it", async () => {
   );
 });
 
+const partition = (setting) => run("scontrol", "update", "PartitionName=lab", setting);
+
+it("waits out a drained partition beyond its patience, and asks no more than the partition allows", () => {
+  const flags = [
+    "--slurm-patience-minutes",
+    0.01,
+    "--threads",
+    7,
+    "--slurm-options=--comment=a;b --nice=3",
+  ];
+  return withServer(["--executor", "slurm", ...flags], async (server) => {
+    partition("State=DRAIN");
+    partition("MaxTime=20");
+    const job = await submitFile(server);
+    await until(async () => /inactive or drain/.test((await server.get(`/jobs/${job}`)).stage));
+    await sleep(2500);
+    partition("State=UP");
+    await expectSameOutputs(server, job);
+    partition("MaxTime=UNLIMITED");
+    assert.equal(
+      queue("--states=all", `--name=strandlab-${job}-1`, "--format=%l %c %k %y"),
+      "20:00 2 a;b 3",
+    );
+    assert.ok((await server.get("/queue/jobs")).items[0].core_seconds > 0);
+  });
+});
+
+it("fails a job by name that a limit would keep pending for ever", () =>
+  withServer(["--executor", "slurm", "--slurm-patience-minutes", 0.01], async (server) => {
+    partition("State=DOWN");
+    const job = await submitFile(server);
+    await until(async () => /Slurm's queue/.test((await server.get(`/jobs/${job}`)).stage));
+    const order = JSON.parse(readFileSync(join(server.data, "cluster", job, "1", "errand.json")));
+    assert.deepEqual([order.cache_folder, order.cache_limit], [join(server.data, "indexes"), 32e9]);
+    partition("MaxTime=1");
+    partition("State=UP");
+    assert.match(
+      await failureOf(server, job),
+      /cannot start the job \(PartitionTimeLimit\).*0.5 hours/,
+    );
+    await until(() => queue() === "");
+    partition("MaxTime=UNLIMITED");
+  }));
+
+// The cluster has no accounting database, so an sbatch that stands before Slurm's gives these refusals.
+it("waits out a submit limit but not a limit on one job, and passes the QOS on", async () => {
+  const bin = scratchFolder();
+  const refusal = join(bin, "refusal");
+  const policy =
+    "sbatch: error: Batch job submission failed: Job violates accounting/QOS policy (job submit limit, user's size and/or time limits)";
+  const refuse = (code) => writeFileSync(refusal, `sbatch: error: ${code}\n${policy}\n`);
+  const script = `#!/bin/sh
+    echo "$@" >>"${bin}/calls"
+    ! cat "${refusal}" 2>/dev/null && exec ${run("sh", "-c", "command -v sbatch")} "$@"
+    exit 1`;
+  writeFileSync(join(bin, "sbatch"), script, { mode: 0o700 });
+  const server = new Server(
+    "--executor",
+    "slurm",
+    "--slurm-qos",
+    "normal",
+    "--slurm-patience-minutes",
+    0.01,
+  );
+  server.wrapper = ["env", `PATH=${bin}:${process.env.PATH}`];
+  await withServer(server, async () => {
+    refuse("QOSMaxWallDurationPerJobLimit");
+    assert.match(
+      await failureOf(server, await submitFile(server)),
+      /refuses.*QOSMaxWallDurationPerJobLimit/,
+    );
+    refuse("a site's own words");
+    assert.match(await failureOf(server, await submitFile(server)), /refuses.*a site's own words/);
+    refuse("QOSMaxSubmitJobPerUserLimit");
+    const job = await submitFile(server);
+    const calls = () =>
+      readFileSync(join(bin, "calls"), "utf8")
+        .split("\n")
+        .filter((line) => line.includes(job));
+    await until(() => calls().length >= 3);
+    rmSync(refusal);
+    await expectSameOutputs(server, job);
+    assert.match(calls()[0], / --qos normal /);
+  });
+  for (const options of ["--mem=1G", "-C fast"]) {
+    assert.match(
+      strandlab(["serve", "--data", bin, `--slurm-options=${options}`]).stderr,
+      /slurm_options cannot hold/,
+    );
+  }
+});
+
 it("waits for an absent controller, as long as it is told to", () =>
   withServer(["--executor", "slurm"], (patient) =>
     withServer(["--executor", "slurm", "--slurm-patience-minutes", 0.01], async (hasty) => {
       cluster("stop-controller");
       const job = await submitFile(patient);
-      assert.match(await failureOf(hasty, await submitFile(hasty)), /has not answered/);
-      await until(async () => /does not answer/.test((await patient.get(`/jobs/${job}`)).stage));
+      assert.match(
+        await failureOf(hasty, await submitFile(hasty)),
+        /has not answered.*Unable to contact/,
+      );
+      const words = /does not answer.*Unable to contact/;
+      await until(async () => words.test((await patient.get(`/jobs/${job}`)).stage));
+      await until(async () => words.test(await logOf(patient, job)) && words.test(patient.log()));
       cluster("start-controller");
       await expectSameOutputs(patient, job);
     }),

@@ -8,24 +8,9 @@ import { it } from "node:test";
 import { Upload } from "tus-js-client";
 import { crashRounds } from "./crash.mjs";
 import { scratchFolder, Server, simulateCounts, until, withServer } from "./server.mjs";
+import { create, part, TUS } from "./tus.mjs";
 
 const counts = simulateCounts();
-const TUS = { "Tus-Resumable": "1.0.0" };
-const part = (offset) => ({
-  ...TUS,
-  "Upload-Offset": offset,
-  "Content-Type": "application/offset+octet-stream",
-});
-
-async function create(server, size) {
-  const reply = await server.send("POST", "/uploads", undefined, {
-    ...TUS,
-    "Upload-Length": size,
-    "Upload-Metadata": "a YQ==,filename YS5iaW4=",
-  });
-  assert.equal(reply.status, 201);
-  return reply.headers.location.replace("/api/v1", "");
-}
 
 const offsetOf = async (server, path) =>
   Number((await server.send("HEAD", path, undefined, TUS)).headers["upload-offset"]);

@@ -13,7 +13,7 @@ import { dirname, join } from "node:path";
 import { test } from "node:test";
 import { counts, plain } from "./executors.mjs";
 import { withRelay } from "./relay.mjs";
-import { PROGRAM, scratchFolder, Server, until, withServer } from "./server.mjs";
+import { PROGRAM, scratchFolder, Server, strandlab, until, withServer } from "./server.mjs";
 
 /** Submits strand-sv. The promise has the process as `child`. */
 function submit(address, { file = counts, flags = [], env = {} } = {}) {
@@ -183,6 +183,56 @@ test("submit goes on where it was after lost connections and a killed server", (
       assert.deepEqual(sent("range"), ["bytes=50-"]);
       assert.equal((await server.get("/jobs")).total, 1);
     });
+  }));
+
+test("submit resumes the upload of a run that was killed, within a quota for one copy", () =>
+  withServer(["--quota-gb", (1.5 * statSync(counts).size) / 1e9], async (server) => {
+    let running;
+    const kill = async (passage) => {
+      const waiting = await passage.passStart(1000);
+      await until(() => uploadedBytes(server)[0] === 1000);
+      running.child.kill("SIGKILL");
+      waiting.destroy();
+    };
+    await withRelay(server, [["PATCH", /uploads/, kill]], async (address) => {
+      running = submit(address);
+      assert.equal((await running).signal, "SIGKILL");
+    });
+    // Another file of that name and size must not continue it.
+    const other = join(scratchFolder(), "counts.tsv.gz");
+    writeFileSync(other, readFileSync(counts).fill(1, 2000, 2001));
+    assertFails(await submit(server.address, { file: other }), /quota[^]*unfinished uploads/);
+    const again = await submit(server.address, { flags: ["--verbose"] });
+    assertSameAsRun(again);
+    assert.match(again.stderr, /Resuming counts.tsv.gz at byte 1000/);
+  }));
+
+test("submit --detach prints the job's id, and fetch gets its folder later", () =>
+  withServer([], async (server) => {
+    const project = (await server.expect(201, "POST", "/projects", { name: "a" })).id;
+    const detach = (...flags) =>
+      strandlab([
+        "submit",
+        "strand-sv",
+        "--server",
+        server.address,
+        "--counts",
+        counts,
+        "--detach",
+        ...flags,
+      ]);
+    const fetch = (id) => {
+      const out = join(scratchFolder(), "result");
+      return { ...strandlab(["fetch", id, "--server", server.address, "--out", out]), out };
+    };
+    await server.expect(200, "PATCH", "/queue", { paused: true });
+    const { status, stdout } = detach("--project", project);
+    const job = await server.get(`/jobs/${stdout.trim()}`);
+    assert.deepEqual([status, job.state, job.project], [0, "queued", project]);
+    await server.expect(200, "PATCH", "/queue", { paused: false });
+    assertSameAsRun(fetch(job.id));
+    assertFails(fetch("none"), /there is no job none/);
+    assert.equal(detach("--out", "result").status, 2);
   }));
 
 test("submit says where the job is when its patience ends", () =>
