@@ -200,7 +200,7 @@ test("submit resumes the upload of a run that was killed, within a quota for one
     });
     // Another file of that name and size must not continue it.
     const other = join(scratchFolder(), "counts.tsv.gz");
-    writeFileSync(other, readFileSync(counts).fill(1, 2000, 2001));
+    writeFileSync(other, readFileSync(counts).fill(1, 4, 5)); // the time in its gzip header
     assertFails(await submit(server.address, { file: other }), /quota[^]*unfinished uploads/);
     const again = await submit(server.address, { flags: ["--verbose"] });
     assertSameAsRun(again);

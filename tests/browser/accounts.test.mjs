@@ -5,11 +5,11 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { after, before, test } from "node:test";
 import { PASSWORD, scratchFolder, Server } from "../api/server.mjs";
-import { assertAccessible, launchBrowser, readTable, settle, visit } from "./viewer.mjs";
+import { awaitCell, fill, press, REFUSED, signIn, visitSignedIn } from "./users.mjs";
+import { assertAccessible, launchBrowser, readTable, visit } from "./viewer.mjs";
 
 /** @typedef {import("playwright-core").Page} Page */
 
-const REFUSED = /status of 40[134]/;
 const sequencer = join(scratchFolder(), "sequencer");
 const server = new Server("--folders", sequencer);
 let browser;
@@ -34,34 +34,9 @@ after(async () => {
 /** @type {(route: string, use: (page: Page) => Promise<void>, expected: RegExp) => Promise<void>} */
 const open = (route, use, expected) => visit(browser, `${server.address}#/${route}`, use, expected);
 
-/** @type {(page: Page, name: string) => Promise<void>} */
-const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
-
-/** @type {(page: Page, fields: Record<string, string>) => Promise<void>} */
-async function fill(page, fields) {
-  for (const [label, text] of Object.entries(fields))
-    await page.getByLabel(label, { exact: true }).fill(text);
-}
-
-/** @type {(page: Page, name: string, password?: string) => Promise<void>} */
-async function signIn(page, name, password = PASSWORD) {
-  await fill(page, { Name: name, Password: password });
-  await press(page, "Sign in");
-}
-
 /** @type {(name: string, route: string, use: (page: Page) => Promise<void>, expected?: RegExp) => Promise<void>} */
-function visitAs(name, route, use, expected = REFUSED) {
-  return open(
-    route,
-    async (page) => {
-      await signIn(page, name);
-      await page.getByLabel(`Account of ${name}`).waitFor();
-      await settle(page);
-      await use(page);
-    },
-    expected,
-  );
-}
+const visitAs = (name, route, use, expected) =>
+  visitSignedIn(browser, `${server.address}#/${route}`, name, use, expected);
 
 /** @type {(page: Page, path: string) => Promise<any>} */
 const ask = (page, path) =>
@@ -73,9 +48,6 @@ const upload = (page, name, buffer) =>
     .locator("input[type=file]")
     .first()
     .setInputFiles({ name, buffer, mimeType: "application/octet-stream" });
-
-/** @type {(page: Page, name: string) => Promise<void>} */
-const awaitCell = (page, name) => page.getByRole("cell", { name, exact: true }).first().waitFor();
 
 test("signing in leads to the page asked for, and signing out closes it", () =>
   open(
@@ -96,15 +68,21 @@ test("signing in leads to the page asked for, and signing out closes it", () =>
     REFUSED,
   ));
 
-test("a token works until it is deleted", () =>
+test("a token has the scope and life asked for, and works until it is deleted", () =>
   visitAs("ben", "account", async (page) => {
-    await fill(page, { "What it is for": "pipeline" });
+    await fill(page, { "What it is for": "pipeline", "Days until it expires": "30" });
+    await page.getByLabel("What it may do").selectOption("Only read");
     await press(page, "Make a token");
     const headers = {
       Authorization: `Bearer ${await page.getByLabel("The new token").textContent()}`,
     };
     const status = async () => (await fetch(`${server.address}api/v1/jobs`, { headers })).status;
     assert.equal(await status(), 200);
+    const [{ scope, expires_at }] = (await ask(page, "tokens")).items;
+    assert.deepEqual(
+      [scope, Math.round((Date.parse(expires_at) - Date.now()) / 864e5)],
+      ["read", 30],
+    );
     await assertAccessible(page);
     await press(page, "Delete the token pipeline");
     await press(page, "Delete");
@@ -168,7 +146,7 @@ for (const [mishap, happen] of Object.entries(MISHAPS)) {
           } else await route.continue();
         });
         await page.locator("input[type=file]").first().setInputFiles(path);
-        await awaitCell(page, name);
+        await page.getByLabel(`Select ${name}`).waitFor();
         assert.deepEqual(offsets, ["0", `${arrived}`]);
         const sha256 = createHash("sha256").update(content).digest("hex");
         assert.equal((await ask(page, `files?sha256=${sha256}`)).total, 1);
@@ -236,7 +214,7 @@ test("a shared job can be read by others, but not changed", () =>
   }));
 
 test("an administrator adds an account, limits it and removes it, and the trail says so", () =>
-  visitAs("ada", "admin", async (page) => {
+  visitAs("ada", "admin/accounts", async (page) => {
     await press(page, "New account");
     await fill(page, { Name: "dora", Password: PASSWORD });
     await press(page, "Add");
@@ -258,6 +236,7 @@ test("an administrator adds an account, limits it and removes it, and the trail 
     await press(page, "Delete the account dora");
     await press(page, "Delete");
     await page.getByLabel("Change dora").waitFor({ state: "detached" });
+    await page.getByRole("link", { name: "Audit trail" }).click();
     await page.getByLabel("Search the trail").fill("user.remove");
     await awaitCell(page, "user.remove");
     const rows = await readTable(page, "Audit trail");

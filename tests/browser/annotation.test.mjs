@@ -106,8 +106,9 @@ describe("bands and genes", () => {
         .waitFor();
       const boxes = await Promise.all((await labels.all()).map((label) => label.boundingBox()));
       for (const [i, a] of boxes.entries()) {
+        // Letters are 11 pixels high; browsers pad their boxes differently.
         const overlaps = (b) =>
-          Math.abs(a.y - b.y) < a.height - 1 && a.x < b.x + b.width && b.x < a.x + a.width;
+          Math.abs(a.y - b.y) < 11 && a.x < b.x + b.width && b.x < a.x + a.width;
         assert.deepEqual(boxes.slice(i + 1).filter(overlaps), []);
       }
     }));

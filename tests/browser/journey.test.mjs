@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { after, before, describe, it } from "node:test";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, download, openTab, readTable, settle } from "./viewer.mjs";
+import { assertAccessible, download, openTab, readTable, sentBy, settle } from "./viewer.mjs";
 
 const CELLS = 30;
 const BIN = 100_000;
@@ -61,8 +61,7 @@ describe("a plate of BAM files", () => {
       await page.getByText("The same with curl").click();
       const [, body] = /-d '(.*)'$/.exec(await page.getByLabel("curl command").textContent());
 
-      const [request] = await Promise.all([page.waitForRequest("**/api/v1/jobs"), start.click()]);
-      assert.deepEqual(request.postDataJSON(), JSON.parse(body));
+      assert.deepEqual(await sentBy(start), JSON.parse(body));
       await page.getByRole("img", { name: /^Heat map of calls/ }).waitFor();
       job = new URL(page.url()).hash.slice(2);
     }));

@@ -2,8 +2,11 @@
 // "firefox", in the system's Firefox through WebDriver BiDi.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
+import { readdirSync, readFileSync, rmSync, statSync } from "node:fs";
+import { join } from "node:path";
 import axe from "axe-core";
 import { chromium, firefox } from "playwright-core";
+import { scratchFolder, until } from "../api/server.mjs";
 
 /** @typedef {import("playwright-core").Page} Page */
 /** @typedef {import("playwright-core").Locator} Locator */
@@ -12,7 +15,8 @@ export const LAPTOP = { width: 1366, height: 768 };
 /** A job may be slow on a loaded machine. Nothing waits this long unless it fails. */
 const PATIENCE_MS = 120_000;
 
-export const IN_FIREFOX = process.env.TEST_BROWSER === "firefox";
+const IN_FIREFOX = process.env.TEST_BROWSER === "firefox";
+const downloadsPath = scratchFolder();
 
 /** @type {(program: string) => string} */
 const onPath = (program) =>
@@ -26,6 +30,7 @@ export function launchBrowser() {
   return IN_FIREFOX
     ? firefox.launch({
         channel: "moz-firefox",
+        downloadsPath,
         executablePath: process.env.FIREFOX ?? onPath("firefox-esr"),
       })
     : chromium.launch({
@@ -107,24 +112,20 @@ export async function openExample(page, analysis) {
 }
 
 /**
- * Holds the page, as it stands, against axe in both themes.
+ * Holds the page, as it stands, against axe in both themes. That is left to Chromium: axe takes most
+ * of a test's time, and the Firefox driver cannot change the theme.
  * @param {Page} page
  * @returns {Promise<void>}
  */
 export async function assertAccessible(page) {
   await settle(page);
+  if (IN_FIREFOX) return;
   if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
   for (const [colorScheme, options] of [
     ["dark", { runOnly: ["color-contrast", "link-in-text-block"] }],
     ["light", {}],
   ]) {
-    // The Firefox driver cannot change the system's theme, so the viewer's own switch is pressed.
-    await (IN_FIREFOX
-      ? page.evaluate(
-          (label) => document.querySelector(`[aria-label="${label}"]`)?.click(),
-          `Switch to ${colorScheme}`,
-        )
-      : page.emulateMedia({ colorScheme }));
+    await page.emulateMedia({ colorScheme });
     await page.locator(`html[data-theme=${colorScheme}]`).waitFor();
     const { violations } = await page.evaluate(
       (options) => window.axe.run({ ...options, preload: false, resultTypes: ["violations"] }),
@@ -166,13 +167,54 @@ export async function readTable(page, name) {
 }
 
 /**
+ * The Firefox driver does not report a file that the page itself made, so it is awaited on the disk.
+ * Firefox keeps an empty file under the final name until it renames the full one.
+ * @param {Locator} control
+ * @returns {Promise<{name: string, bytes: Buffer}>}
+ */
+async function downloadInFirefox(control) {
+  await control.click();
+  const name = await until(() =>
+    readdirSync(downloadsPath).find(
+      (name) =>
+        !name.endsWith(".part") &&
+        statSync(join(downloadsPath, name), { throwIfNoEntry: false })?.size,
+    ),
+  );
+  const bytes = readFileSync(join(downloadsPath, name));
+  rmSync(join(downloadsPath, name));
+  return { name, bytes };
+}
+
+/**
  * Clicks something that gives a file.
  * @param {Locator} control
  * @returns {Promise<{name: string, bytes: Buffer}>}
  */
 export async function download(control) {
+  if (IN_FIREFOX) return downloadInFirefox(control);
   const [file] = await Promise.all([control.page().waitForEvent("download"), control.click()]);
   const chunks = [];
   for await (const chunk of await file.createReadStream()) chunks.push(chunk);
   return { name: file.suggestedFilename(), bytes: Buffer.concat(chunks) };
+}
+
+/**
+ * Clicks something, and returns the JSON that the page then posts. The Firefox driver does not show
+ * a request's body, so it is taken from the page's own call.
+ * @param {Locator} control
+ * @returns {Promise<unknown>}
+ */
+export async function sentBy(control) {
+  await control.page().evaluate(() => {
+    const { fetch } = window;
+    window.sent = new Promise((resolve) => {
+      window.fetch = (url, options) => {
+        if (options?.method === "POST") resolve(JSON.parse(options.body));
+        return fetch(url, options);
+      };
+    });
+  });
+  await control.click();
+  return control.page().evaluate(() => window.sent);
 }
