@@ -153,6 +153,16 @@ static void prepare_process(pid_t parent)
     }
 }
 
+/* On a node, the partition may have given fewer CPUs than the server wanted. */
+static int threads_of(const json_t *order)
+{
+    const char *text = sl_row_integer(order, "parent") ? NULL : getenv("SLURM_CPUS_PER_TASK");
+    int64_t given = text ? strtol(text, NULL, 10) : 0;
+    int64_t wanted = sl_row_integer(order, "threads");
+
+    return (int)(given > 0 && given < wanted ? given : wanted);
+}
+
 /* A node that does not see the cache's folder works without it. */
 static sl_cache cache_of(worker *self, const json_t *order)
 {
@@ -171,13 +181,10 @@ static sl_status do_job(worker *self, const json_t *order, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_path outputs = sl_errand_path(&self->errand, "out");
-    sl_host host = {outputs.text,
-                    (int)sl_row_integer(order, "threads"),
-                    (uint64_t)sl_row_integer(order, "memory_limit"),
-                    self,
-                    report_progress,
-                    report_line,
-                    is_dismissed};
+    sl_host host = {
+        outputs.text, threads_of(order), (uint64_t)sl_row_integer(order, "memory_limit"),
+        self,         report_progress,   report_line,
+        is_dismissed};
     const char *version = sl_row_text(order, "version");
 
     if (!version || strcmp(version, sl_engine_version()) != 0) {

@@ -129,7 +129,7 @@ static sl_status handle_refusal(attempt *self, sl_error *error)
 static sl_status submit(attempt *self, sl_error *error)
 {
     self->limits = sl_slurm_partition_limits(&self->slurm);
-    self->request.cpus = SL_MIN(self->request.cpus, self->limits.cpus);
+    self->errand.threads = self->request.cpus = SL_MIN(self->request.cpus, self->limits.cpus);
     self->request.bytes = fmin(self->request.bytes, self->limits.bytes);
     self->request.seconds = fmin(self->request.seconds, self->limits.seconds);
 

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "engine/base/buffer.h"
+
 #define GROUPS                                                                                     \
     "SELECT name, (SELECT json_group_array(name) FROM (SELECT u.name FROM group_members "          \
     "JOIN users u ON u.id = user WHERE user_group = g.id ORDER BY 1)) AS 'users:json' FROM "       \
@@ -46,6 +48,7 @@ sl_status sl_groups_set(sl_store *store, const sl_actor *actor, const char *name
         "INSERT OR REPLACE INTO group_members SELECT g.id, u.id FROM user_groups g, users u "
         "WHERE g.name = ?1 AND u.name = ?2 RETURNING 1"};
     sl_status status = SL_OK;
+    sl_buffer subject = {0};
 
     SL_TRY(sl_store_begin(store, error));
     SL_TRY(sl_check_name(name, "name", error));
@@ -57,8 +60,15 @@ sl_status sl_groups_set(sl_store *store, const sl_actor *actor, const char *name
                      SL_SQL("INSERT OR IGNORE INTO user_groups (name) VALUES (?1)", SL_TEXT(name)),
                      error));
     SL_TRY(sl_member_list_replace(store, &members, name, users, error));
-    SL_TRY(sl_audit(store, actor, "group.set", name, error));
+    /* Members read what is shared with the group, so the audit trail names them. */
+    sl_buffer_printf(&subject, "%s:", name);
+    for (size_t i = 0; i < json_array_size(users); i++) {
+        sl_buffer_printf(&subject, " %s", json_string_value(json_array_get(users, i)));
+    }
+    SL_TRY(sl_buffer_check(&subject, error));
+    SL_TRY(sl_audit(store, actor, "group.set", users ? subject.data : name, error));
 out:
+    sl_buffer_free(&subject);
     return sl_db_end(store->writer, status, error);
 }
 

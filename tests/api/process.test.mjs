@@ -130,6 +130,10 @@ it("reads HDF5 outside the server, and fails a file on which the library loops f
     assert.match(local.stderr, cause);
     assert.deepEqual([local.status, readdirSync(dirname(out))], [1, []]);
     assert.match(await failureOf(server, bad), cause);
+
+    const crashing = await submit("crash.h5ad", damaged);
+    process.kill(await workerOf(server, crashing), "SIGSEGV");
+    assert.match(await failureOf(server, crashing), /crashed.*crash\.h5ad is damaged/);
   });
 });
 

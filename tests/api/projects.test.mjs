@@ -51,6 +51,7 @@ describe("a lab", () => {
     server.command(["group", "set", "Wet lab", "--users", "cleo"]);
     await ben.expect(404, "GET", `/jobs/${job}`);
     await cleo.get(`/jobs/${job}`);
+    assert.equal((await admin.get("/audit?q=group.set")).items[0].subject, "Wet lab: cleo");
     server.command(["project", "share", project, "--users", "ben"]);
     await admin.expect(204, "DELETE", "/groups/Wet%20lab");
     await cleo.expect(404, "GET", `/jobs/${job}`);

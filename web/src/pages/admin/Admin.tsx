@@ -28,9 +28,12 @@ const AUDIT_COLUMNS: Column<AuditEntry>[] = [
 ];
 
 function Load({ status }: { status: ServerStatus }): VNode {
+  const stuck = status.stuck_jobs.length;
   const figures = [
-    ["Workers busy", `${status.jobs.running} of ${status.workers}`],
-    ["Workers stuck", formatNumber(status.stuck_jobs.length)],
+    [
+      "Workers busy",
+      `${status.jobs.running} of ${status.workers}${stuck ? `, ${stuck} stuck` : ""}`,
+    ],
     ["Jobs queued", formatNumber(status.jobs.queued)],
     ["Jobs failed", formatNumber(status.jobs.failed)],
     ["Stored", formatBytes(status.storage_used)],
