@@ -54,7 +54,7 @@ describe("the pages", () => {
         let refusals = 0;
         await page.route("**/uploads", (route) =>
           route.request().headers()["upload-metadata"].includes(btoa("cell7.txt")) && !refusals++
-            ? route.fulfill({ status: 507 })
+            ? route.fulfill({ status: 507, json: {} })
             : route.continue(),
         );
         await page.locator(".drop").evaluate((zone) => {

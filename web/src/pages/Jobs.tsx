@@ -13,7 +13,7 @@ import { useSelection } from "../parts/selection";
 import { refine, RowSearch } from "../parts/ServedTable";
 import { sharingColumns } from "../parts/sharing";
 import { Await, Empty } from "../parts/states";
-import { pagingInAddress, Table, type Column } from "../parts/Table";
+import { actionsColumn, pagingInAddress, Table, type Column } from "../parts/Table";
 import { JobActions } from "./job/JobActions";
 
 const PAGE = 25;
@@ -36,13 +36,7 @@ function columns(reload: () => void): Column<JobStatus>[] {
     ...retentionColumns<JobStatus>(),
     { name: "created", title: "Submitted", show: (job) => formatMoment(job.created_at) },
     { name: "time", title: "Took", numeric: true, show: runningTime },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: (job) => <JobActions job={job} onChange={reload} onDeleted={reload} />,
-    },
+    actionsColumn((job) => <JobActions job={job} onChange={reload} onDeleted={reload} />),
   ];
 }
 

@@ -8,7 +8,7 @@ import { link } from "../base/router";
 import { DeleteButton, Dialog } from "../parts/controls";
 import { Field, Form, Ticks, type Entries } from "../parts/Form";
 import { Await, Empty } from "../parts/states";
-import { List, type Column } from "../parts/Table";
+import { actionsColumn, List, type Column } from "../parts/Table";
 
 function EditProject({ project, onDone }: { project?: Project; onDone: () => void }): VNode {
   const directory = useLoad("directory", projects.directory);
@@ -78,12 +78,8 @@ function columns(edit: (project: Project) => void, reload: () => void): Column<P
     },
     contents("files", "Files", "file"),
     contents("jobs", "Jobs", "job"),
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: (project) =>
+    actionsColumn(
+      (project) =>
         project.owned && (
           <div class="inline actions">
             <button
@@ -100,7 +96,7 @@ function columns(edit: (project: Project) => void, reload: () => void): Column<P
             />
           </div>
         ),
-    },
+    ),
   ];
 }
 

@@ -5,7 +5,7 @@ import { formatBytes, formatMoment } from "../base/format";
 import { useLoad } from "../base/hooks";
 import { DeleteButton } from "../parts/controls";
 import { Failure } from "../parts/states";
-import { List, type Column } from "../parts/Table";
+import { actionsColumn, List, type Column } from "../parts/Table";
 
 function columns(reload: () => void): Column<UnfinishedUpload>[] {
   return [
@@ -17,19 +17,13 @@ function columns(reload: () => void): Column<UnfinishedUpload>[] {
       show: ({ offset, size }) => `${formatBytes(offset)} of ${formatBytes(size)}`,
     },
     { name: "expires", title: "Kept until", show: ({ expires_at }) => formatMoment(expires_at) },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: ({ id, name }) => (
-        <DeleteButton
-          what={`the upload of ${name}`}
-          consequence="What has arrived is deleted, and no longer counts against your quota."
-          remove={() => api.deleteUpload(id).then(reload)}
-        />
-      ),
-    },
+    actionsColumn(({ id, name }) => (
+      <DeleteButton
+        what={`the upload of ${name}`}
+        consequence="What has arrived is deleted, and no longer counts against your quota."
+        remove={() => api.deleteUpload(id).then(reload)}
+      />
+    )),
   ];
 }
 

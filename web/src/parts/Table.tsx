@@ -19,6 +19,11 @@ export interface Column<T> {
   show?: (row: T) => ComponentChildren;
 }
 
+/** The last column, for each row's buttons. */
+export function actionsColumn<T>(show: (row: T) => ComponentChildren): Column<T> {
+  return { name: "actions", title: "Actions", unseen: true, numeric: true, show };
+}
+
 interface TableProps<T> {
   label: string;
   columns: Column<T>[];

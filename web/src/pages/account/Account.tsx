@@ -7,7 +7,7 @@ import { useAction, useLoad, useTitle } from "../../base/hooks";
 import { Card, DeleteButton, Snippet } from "../../parts/controls";
 import { Choice, Field, Form, NewPassword, type Entries } from "../../parts/Form";
 import { Await, Failure } from "../../parts/states";
-import { List, type Column } from "../../parts/Table";
+import { actionsColumn, List, type Column } from "../../parts/Table";
 
 const SCOPES: Record<Scope, string> = {
   full: "All that you can",
@@ -31,19 +31,13 @@ function tokenColumns(reload: () => void): Column<Token>[] {
       help: "To the hour",
       show: ({ used_at }) => (used_at ? formatMoment(used_at) : "Never"),
     },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: ({ id, name }) => (
-        <DeleteButton
-          what={`the token ${name}`}
-          consequence="Scripts that use it are refused from now on."
-          remove={() => accounts.revokeToken(id).then(reload)}
-        />
-      ),
-    },
+    actionsColumn(({ id, name }) => (
+      <DeleteButton
+        what={`the token ${name}`}
+        consequence="Scripts that use it are refused from now on."
+        remove={() => accounts.revokeToken(id).then(reload)}
+      />
+    )),
   ];
 }
 

@@ -6,7 +6,7 @@ import { useLoad } from "../../base/hooks";
 import { DeleteButton, Dialog } from "../../parts/controls";
 import { Field, Form, Ticks, type Entries } from "../../parts/Form";
 import { Await, Empty } from "../../parts/states";
-import { List, type Column } from "../../parts/Table";
+import { actionsColumn, List, type Column } from "../../parts/Table";
 
 function EditGroup({ group, onDone }: { group?: Group; onDone: () => void }): VNode {
   const directory = useLoad("directory", projects.directory);
@@ -52,28 +52,22 @@ function columns(edit: (group: Group) => void, reload: () => void): Column<Group
       title: "Members",
       show: ({ users }) => <p class="prose">{users.join(", ")}</p>,
     },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: (group) => (
-        <div class="inline actions">
-          <button
-            class="quiet"
-            aria-label={`Change the group ${group.name}`}
-            onClick={() => edit(group)}
-          >
-            Change
-          </button>
-          <DeleteButton
-            what={`the group ${group.name}`}
-            consequence="Its members lose the projects that were shared with it."
-            remove={() => admin.deleteGroup(group.name).then(reload)}
-          />
-        </div>
-      ),
-    },
+    actionsColumn((group) => (
+      <div class="inline actions">
+        <button
+          class="quiet"
+          aria-label={`Change the group ${group.name}`}
+          onClick={() => edit(group)}
+        >
+          Change
+        </button>
+        <DeleteButton
+          what={`the group ${group.name}`}
+          consequence="Its members lose the projects that were shared with it."
+          remove={() => admin.deleteGroup(group.name).then(reload)}
+        />
+      </div>
+    )),
   ];
 }
 

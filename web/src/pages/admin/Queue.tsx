@@ -12,7 +12,7 @@ import { Form } from "../../parts/Form";
 import { JobProgress, STATE_NAMES, StateBadge } from "../../parts/JobProgress";
 import { refine } from "../../parts/ServedTable";
 import { Await, Empty, Failure } from "../../parts/states";
-import { pagingInAddress, Table, type Column } from "../../parts/Table";
+import { actionsColumn, pagingInAddress, Table, type Column } from "../../parts/Table";
 
 const PAGE = 15;
 const POLL_MS = 2000;
@@ -79,12 +79,8 @@ function columns(stuck: string[], cancel: (job: QueueJob) => void): Column<Queue
       numeric: true,
       value: ({ size }) => (size ? formatBytes(size) : null),
     },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: (job) =>
+    actionsColumn(
+      (job) =>
         !hasEnded(job) && (
           <div class="inline actions">
             <button aria-label={`Cancel ${job.id}`} onClick={() => cancel(job)}>
@@ -92,7 +88,7 @@ function columns(stuck: string[], cancel: (job: QueueJob) => void): Column<Queue
             </button>
           </div>
         ),
-    },
+    ),
   ];
 }
 

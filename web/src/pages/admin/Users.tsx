@@ -6,7 +6,7 @@ import { useLoad } from "../../base/hooks";
 import { DeleteButton, Dialog } from "../../parts/controls";
 import { Field, Form, NewPassword, type Entries } from "../../parts/Form";
 import { Await } from "../../parts/states";
-import { List, type Column } from "../../parts/Table";
+import { actionsColumn, List, type Column } from "../../parts/Table";
 
 const GIGABYTE = 1e9;
 
@@ -116,24 +116,18 @@ function columns(edit: (user: User) => void, reload: () => void): Column<User>[]
     },
     { name: "running", title: "Running", numeric: true, value: ({ running }) => running },
     { name: "queued", title: "Queued", numeric: true, value: ({ queued }) => queued },
-    {
-      name: "actions",
-      title: "Actions",
-      unseen: true,
-      numeric: true,
-      show: (user) => (
-        <div class="inline actions">
-          <button class="quiet" aria-label={`Change ${user.name}`} onClick={() => edit(user)}>
-            Change
-          </button>
-          <DeleteButton
-            what={`the account ${user.name}`}
-            consequence="Its tokens stop working, and its files and jobs go to the first administrator. To keep them private, disable the account instead."
-            remove={() => admin.deleteUser(user.name).then(reload)}
-          />
-        </div>
-      ),
-    },
+    actionsColumn((user) => (
+      <div class="inline actions">
+        <button class="quiet" aria-label={`Change ${user.name}`} onClick={() => edit(user)}>
+          Change
+        </button>
+        <DeleteButton
+          what={`the account ${user.name}`}
+          consequence="Its tokens stop working, and its files and jobs go to the first administrator. To keep them private, disable the account instead."
+          remove={() => admin.deleteUser(user.name).then(reload)}
+        />
+      </div>
+    )),
   ];
 }
 
