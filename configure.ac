@@ -14,7 +14,7 @@ PKG_CHECK_MODULES([ENGINE], [htslib >= 1.16 hdf5 >= 1.10.7 jansson >= 2.13 libcr
 AC_CHECK_LIB([minimap2], [mm_idx_str],
     [AC_SUBST([MINIMAP2_LIBS], ["-Wl,--wrap=mm_idx_get -l:libminimap2.a"])],
     [AC_MSG_ERROR([libminimap2 is missing])], [-lz -lm -lpthread])
-PKG_CHECK_MODULES([SERVER], [libmicrohttpd >= 0.9.71 sqlite3 >= 3.38 libsodium libcurl >= 7.84])
+PKG_CHECK_MODULES([SERVER], [libmicrohttpd >= 0.9.71 gnutls >= 3.6 sqlite3 >= 3.38 libsodium libcurl >= 7.84])
 PKG_CHECK_MODULES([CMOCKA], [cmocka], [], [AC_MSG_WARN([make check needs cmocka])])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])

@@ -18,7 +18,13 @@ void sl_vcf_write_contig(sl_writer *writer, const char *name)
 
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome)
 {
-    sl_write_printf(writer, "##fileformat=VCFv4.2\n##source=strandlab %s\n", PACKAGE_VERSION);
+    sl_vcf_write_start_as(writer, genome, "4.2");
+}
+
+void sl_vcf_write_start_as(sl_writer *writer, const sl_genome *genome, const char *version)
+{
+    sl_write_printf(writer, "##fileformat=VCFv%s\n##source=strandlab %s\n", version,
+                    PACKAGE_VERSION);
     for (size_t i = 0; i < genome->chromosomes.count; i++) {
         sl_write_printf(writer, "##contig=<ID=");
         sl_vcf_write_contig(writer, genome->chromosomes.items[i].name);
@@ -55,6 +61,11 @@ sl_status sl_vcf_index(const char *path, const char *name, sl_error *error)
     SL_TRY(sl_buffer_check(&local, error));
     errno = 0;
     if (tbx_index_build(local.data, CSI_SMALLEST_BIN_BITS, &tbx_conf_vcf) != 0) {
+        SL_TRY(sl_fail_errno(error, "index", name));
+    }
+    /* htslib sets ERANGE for a position past 2^29, which only the CSI index can hold. */
+    errno = 0;
+    if (tbx_index_build(local.data, 0, &tbx_conf_vcf) != 0 && errno != ERANGE) {
         SL_TRY(sl_fail_errno(error, "index", name));
     }
 out:

@@ -11,6 +11,8 @@
 
 /* The first lines of the header: version, source and contigs. A length of 0 is left out. */
 void sl_vcf_write_start(sl_writer *writer, const sl_genome *genome);
+/* The same for a version other than 4.2. FORMAT/GP holds probabilities only from 4.3 on. */
+void sl_vcf_write_start_as(sl_writer *writer, const sl_genome *genome, const char *version);
 
 /* The header line's fields up to FORMAT. The samples' names follow, and then sl_end_header. */
 void sl_vcf_put_columns(sl_writer *writer);
@@ -19,7 +21,8 @@ void sl_vcf_put_columns(sl_writer *writer);
 void sl_vcf_write_contig(sl_writer *writer, const char *name);
 void sl_vcf_put_contig(sl_writer *writer, const char *name);
 
-/* Writes PATH.csi beside the closed, sorted file. `name` is for messages. */
+/* Writes PATH.csi beside the closed, sorted file, and PATH.tbi unless a position is too large for
+ * that format. The schema must list both. `name` is for messages. */
 sl_status sl_vcf_index(const char *path, const char *name, sl_error *error);
 
 #endif

@@ -54,7 +54,7 @@ describe("the pages", () => {
         let refusals = 0;
         await page.route("**/uploads", (route) =>
           route.request().headers()["upload-metadata"].includes(btoa("cell7.txt")) && !refusals++
-            ? route.fulfill({ status: 507 })
+            ? route.fulfill({ status: 507, json: {} })
             : route.continue(),
         );
         await page.locator(".drop").evaluate((zone) => {
@@ -160,7 +160,7 @@ describe("the pages", () => {
       await page.getByRole("link", { name: MARKUP, exact: true }).waitFor({ state: "hidden" });
       const rows = await readTable(page, "Jobs");
       assert.deepEqual(
-        rows.map((row) => row.slice(0, 3)),
+        rows.map((row) => row.slice(1, 4)),
         [["Broken plate", "strand-sv", "Failed"]],
       );
       await page.getByRole("button", { name: "Delete Broken plate" }).click();
