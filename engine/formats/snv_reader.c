@@ -270,12 +270,18 @@ static sl_genotype parse_genotype(const char *text, long alternate)
 {
     bool has[2] = {false, false};
 
-    for (char *end = NULL; !end || *end == '/' || *end == '|'; text = end + 1) {
-        long allele = isdigit((unsigned char)*text) ? strtol(text, &end, 10) : -1;
+    for (bool more = true; more;) {
+        if (!isdigit((unsigned char)*text)) {
+            return SL_GENOTYPE_UNKNOWN;
+        }
+        long allele = strtol(text, NULL, 10);
         if (allele != 0 && allele != alternate) {
             return SL_GENOTYPE_UNKNOWN;
         }
         has[allele != 0] = true;
+        text += strspn(text, "0123456789");
+        more = *text == '/' || *text == '|';
+        text += more;
     }
     return !has[1]  ? SL_GENOTYPE_REFERENCE
            : has[0] ? SL_GENOTYPE_HETEROZYGOUS

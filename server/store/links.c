@@ -32,7 +32,7 @@ sl_status sl_links_find_job(sl_store *store, const char *secret, const char *fil
     SL_TRY(sl_db_row(
         store->reader,
         SL_SQL("SELECT owner, job FROM links WHERE secret_hash = ?1 AND expires_at > " SL_SQL_NOW
-               " AND ?2 IN (output, output || '.tbi', output || '.csi')",
+               " AND ?2 IN (output, output || '.tbi', output || '.csi', output || '.bai')",
                SL_TEXT(hash.text), SL_TEXT(file)),
         &link, error));
     if (link && store->limits.link_seconds > 0) {

@@ -37,7 +37,7 @@ static size_t choose_period(const sl_strand_sample *sample)
             alleles += sample->findings[i].alleles[cell].count;
         }
     }
-    return 2 * (1 + alleles / sample->used_count / MAX_ALLELES);
+    return 2 * (1 + alleles / SL_MAX(sample->used_count, 1) / MAX_ALLELES);
 }
 
 /* A cell's bases at one site are sorted, so taking the first of several would favour one. */

@@ -158,7 +158,7 @@ static void name_donors(const finder *self, const sl_cohort *cohort)
         donor->column = self->donors.items[i].column;
         donor->has_genotypes = donor->column != SL_NONE;
         donor->is_certain = donor->has_genotypes || self->had_enough_alleles;
-        if (donor->has_genotypes) {
+        if (self->columns && donor->has_genotypes) {
             sl_utf8_copy_line(donor->name, sizeof donor->name, self->columns->items[donor->column]);
             continue;
         }

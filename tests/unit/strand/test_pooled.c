@@ -140,6 +140,7 @@ static const char *vcf_of_two(const char *first)
     char *text = strdup(test_read(truth, "snvs.vcf.gz"));
     char *to = text;
 
+    require(text, "out of memory");
     for (char *rest = text, *line; (line = strsep(&rest, "\n")) && *line;) {
         size_t length = line[1] == '#' ? strlen(line) : (size_t)(strrchr(line, '\t') - line);
         memmove(to, line, length);
