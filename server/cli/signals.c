@@ -12,6 +12,8 @@
 #include "engine/base/clock.h"
 #include "server/store/log.h"
 
+enum { LOG_SECONDS = 3 };
+
 static struct {
     sigset_t taken;
     double grace;
@@ -33,7 +35,7 @@ static void *take_signals(void *unused)
         number = sigtimedwait(&signals.taken, NULL, &(struct timespec){.tv_sec = 1});
     } while (number != SIGTERM && number != SIGINT && sl_clock_seconds() < deadline);
     /* What was acknowledged is on the disk, and interrupted jobs run again at the next start. */
-    alarm(1); /* in case the log blocks too */
+    alarm(LOG_SECONDS); /* in case the log blocks too */
     sl_log("A job or request has not stopped in time. Exiting without it.");
     _exit(EXIT_FAILURE);
 }
