@@ -98,10 +98,12 @@ sl_status sl_run_stage(sl_run *run, const char *name, double done_after, sl_erro
         double seconds = round((before + now - run->stage_started) * 1000) / 1000;
         json_object_set_new(run->timings, run->stage, json_real(seconds));
     }
+    pthread_mutex_lock(&run->lock); /* the thread that checksums the inputs polls meanwhile */
     run->stage = name;
     run->stage_started = now;
     run->stage_from = run->progress = run->stage_to;
     run->stage_to = fmax(done_after, run->stage_from);
+    pthread_mutex_unlock(&run->lock);
     if (!name) {
         return SL_OK;
     }
