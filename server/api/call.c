@@ -28,6 +28,31 @@ sl_status sl_call_page(const sl_api_call *call, sl_page *page, sl_error *error)
                            : status;
 }
 
+/* Whether the name is one of the words in `known`, but for letter case and one letter added,
+ * dropped or changed. */
+static bool resembles_any(const char *name, const char *known)
+{
+    size_t length = strlen(name);
+
+    for (const char *word = known + 1; *word; word += strcspn(word, " ") + 1) {
+        size_t other = strcspn(word, " ");
+        size_t shorter = SL_MIN(length, other);
+        size_t alike = 0;
+        while (alike < shorter && strncasecmp(name + alike, word + alike, 1) == 0) {
+            alike++;
+        }
+        for (size_t back = 1;
+             alike < shorter && strncasecmp(name + length - back, word + other - back, 1) == 0;
+             back++) {
+            alike++;
+        }
+        if (alike + 1 >= SL_MAX(length, other)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 sl_status sl_call_list_page(const sl_api_call *call, const char *filters, sl_page *page,
                             sl_error *error)
 {
@@ -38,12 +63,13 @@ sl_status sl_call_list_page(const sl_api_call *call, const char *filters, sl_pag
     json_object_foreach(call->request->query, name, values)
     {
         sl_path word = sl_path_of(" %.80s ", name);
-        if (strchr(name, ' ') || !strstr(known.text, word.text)) {
+        bool is_known = !strchr(name, ' ') && strstr(known.text, word.text);
+        if (!is_known && resembles_any(name, known.text)) {
             return sl_fail_field(error, SL_USAGE, name,
                                  "this list has no parameter \"%.80s\"\nChoose among:%.*s.", name,
                                  (int)strlen(known.text) - 1, known.text);
         }
-        if (json_array_size(values) > 1) {
+        if (is_known && json_array_size(values) > 1) {
             return sl_fail_field(
                 error, SL_USAGE, name, "%s is given twice\n%s", name,
                 "Give it once. Where it takes several values, separate them by commas.");

@@ -62,8 +62,9 @@ struct sl_api_call {
 /* Reads the parameters limit and offset. */
 sl_status sl_call_page(const sl_api_call *call, sl_page *page, sl_error *error);
 
-/* The same for a list, whose other parameters are `filters`, each with a space on both sides. A
- * parameter that is not among them, or is given twice, is refused. */
+/* The same for a list, whose other parameters are `filters`, each with a space on both sides. One
+ * that is misspelt or given twice is refused. Any other parameter is ignored, since clients add
+ * such things as cache busters. */
 sl_status sl_call_list_page(const sl_api_call *call, const char *filters, sl_page *page,
                             sl_error *error);
 /* A parameter that is a whole number up to `most`, or `usual` if it is absent. */

@@ -148,7 +148,10 @@ describe("the protocols", () => {
     ]) {
       assert.equal((await server.expect(400, "GET", path)).field, field);
     }
-    assert.equal((await server.get("/jobs?state=failed,succeeded&analysis=strand-sv")).total, 1);
+    assert.equal(
+      (await server.get("/jobs?state=failed,succeeded&analysis=strand-sv&_=1")).total,
+      1,
+    );
   });
 
   it("let tus name its method in a header, and give its metadata back", async () => {
