@@ -359,26 +359,6 @@ const char *sl_alignments_group_sample(const sl_alignments *reader, const char *
     return sample == SL_NONE ? NULL : reader->samples.items[sample];
 }
 
-bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block)
-{
-    enum { READ = 1, CONTIG = 2 };
-
-    block->position =
-        block->next_operation ? block->position + (int64_t)block->length : record->position;
-    block->offset += block->length;
-    while (block->next_operation < record->cigar_count) {
-        uint32_t operation = record->cigar[block->next_operation++];
-        int consumes = bam_cigar_type(bam_cigar_op(operation));
-        block->length = bam_cigar_oplen(operation);
-        if (consumes == (READ | CONTIG)) {
-            return block->offset + block->length <= record->length;
-        }
-        block->offset += consumes & READ ? block->length : 0;
-        block->position += consumes & CONTIG ? (int64_t)block->length : 0;
-    }
-    return false;
-}
-
 int64_t sl_alignment_end(const sl_alignment *record)
 {
     return record->position + bam_cigar2rlen((int)record->cigar_count, record->cigar);

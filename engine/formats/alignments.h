@@ -129,7 +129,25 @@ static inline int sl_base_code(char letter)
 
 /* Steps to the record's next block, from a zeroed one. False after the last, and at once if the
  * record has no bases. */
-bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block);
+static inline bool sl_alignment_next_block(const sl_alignment *record, sl_aligned_block *block)
+{
+    enum { READ = 1, CONTIG = 2, CONSUMED = 0x3C1A7 /* two bits for each of MIDNSHP=X */ };
+
+    block->position =
+        block->next_operation ? block->position + (int64_t)block->length : record->position;
+    block->offset += block->length;
+    while (block->next_operation < record->cigar_count) {
+        uint32_t operation = record->cigar[block->next_operation++];
+        int consumes = CONSUMED >> 2 * (operation & 0xF) & 3;
+        block->length = operation >> 4;
+        if (consumes == (READ | CONTIG)) {
+            return block->offset + block->length <= record->length;
+        }
+        block->offset += consumes & READ ? block->length : 0;
+        block->position += consumes & CONTIG ? (int64_t)block->length : 0;
+    }
+    return false;
+}
 
 /* One past the last base of the contig that the record covers. */
 int64_t sl_alignment_end(const sl_alignment *record);

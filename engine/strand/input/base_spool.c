@@ -116,14 +116,17 @@ static size_t codes_size(block_head head)
                                : ((size_t)head.first_code + head.length + 1) / 2;
 }
 
-/* Whether any of eight qualities is low. Subtracting sets the top bit of a byte that is. */
+/* Whether any of VECTOR qualities is low. */
 static bool has_low_quality(const uint8_t *qualities)
 {
-    const uint64_t ones = 0x0101010101010101;
-    uint64_t word = 0;
+    typedef uint8_t vector __attribute__((vector_size(VECTOR)));
+    vector values;
+    uint64_t halves[2];
 
-    memcpy(&word, qualities, sizeof word);
-    return (word - SL_MIN_BASE_QUALITY * ones) & ~word & 0x80 * ones;
+    memcpy(&values, qualities, sizeof values);
+    vector low = (vector)(values < SL_MIN_BASE_QUALITY);
+    memcpy(halves, &low, sizeof halves);
+    return halves[0] | halves[1];
 }
 
 /* Lists the low qualities and then the mismatches, and returns their number. `to` needs four bytes
@@ -134,9 +137,9 @@ static size_t list_differences(uint8_t *to, const sl_alignment *record,
     const uint8_t *qualities = record->qualities + from;
     size_t count = 0;
 
-    for (size_t at = 0; at < length; at += sizeof(uint64_t)) {
-        size_t end = SL_MIN(at + sizeof(uint64_t), length);
-        if (end >= sizeof(uint64_t) && !has_low_quality(qualities + end - sizeof(uint64_t))) {
+    for (size_t at = 0; at < length; at += VECTOR) {
+        size_t end = SL_MIN(at + VECTOR, length);
+        if (end >= VECTOR && !has_low_quality(qualities + end - VECTOR)) {
             continue;
         }
         for (size_t i = at; i < end; i++) {

@@ -84,7 +84,9 @@ static sl_status count_record(const counter *self, const sl_bam_scan *scan, sl_s
     }
     sl_strand_reads *bin =
         &into->counts[chromosome->first_bin + (size_t)(position / self->sample->bin_size)];
-    *(scan->watson ? &bin->watson : &bin->crick) += 1;
+    /* Without a branch: in a WC cell, the strand is a toss of a coin. */
+    bin->watson += (float)scan->watson;
+    bin->crick += (float)!scan->watson;
     return self->keeps_positions ? sl_read_positions_add(&into->positions.items[scan->chromosome],
                                                          position, scan->watson, error)
                                  : SL_OK;
