@@ -46,7 +46,7 @@ static bool resembles_any(const char *name, const char *known)
              back++) {
             alike++;
         }
-        if (alike + 1 >= SL_MAX(length, other)) {
+        if (alike > 0 && alike + 1 >= SL_MAX(length, other)) {
             return true;
         }
     }
