@@ -31,8 +31,22 @@ static bool is_main(const sl_gene_table *genes, size_t chromosome)
     return !strpbrk(genes->genome.chromosomes.items[chromosome].name, "_.");
 }
 
-static sl_status add(sl_gene_table *genes, const char *name, const char *chromosome, sl_span span,
-                     sl_error *error)
+static bool is_sex_chromosome(const sl_gene_table *genes, size_t chromosome)
+{
+    const char *key = sl_genome_key(genes->genome.chromosomes.items[chromosome].name);
+
+    return strcmp(key, "X") == 0 || strcmp(key, "Y") == 0;
+}
+
+/* X and Y share the genes of their pseudoautosomal regions. */
+static bool is_other_place(const sl_gene_table *genes, size_t known, size_t chromosome)
+{
+    return is_main(genes, chromosome) && (known == chromosome || !is_sex_chromosome(genes, known) ||
+                                          !is_sex_chromosome(genes, chromosome));
+}
+
+sl_status sl_gene_table_add(sl_gene_table *genes, const char *name, const char *chromosome,
+                            sl_span span, sl_error *error)
 {
     sl_status status = SL_OK;
     sl_gene_key key = sl_gene_key_of(name);
@@ -55,9 +69,40 @@ static sl_status add(sl_gene_table *genes, const char *name, const char *chromos
                     SL_MAX(known->span.end, place.span.end)};
     if (known->chromosome == place.chromosome && both.end - both.start <= LONGEST_GENE) {
         known->span = both;
+    } else {
+        known->has_other_place |= is_other_place(genes, known->chromosome, place.chromosome);
     }
 out:
     return status;
+}
+
+sl_status sl_gene_table_add_name(sl_gene_table *genes, size_t key, const char *name,
+                                 sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_gene_key text = sl_gene_key_of(name);
+    sl_gene_place place = genes->places.items[key];
+    size_t index = 0;
+
+    place.label = NULL;
+    place.symbol = genes->keys.items[key];
+    SL_RESERVE(genes->places, genes->places.count + 1);
+    SL_TRY(sl_names_add(&genes->keys, text.text, &index, error));
+    if (index == genes->places.count) {
+        genes->places.items[genes->places.count++] = place;
+    }
+out:
+    return status;
+}
+
+static void link_id(sl_gene_table *genes, const char *id, const char *symbol)
+{
+    size_t from = sl_gene_table_find(genes, id);
+    size_t to = sl_gene_table_find(genes, symbol);
+
+    if (from != SL_NONE && to != SL_NONE && from != to) {
+        genes->places.items[from].symbol = genes->keys.items[to];
+    }
 }
 
 /* Marks a name that was added as the one by which its gene is shown. */
@@ -98,8 +143,9 @@ static sl_status read_titled(sl_table *table, sl_gene_table *genes, sl_error *er
         SL_TRY(sl_table_integer(table, END, 0, SL_MAX_POSITION, &span.end, error));
         const char *symbol = sl_table_text(table, SYMBOL);
         const char *id = sl_table_text(table, ID);
-        SL_TRY(add(genes, symbol, chromosome, span, error));
-        SL_TRY(add(genes, id, chromosome, span, error));
+        SL_TRY(sl_gene_table_add(genes, symbol, chromosome, span, error));
+        SL_TRY(sl_gene_table_add(genes, id, chromosome, span, error));
+        link_id(genes, id, symbol);
         SL_TRY(label(genes, *symbol ? symbol : id, is_protein_coding(sl_table_text(table, BIOTYPE)),
                      error));
     }
@@ -167,6 +213,7 @@ static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_s
     bool is_gene = strstr(row->items[2], "gene") != NULL;
     char *rest = NULL;
     const char *shown = "";
+    const char *id = "";
     bool protein_coding = false;
 
     for (char *key = strtok_r(row->items[GTF_FIELDS - 1], ";", &rest); key;
@@ -178,7 +225,8 @@ static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_s
         value[strcspn(value, "\"")] = '\0';
         for (size_t i = 0; i < SL_COUNT_OF(keys) - !is_gene; i++) {
             bool named = strlen(keys[i]) == length && strncmp(key, keys[i], length) == 0;
-            SL_TRY(named ? add(genes, value, row->items[0], span, error) : SL_OK);
+            SL_TRY(named ? sl_gene_table_add(genes, value, row->items[0], span, error) : SL_OK);
+            id = named && i == 0 ? value : id;
             if (named && *value && (i > 0 || !*shown)) { /* any symbol before the id */
                 shown = value;
             }
@@ -186,6 +234,7 @@ static sl_status add_attributes(sl_gene_table *genes, const sl_fields *row, sl_s
         protein_coding |=
             strncmp(key, "transcript", strlen("transcript")) != 0 && is_protein_coding(value);
     }
+    link_id(genes, id, shown);
     SL_TRY(label(genes, shown, protein_coding, error));
 out:
     return status;
@@ -233,7 +282,8 @@ static sl_status add_row(untitled *self, const sl_fields *row, sl_span span, sl_
     for (size_t i = 0; i < SL_COUNT_OF(self->layout->names); i++) {
         size_t field = self->layout->names[i];
         const char *name = field < row->count ? row->items[field] : "";
-        SL_TRY(add(self->genes, name, row->items[self->layout->chromosome], span, error));
+        SL_TRY(sl_gene_table_add(self->genes, name, row->items[self->layout->chromosome], span,
+                                 error));
         shown = *shown ? shown : name;
         protein_coding |= strncmp(name, "NM_", 3) == 0; /* RefSeq's prefix for mRNA */
     }

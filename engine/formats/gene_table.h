@@ -11,7 +11,9 @@ typedef struct {
     sl_span span;
     /* The gene's symbol as written, or its id if it has none. NULL under the gene's other keys. */
     const char *label;
-    bool protein_coding; /* the file says so; set with the label */
+    bool protein_coding;  /* the file says so; set with the label */
+    bool has_other_place; /* a row puts it far away, and not on the other sex chromosome */
+    const char *symbol;   /* the key of the gene's symbol, under an id or a synonym; else NULL */
 } sl_gene_place;
 
 /* All zero is empty. */
@@ -25,6 +27,14 @@ typedef struct {
 /* Free the table even if this fails. */
 sl_status sl_gene_table_read(const sl_file *file, sl_gene_table *genes, sl_error *error);
 void sl_gene_table_free(sl_gene_table *genes);
+
+/* Adds a row. */
+sl_status sl_gene_table_add(sl_gene_table *genes, const char *name, const char *chromosome,
+                            sl_span span, sl_error *error);
+
+/* Makes `name` another name of the gene with that key, unless the table has the name already. */
+sl_status sl_gene_table_add_name(sl_gene_table *genes, size_t key, const char *name,
+                                 sl_error *error);
 
 /* The index of the name's key, or SL_NONE. */
 size_t sl_gene_table_find(const sl_gene_table *genes, const char *name);

@@ -33,6 +33,13 @@ static sl_stain parse_stain(const char *text)
     return SL_STAIN_UNKNOWN;
 }
 
+static int parse_shade(const char *text)
+{
+    long shade = parse_stain(text) == SL_STAIN_GPOS ? strtol(text + strlen("gpos"), NULL, 10) : 0;
+
+    return shade > 0 && shade <= 100 ? (int)shade : 0;
+}
+
 sl_status sl_annotation_add_band(sl_annotation *annotation, size_t chromosome, sl_span span,
                                  const char *name, const char *stain, sl_error *error)
 {
@@ -41,7 +48,8 @@ sl_status sl_annotation_add_band(sl_annotation *annotation, size_t chromosome, s
 
     SL_TRY(sl_names_add(&annotation->names, name, &index, error));
     SL_PUSH(annotation->chromosomes[chromosome].bands,
-            (sl_cytoband){span, annotation->names.items[index], parse_stain(stain)});
+            (sl_cytoband){span, annotation->names.items[index], parse_stain(stain),
+                          parse_shade(stain)});
 out:
     return status;
 }

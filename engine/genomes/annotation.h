@@ -21,6 +21,7 @@ typedef struct {
     sl_span span;
     const char *name; /* with its arm: q21.31 */
     sl_stain stain;
+    int shade; /* of a Giemsa-positive band, in percent; 0 if it is not given */
 } sl_cytoband;
 
 typedef struct {

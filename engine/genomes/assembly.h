@@ -10,6 +10,7 @@ typedef struct {
     const char *name;
     int64_t autosomes[SL_MAX_AUTOSOMES]; /* lengths; 0 past the last */
     int64_t x, y;
+    const char *species; /* human or mouse */
 } sl_known_assembly;
 
 /* What a genome's lengths are. */
@@ -17,6 +18,9 @@ typedef enum {
     SL_LENGTHS_EXACT,   /* the true ones, as in a BAM header */
     SL_LENGTHS_OF_BINS, /* the ends of each chromosome's last bin, as in a count table */
 } sl_lengths;
+
+/* The known assemblies in turn, and NULL past the last. */
+const sl_known_assembly *sl_known_assembly_at(size_t index);
 
 /* NULL if there is none of that name. */
 const sl_known_assembly *sl_known_assembly_named(const char *name);

@@ -12,6 +12,9 @@ const BANDS = {
   GRCm38: "mus-musculus-GCF_000001635.20",
 };
 const GENES = { GRCh38: "homo-sapiens", GRCm38: "mus-musculus" };
+const ID_PREFIXES = { "homo-sapiens": "ENSG", "mus-musculus": "ENSMUSG" };
+// The package's only genes on GRCh37 are those of an RNA-seq example.
+const GRCH37_GENES = "annotations/SRR562646.json";
 
 const [data, folder] = process.argv.slice(2);
 
@@ -29,10 +32,10 @@ function bandsOf(file) {
   return chrBands
     .map((line) => line.split(" "))
     .filter(([, , band]) => band !== "ter")
-    .map(([chrom, arm, band, , , , end, stain]) => {
+    .map(([chrom, arm, band, , , , end, stain, shade = ""]) => {
       const start = ends.get(chrom) ?? 0;
       ends.set(chrom, Number(end));
-      return { chrom, start, end: Number(end), name: arm + band, kind: stain };
+      return { chrom, start, end: Number(end), name: arm + band, kind: stain + shade };
     });
 }
 
@@ -59,6 +62,44 @@ function genesOf(species) {
     }));
 }
 
+/** Positions are as in genesOf, and the type 1 is mRNA. */
+function exampleGenes(file) {
+  const { annots } = JSON.parse(readFileSync(join(data, file), "utf8"));
+  return annots.flatMap(({ chr, annots: genes }) =>
+    genes.map(([name, start, distance, , type]) => ({
+      chrom: chr,
+      start: start - 1,
+      end: start + distance,
+      name,
+      kind: type === 1 ? "coding" : "other",
+    })),
+  );
+}
+
+/**
+ * Each gene's chromosome, symbol, Ensembl id and synonyms. A name that could mean two genes is left
+ * out. Only protein-coding genes get synonyms, which keeps the table small.
+ */
+function writeNames(file, species) {
+  const coding = codingSymbols(species);
+  const genes = rowsOf(`cache/genes/${species}-genes.tsv.gz`).filter((row) => row[4]);
+  const synonyms = new Map(
+    rowsOf(`cache/synonyms/${species}-synonyms.tsv.gz`).map(([symbol, ...rest]) => [symbol, rest]),
+  );
+  const uses = new Map();
+  for (const [, , , , symbol] of genes) {
+    const names = [symbol, ...(synonyms.get(symbol) ?? [])].map((name) => name.toUpperCase());
+    for (const name of new Set(names)) uses.set(name, (uses.get(name) ?? 0) + 1);
+  }
+  const isUsable = (name) => /^[A-Za-z0-9][\w.-]{2,}$/.test(name) && /[A-Z]/.test(name);
+  const lines = genes.map(([chrom, , , id, symbol]) => {
+    const others = coding.has(symbol) ? (synonyms.get(symbol) ?? []) : [];
+    const unique = others.filter((name) => isUsable(name) && uses.get(name.toUpperCase()) === 1);
+    return `${[chrom, symbol, ID_PREFIXES[species] + id.padStart(11, "0"), ...unique].join(" ")}\n`;
+  });
+  writeFileSync(join(folder, `${file}.gz`), gzipSync(lines.sort().join(""), { level: 9 }));
+}
+
 function write(file, features) {
   features.sort((a, b) => (a.chrom > b.chrom) - (a.chrom < b.chrom) || a.start - b.start);
   const lines = features.map(({ chrom, start, end, name, kind }, at) => {
@@ -74,3 +115,6 @@ function write(file, features) {
 mkdirSync(folder, { recursive: true });
 for (const [assembly, file] of Object.entries(BANDS)) write(`${assembly}.bands`, bandsOf(file));
 for (const [assembly, name] of Object.entries(GENES)) write(`${assembly}.genes`, genesOf(name));
+write("GRCh37.genes", exampleGenes(GRCH37_GENES));
+writeNames("human.names", GENES.GRCh38);
+writeNames("mouse.names", GENES.GRCm38);

@@ -1,6 +1,7 @@
 /* build.mjs writes each table as gzipped text, in order of position. A line holds five words: the
  * chromosome, the distance from the previous start on it, the length, the name, and the kind. The
- * kind is a band's stain, or "coding" or "other" for a gene. */
+ * kind is a band's stain, or "coding" or "other" for a gene. A line of a species' table of names
+ * holds a chromosome, a symbol, and that gene's other names. */
 #include "engine/genomes/built_in.h"
 
 #include <stdio.h>
@@ -100,6 +101,86 @@ sl_status sl_built_in_add(sl_built_in_table table, const sl_genome *genome,
     if (file) {
         SL_TRY(unpack(file, &text, error));
         SL_TRY(add_rows(table, text, genome, annotation, error));
+    }
+out:
+    free(text);
+    return status;
+}
+
+static sl_status add_chromosomes(sl_genome *genome, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t index = 0;
+
+    for (int number = 1; number <= SL_MAX_AUTOSOMES; number++) {
+        char name[16];
+        snprintf(name, sizeof name, "chr%d", number);
+        SL_TRY(sl_genome_add(genome, name, 0, &index, error));
+    }
+    SL_TRY(sl_genome_add(genome, "chrX", 0, &index, error));
+    SL_TRY(sl_genome_add(genome, "chrY", 0, &index, error));
+out:
+    return status;
+}
+
+sl_status sl_built_in_gene_table(const sl_known_assembly *assembly, sl_gene_table *table,
+                                 sl_error *error)
+{
+    sl_status status = SL_OK;
+    sl_annotation annotation = {.assembly = assembly};
+
+    SL_TRY(add_chromosomes(&table->genome, error));
+    SL_TRY(sl_annotation_init(&annotation, table->genome.chromosomes.count, error));
+    SL_TRY(sl_built_in_add(SL_BUILT_IN_GENES, &table->genome, &annotation, error));
+    for (size_t i = 0; i < annotation.chromosome_count; i++) {
+        const sl_chromosome_annotation *on = sl_annotation_of(&annotation, i);
+        for (size_t k = 0; k < on->genes.count; k++) {
+            const sl_gene *gene = &on->genes.items[k];
+            SL_TRY(sl_gene_table_add(table, gene->name, table->genome.chromosomes.items[i].name,
+                                     gene->span, error));
+        }
+    }
+out:
+    sl_annotation_free(&annotation);
+    return status;
+}
+
+/* An older assembly's table may have the gene under any of the line's names. */
+static sl_status add_names(char *line, sl_gene_table *table, sl_error *error)
+{
+    enum { MAX_NAMES = 32 };
+    sl_status status = SL_OK;
+    size_t chromosome = sl_genome_find(&table->genome, strsep(&line, " "));
+    const char *names[MAX_NAMES];
+    size_t count = 0;
+    size_t key = SL_NONE;
+
+    while (line && count < MAX_NAMES) {
+        names[count++] = strsep(&line, " ");
+    }
+    for (size_t i = 0; i < count && key == SL_NONE; i++) {
+        key = sl_gene_table_find(table, names[i]);
+        key = key != SL_NONE && table->places.items[key].chromosome == chromosome ? key : SL_NONE;
+    }
+    for (size_t i = 0; i < count && key != SL_NONE; i++) {
+        SL_TRY(sl_gene_table_add_name(table, key, names[i], error));
+    }
+out:
+    return status;
+}
+
+sl_status sl_built_in_add_names(const sl_known_assembly *assembly, sl_gene_table *table,
+                                sl_error *error)
+{
+    sl_status status = SL_OK;
+    char name[64];
+    char *text = NULL;
+
+    snprintf(name, sizeof name, "%s.names.gz", assembly->species);
+    const sl_embedded *file = sl_embedded_find(sl_embedded_genomes, name);
+    SL_TRY(file ? unpack(file, &text, error) : SL_OK);
+    for (char *rest = text; rest && *rest;) {
+        SL_TRY(add_names(strsep(&rest, "\n"), table, error));
     }
 out:
     free(text);

@@ -2,6 +2,7 @@
 #ifndef SL_GENOMES_BUILT_IN_H
 #define SL_GENOMES_BUILT_IN_H
 
+#include "engine/formats/gene_table.h"
 #include "engine/genomes/annotation.h"
 
 typedef enum { SL_BUILT_IN_BANDS, SL_BUILT_IN_GENES } sl_built_in_table;
@@ -10,5 +11,14 @@ typedef enum { SL_BUILT_IN_BANDS, SL_BUILT_IN_GENES } sl_built_in_table;
  * if the assembly is unknown or has no such table. */
 sl_status sl_built_in_add(sl_built_in_table table, const sl_genome *genome,
                           sl_annotation *annotation, sl_error *error);
+
+/* Fills an empty table with the assembly's genes by symbol, if it has any. Its chromosomes are
+ * always chr1 to chr22, chrX and chrY. Free the table even if this fails. */
+sl_status sl_built_in_gene_table(const sl_known_assembly *assembly, sl_gene_table *table,
+                                 sl_error *error);
+
+/* Lets the genes of such a table also be found by Ensembl id and by earlier symbols. */
+sl_status sl_built_in_add_names(const sl_known_assembly *assembly, sl_gene_table *table,
+                                sl_error *error);
 
 #endif

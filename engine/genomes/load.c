@@ -186,20 +186,26 @@ static const char *source_of(const sl_run *run, const char *role, size_t count)
     return sl_run_file(run, role) ? "given" : "built-in";
 }
 
-void sl_annotation_report(sl_run *run, const sl_annotation *annotation)
+void sl_annotation_summarise(sl_run *run, const sl_known_assembly *assembly, size_t bands,
+                             size_t genes)
 {
     const char *unnamed = strcmp(sl_run_text(run, "assembly"), "none") == 0 ? "none" : "unknown";
+    char sources[48];
+
+    snprintf(sources, sizeof sources, "%s bands, %s genes", source_of(run, "bands", bands),
+             source_of(run, "genes", genes));
+    sl_run_summary_text(run, "assembly", assembly ? assembly->name : unnamed);
+    sl_run_summary_text(run, "annotation", sources);
+}
+
+void sl_annotation_report(sl_run *run, const sl_annotation *annotation)
+{
     size_t bands = 0;
     size_t genes = 0;
-    char sources[48];
 
     for (size_t i = 0; i < annotation->chromosome_count; i++) {
         bands += annotation->chromosomes[i].bands.count;
         genes += annotation->chromosomes[i].genes.count;
     }
-    snprintf(sources, sizeof sources, "%s bands, %s genes", source_of(run, "bands", bands),
-             source_of(run, "genes", genes));
-    sl_run_summary_text(run, "assembly",
-                        annotation->assembly ? annotation->assembly->name : unnamed);
-    sl_run_summary_text(run, "annotation", sources);
+    sl_annotation_summarise(run, annotation->assembly, bands, genes);
 }

@@ -12,5 +12,8 @@ sl_status sl_annotation_load(sl_run *run, const sl_genome *genome, sl_lengths le
 
 /* Sets `assembly` and `annotation` in the summary. */
 void sl_annotation_report(sl_run *run, const sl_annotation *annotation);
+/* The same, from the numbers of bands and genes that are used. */
+void sl_annotation_summarise(sl_run *run, const sl_known_assembly *assembly, size_t bands,
+                             size_t genes);
 
 #endif

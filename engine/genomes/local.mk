@@ -3,7 +3,9 @@ libengine_a_SOURCES += \
 	engine/genomes/antigen_receptors.c engine/genomes/antigen_receptors.h \
 	engine/genomes/assembly.c engine/genomes/assembly.h \
 	engine/genomes/built_in.c engine/genomes/built_in.h \
-	engine/genomes/load.c engine/genomes/load.h
+	engine/genomes/gene_map.c engine/genomes/gene_map.h \
+	engine/genomes/load.c engine/genomes/load.h \
+	engine/genomes/species.c engine/genomes/species.h
 
 # The bands and genes, as the array sl_embedded_genomes. scripts/genome-tables decides whether they
 # are out of date. It waits for the viewer's bundle, since both may install Node.js.

@@ -54,7 +54,7 @@ static void each_built_in_table_fits_its_chromosomes(void **state)
     const struct {
         const char *name;
         bool has_bands, has_genes;
-    } assemblies[] = {{"GRCh37", true, false},
+    } assemblies[] = {{"GRCh37", true, true},
                       {"GRCh38", true, true},
                       {"T2T-CHM13", false, false},
                       {"GRCm38", true, true},
@@ -93,6 +93,10 @@ static void well_known_genes_lie_in_their_bands(void **state)
     /* MAPT is protein-coding, and so precedes its antisense RNA, which starts before it. */
     assert_contains(genes_in(&human, 17, (sl_span){45895000, 45895001}, 9), "MAPT,MAPT-AS1");
     assert_string_equal(bands_in(&older, 17, (sl_span){43971748, 44105700}), "q21.31");
+    /* TP53 lies 97 kb lower in GRCh37. */
+    assert_string_equal(genes_in(&older, 17, (sl_span){7578000, 7578001}, 9), "TP53");
+    assert_int_equal(sl_annotation_band_at(&human, 17, 4000000)->shade, 50);
+    assert_int_equal(sl_annotation_band_at(&human, 17, 7675000)->shade, 0);
     assert_string_equal(genes_in(&mouse, 11, (sl_span){69585000, 69585001}, 9), "Trp53");
     assert_string_equal(bands_in(&mouse, 11, (sl_span){69585000, 69585001}), "qB3");
     sl_annotation_free(&human);

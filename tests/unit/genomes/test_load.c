@@ -71,7 +71,7 @@ static void the_parameter_overrides_recognition_unless_the_lengths_refute_it(voi
     assert_ok(load((request){.length = 5000}, &result, &error));
     assert_string_equal(result.summary, "unknown: no bands, no genes");
     assert_ok(load((request){.length = 5000, .assembly = "GRCh37"}, &result, &error));
-    assert_string_equal(result.summary, "GRCh37: built-in bands, no genes");
+    assert_string_equal(result.summary, "GRCh37: built-in bands, built-in genes");
     assert_contains(result.warnings, "chr17 ends at 5000 in the sample and ends at 81195210");
     assert_fails(load((request){.length = GRCH38_CHR17, .assembly = "GRCh37"}, &result, &error),
                  SL_USAGE, "have the lengths of GRCh38");
