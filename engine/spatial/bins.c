@@ -4,21 +4,19 @@
 #include <inttypes.h>
 #include <math.h>
 
-#include "engine/formats/intervals.h"
-
 /* A gene's densities are measured over this many on each side. */
 static const size_t DENSITY_REACHES[] = {10, 80};
 enum { BIN_GENES = 25 };
 
-static void warn_of_unbanded_genes(const sl_file *file, const sl_tissue *tissue,
-                                   const int64_t *lengths)
+static void warn_of_unbanded_genes(const sl_file *file, const sl_tissue *tissue)
 {
     const sl_placed_gene *first = NULL;
     size_t count = 0;
 
     for (size_t i = 0; i < tissue->genes.count; i++) {
         const sl_placed_gene *gene = &tissue->genes.items[i];
-        if (gene->place.span.start >= lengths[gene->place.chromosome] && count++ == 0) {
+        if (gene->place.span.start >= tissue->map.arms[gene->place.chromosome].end &&
+            count++ == 0) {
             first = gene;
         }
     }
@@ -27,44 +25,9 @@ static void warn_of_unbanded_genes(const sl_file *file, const sl_tissue *tissue,
                      "%s may be for another assembly, or cut short: %zu genes lie past its bands, "
                      "one at %.80s:%" PRId64 ". Arms may then be parted wrongly, or not at all.",
                      file->name, count,
-                     tissue->table.genome.chromosomes.items[first->place.chromosome].name,
+                     tissue->map.table.genome.chromosomes.items[first->place.chromosome].name,
                      first->place.span.start);
     }
-}
-
-/* Sets where each chromosome's p arm ends. */
-static sl_status read_centromeres(sl_run *run, const sl_tissue *tissue, int64_t *centromeres,
-                                  sl_error *error)
-{
-    sl_status status = SL_OK;
-    const sl_file *file = sl_run_file(run, "bands");
-    sl_intervals bands = {0};
-    sl_buffer ours = {0};
-    int64_t *lengths = NULL;
-    bool found = false;
-
-    SL_ALLOC(lengths, tissue->table.genome.chromosomes.count);
-    SL_TRY(sl_intervals_read(file, &tissue->table.genome, &bands, error));
-    for (size_t i = 0; i < bands.list.count; i++) {
-        const sl_interval *band = &bands.list.items[i];
-        if (band->name && band->name[0] == 'p') {
-            centromeres[band->chromosome] = SL_MAX(centromeres[band->chromosome], band->span.end);
-        }
-        lengths[band->chromosome] = SL_MAX(lengths[band->chromosome], band->span.end);
-        found |= band->name && (band->name[0] == 'p' || band->name[0] == 'q');
-    }
-    if (!found) {
-        SL_FAIL(SL_BAD_INPUT,
-                "%s has no band such as p36.33 on the genes' chromosomes (%.200s)\n%s", file->name,
-                sl_genome_list(&tissue->table.genome, &ours),
-                "Give UCSC's cytoBand table of the same assembly.");
-    }
-    warn_of_unbanded_genes(file, tissue, lengths);
-out:
-    free(lengths);
-    sl_buffer_free(&ours);
-    sl_intervals_free(&bands);
-    return status;
 }
 
 static sl_status add_arm(sl_tissue *tissue, sl_stretch arm, sl_error *error)
@@ -133,9 +96,9 @@ out:
     return status;
 }
 
-static bool share_an_arm(const sl_gene_place *a, const sl_gene_place *b, const int64_t *centromeres)
+static bool share_an_arm(const sl_gene_place *a, const sl_gene_place *b, const sl_arms *arms)
 {
-    int64_t centromere = centromeres[a->chromosome];
+    int64_t centromere = arms[a->chromosome].centromere;
     return a->chromosome == b->chromosome &&
            (a->span.start < centromere) == (b->span.start < centromere);
 }
@@ -144,13 +107,13 @@ sl_status sl_tissue_bin(sl_run *run, sl_tissue *tissue, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_placed_gene *genes = tissue->genes.items;
-    int64_t *centromeres = NULL;
 
-    SL_ALLOC(centromeres, tissue->table.genome.chromosomes.count);
-    SL_TRY(sl_run_file(run, "bands") ? read_centromeres(run, tissue, centromeres, error) : SL_OK);
+    if (sl_run_file(run, "bands")) {
+        warn_of_unbanded_genes(sl_run_file(run, "bands"), tissue);
+    }
     for (sl_stretch arm = {0, 0}; arm.to < tissue->genes.count; arm.from = arm.to) {
         while (arm.to < tissue->genes.count &&
-               share_an_arm(&genes[arm.from].place, &genes[arm.to].place, centromeres)) {
+               share_an_arm(&genes[arm.from].place, &genes[arm.to].place, tissue->map.arms)) {
             arm.to++;
         }
         SL_TRY(add_arm(tissue, arm, error));
@@ -159,6 +122,5 @@ sl_status sl_tissue_bin(sl_run *run, sl_tissue *tissue, sl_error *error)
                                "the bins", "Give fewer spots, or raise min_counts.", error));
     SL_TRY(sum_bins(tissue, error));
 out:
-    free(centromeres);
     return status;
 }

@@ -85,7 +85,7 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
     size_t rare = 0;
     size_t immune = 0;
 
-    for (size_t key = 0; key < tissue->table.places.count; key++) {
+    for (size_t key = 0; key < tissue->map.table.places.count; key++) {
         if (tissue->found[key].sections == 0) {
             continue;
         }
@@ -98,16 +98,16 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
         if (!is_rare && !mimics) {
             genes[count] = genes[key];
             genes[count].key = key;
-            genes[count++].table = &tissue->table;
-            on_chromosome[tissue->table.places.items[key].chromosome]++;
+            genes[count++].table = &tissue->map.table;
+            on_chromosome[tissue->map.table.places.items[key].chromosome]++;
         }
     }
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
-        size_t chromosome = tissue->table.places.items[genes[i].key].chromosome;
+        size_t chromosome = tissue->map.table.places.items[genes[i].key].chromosome;
         genes[kept] = genes[i];
         kept += on_chromosome[chromosome] >= LEAST_GENES &&
-                strcmp(sl_genome_key(tissue->table.genome.chromosomes.items[chromosome].name),
+                strcmp(sl_genome_key(tissue->map.table.genome.chromosomes.items[chromosome].name),
                        "MT") != 0;
     }
     sl_sort(genes, kept, sizeof *genes, along_genome);
@@ -155,8 +155,8 @@ static sl_status weigh(sl_tissue *tissue, const candidate *genes, size_t count, 
     float *weights = NULL;
     double total = 0;
 
-    SL_ALLOC(numbers, tissue->table.places.count);
-    SL_ALLOC(weights, tissue->table.places.count);
+    SL_ALLOC(numbers, tissue->map.table.places.count);
+    SL_ALLOC(weights, tissue->map.table.places.count);
     for (size_t i = 0; i < count; i++) {
         size_t key = genes[i].key;
         double dispersion =
@@ -165,7 +165,7 @@ static sl_status weigh(sl_tissue *tissue, const candidate *genes, size_t count, 
         weights[key] = (float)(1 / fmax(dispersion, 1));
         total += weights[key] * genes[i].sum;
         SL_PUSH(tissue->genes, (sl_placed_gene){tissue->gene_names.items[tissue->found[key].name],
-                                                tissue->table.places.items[key],
+                                                tissue->map.table.places.items[key],
                                                 weights[key] * genes[i].sum,
                                                 {0}});
     }
@@ -188,8 +188,8 @@ sl_status sl_tissue_filter(sl_run *run, sl_tissue *tissue, sl_error *error)
     double all = 0;
 
     SL_TRY(choose_spots(run, tissue, error));
-    SL_ALLOC(genes, tissue->table.places.count);
-    SL_ALLOC(on_chromosome, tissue->table.genome.chromosomes.count);
+    SL_ALLOC(genes, tissue->map.table.places.count);
+    SL_ALLOC(on_chromosome, tissue->map.table.genome.chromosomes.count);
     for (size_t i = 0; i < tissue->spots.count; i++) {
         const sl_spot *spot = &tissue->spots.items[i];
         all += spot->total;

@@ -26,9 +26,10 @@ static sl_status match_genes(sl_run *run, sl_tissue *tissue, const sl_count_matr
     sl_buffer theirs = {0};
 
     for (size_t gene = 0; gene < matrix->symbols.count; gene++) {
-        size_t key = sl_gene_table_find(&tissue->table, matrix->ids.items[gene]);
+        size_t key = sl_gene_table_find(&tissue->map.table, matrix->ids.items[gene]);
         key = keys[gene] =
-            key != SL_NONE ? key : sl_gene_table_find(&tissue->table, matrix->symbols.items[gene]);
+            key != SL_NONE ? key
+                           : sl_gene_table_find(&tissue->map.table, matrix->symbols.items[gene]);
         unplaced += key == SL_NONE;
         if (key != SL_NONE && tissue->found[key].sections == 0) {
             tissue->found[key].name = tissue->gene_names.count;
@@ -40,16 +41,18 @@ static sl_status match_genes(sl_run *run, sl_tissue *tissue, const sl_count_matr
     }
     tissue->unplaced_genes = SL_MAX(tissue->unplaced_genes, unplaced);
     sl_labels_list(matrix->symbols.items, matrix->symbols.count, &ours);
-    sl_labels_list(tissue->table.keys.items, tissue->table.keys.count, &theirs);
+    sl_labels_list(tissue->map.table.keys.items, tissue->map.table.keys.count, &theirs);
     if (unplaced == matrix->symbols.count) {
         SL_FAIL(SL_BAD_INPUT, "no gene of %s (%.200s) is in %s (%.200s)\n%s", file,
-                sl_buffer_text(&ours), sl_run_file(run, "genes")->name, sl_buffer_text(&theirs),
+                sl_buffer_text(&ours), tissue->map.name, sl_buffer_text(&theirs),
                 "Give the genes of the same species, by symbol or by the matrix's ids.");
     }
-    if (2 * unplaced > matrix->symbols.count) {
+    /* The built-in tables lack most non-coding genes, which are half of a 10x matrix's rows. */
+    if (unplaced >
+        (sl_run_file(run, "genes") ? matrix->symbols.count / 2 : matrix->symbols.count * 3 / 4)) {
         sl_run_warn(run, "%zu of the %zu genes of %s (%.200s) are not in %s (%.200s).", unplaced,
-                    matrix->symbols.count, file, sl_buffer_text(&ours),
-                    sl_run_file(run, "genes")->name, sl_buffer_text(&theirs));
+                    matrix->symbols.count, file, sl_buffer_text(&ours), tissue->map.name,
+                    sl_buffer_text(&theirs));
     }
 out:
     sl_buffer_free(&ours);
@@ -108,7 +111,7 @@ static sl_status add_spots(sl_tissue *tissue, sl_count_matrix *matrix, const siz
                 (sl_input_spot){.section = tissue->sections, .x = NAN, .y = NAN, .total = total});
         SL_TRY(sl_labels_add(&tissue->spot_names, matrix->cells.items[spot], error));
     }
-    counts->columns = tissue->table.places.count;
+    counts->columns = tissue->map.table.places.count;
     SL_TRY(append_rows(&tissue->counts, counts, error));
 out:
     return status;
@@ -120,10 +123,14 @@ static sl_status load_section(sl_run *run, sl_tissue *tissue, sl_input files, sl
     sl_count_matrix matrix = {0};
     size_t *keys = NULL;
 
-    SL_TRY(sl_expression_read_matrix(run, files, &tissue->table.keys, &matrix, error));
+    SL_TRY(sl_expression_read_matrix(run, files, &tissue->map.table.keys, &matrix, error));
     if (sl_count_matrix_is_logged(&matrix)) {
         SL_FAIL(SL_BAD_INPUT, "the values of %s look like logarithms\n%s", files.files->name,
                 "Give counts or TPM: copy number is read from their ratios.");
+    }
+    if (tissue->sections == 0) {
+        SL_TRY(sl_gene_map_settle(run, &matrix, files.files->name, &tissue->map, error));
+        SL_ALLOC(tissue->found, tissue->map.table.places.count);
     }
     SL_ALLOC(keys, matrix.symbols.count);
     SL_TRY(match_genes(run, tissue, &matrix, files.files->name, keys, error));
@@ -151,8 +158,7 @@ sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error)
     sl_input rest = sl_run_input(run, "matrix");
     size_t each = has_folder(rest) ? FOLDER_FILES : 1;
 
-    SL_TRY(sl_gene_table_read(sl_run_file(run, "genes"), &tissue->table, error));
-    SL_ALLOC(tissue->found, tissue->table.places.count);
+    SL_TRY(sl_gene_map_open(run, &tissue->map, error));
     while (rest.count > 0) {
         sl_input section = {rest.role, rest.files, SL_MIN(each, rest.count)};
         SL_TRY(load_section(run, tissue, section, error));

@@ -36,7 +36,7 @@ out:
 
 void sl_tissue_free(sl_tissue *tissue)
 {
-    sl_gene_table_free(&tissue->table);
+    sl_gene_map_free(&tissue->map);
     sl_labels_free(&tissue->spot_names);
     sl_labels_free(&tissue->gene_names);
     free(tissue->inputs.items);

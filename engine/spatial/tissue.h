@@ -2,8 +2,7 @@
 #ifndef SL_SPATIAL_TISSUE_H
 #define SL_SPATIAL_TISSUE_H
 
-#include "engine/formats/gene_table.h"
-#include "engine/formats/matrix.h"
+#include "engine/genomes/gene_map.h"
 #include "engine/run.h"
 
 /* Group 0 is the normal spots, and the others are clones. */
@@ -61,7 +60,7 @@ typedef struct {
 
 /* All zero is empty. */
 typedef struct {
-    sl_gene_table table;
+    sl_gene_map map;
     size_t sections;
     sl_labels spot_names, gene_names;
     SL_ARRAY(sl_input_spot) inputs;

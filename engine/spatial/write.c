@@ -30,7 +30,8 @@ static const char *state_of(int change)
 
 static const char *chromosome_of(const sl_tissue *tissue, size_t gene)
 {
-    return tissue->table.genome.chromosomes.items[tissue->genes.items[gene].place.chromosome].name;
+    return tissue->map.table.genome.chromosomes.items[tissue->genes.items[gene].place.chromosome]
+        .name;
 }
 
 static sl_span span_of(const sl_tissue *tissue, sl_stretch genes)

@@ -58,7 +58,7 @@ static sl_status make_genome(const sl_tissue *tissue, sl_genome *genome, sl_erro
         bool last = next == tissue->genes.count || genes[next].place.chromosome != chromosome;
         int64_t end =
             SL_MAX(last ? genes[next - 1].place.span.end : genes[next].place.span.start, start + 1);
-        SL_TRY(sl_genome_add(genome, tissue->table.genome.chromosomes.items[chromosome].name, 0,
+        SL_TRY(sl_genome_add(genome, tissue->map.table.genome.chromosomes.items[chromosome].name, 0,
                              &index, error));
         SL_TRY(sl_genome_add_bin(genome, (sl_span){start, end}, error));
         genome->chromosomes.items[index].length = end;
