@@ -2,6 +2,8 @@
  * draws. */
 #include "engine/strand/output/write.h"
 
+#include <math.h>
+
 void sl_strand_put_bands(sl_writer *writer, const sl_strand_sample *sample, size_t chromosome)
 {
     const sl_chromosome_annotation *known = sl_annotation_of(&sample->annotation, chromosome);
@@ -11,6 +13,7 @@ void sl_strand_put_bands(sl_writer *writer, const sl_strand_sample *sample, size
         sl_strand_put_span(writer, sample, chromosome, band->span);
         sl_put_text(writer, band->name);
         sl_put_text(writer, sl_stain_name(band->stain));
+        sl_put_number(writer, band->shade ? (double)band->shade : NAN, 3);
         sl_end_row(writer);
     }
 }
