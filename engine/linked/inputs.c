@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "engine/formats/base_probe.h"
+#include "engine/genomes/load.h"
 
 static const double LEAST_UNKNOWN_SHARE = 0.1;
 enum { MOST_BASES_SAMPLED = 10000 };
@@ -62,6 +63,8 @@ sl_status sl_linked_read_inputs(sl_run *run, sl_linked_sample *sample, sl_error 
 
     library->file = sl_run_file(run, "bam");
     SL_TRY(sl_linked_read_genome(library->file, &library->genome, error));
+    SL_TRY(sl_annotation_load(run, &library->genome, SL_LENGTHS_EXACT, &sample->annotation, error));
+    sl_annotation_report(run, &sample->annotation);
     SL_TRY(normal ? check_normal(normal, library, error) : SL_OK);
     SL_TRY(normal ? sl_linked_try_normal(run, error) : SL_OK);
     /* With no candidates yet, this only checks that it is the reads' reference. */

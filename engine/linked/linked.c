@@ -47,6 +47,7 @@ sl_status sl_linked_sv(sl_run *run, sl_error *error)
 out:
     if (sample) {
         sl_linked_library_free(&sample->library);
+        sl_annotation_free(&sample->annotation);
         sl_intervals_free(&sample->excluded);
         sl_adjacencies_free(&sample->adjacencies);
         free(sample->requests.items);

@@ -3,11 +3,13 @@
 #define SL_LINKED_SAMPLE_H
 
 #include "engine/formats/intervals.h"
+#include "engine/genomes/annotation.h"
 #include "engine/linked/candidates.h"
 
 /* All zero is empty. */
 typedef struct {
     sl_linked_library library;
+    sl_annotation annotation;
     sl_intervals excluded;
     sl_requests requests;
     sl_adjacencies adjacencies;

@@ -7,6 +7,8 @@
 #include "engine/linked/genotype.h"
 #include "engine/linked/odds.h"
 
+enum { MAX_NAMED_GENES = 10 };
+
 void sl_linked_put_name(sl_writer *writer, size_t index)
 {
     sl_put_text(writer, "");
@@ -106,6 +108,30 @@ static void put_normal(sl_writer *writer, const sl_adjacency *adjacency)
     put_unless_negative(writer, judged ? (int64_t)adjacency->normal_unbroken : -1);
 }
 
+/* The bases among which the end's last one lies. */
+static sl_span range_of(const sl_linked_library *library, const sl_adjacency *adjacency, int end)
+{
+    sl_span range = adjacency->ranges[end];
+
+    return (sl_span){sl_linked_last_base(library, adjacency->ends[end], range.start) - 1,
+                     sl_linked_last_base(library, adjacency->ends[end], range.end)};
+}
+
+static void put_annotation(sl_writer *writer, const sl_linked_sample *sample,
+                           const sl_adjacency *adjacency, int end)
+{
+    size_t contig = adjacency->ends[end].contig;
+    sl_span range = range_of(&sample->library, adjacency, end);
+    sl_buffer text = {0};
+
+    sl_annotation_name_bands(&sample->annotation, contig, range, &text);
+    sl_put_buffer(writer, &text);
+    sl_buffer_clear(&text);
+    sl_annotation_name_genes(&sample->annotation, contig, range, MAX_NAMED_GENES, &text);
+    sl_put_buffer(writer, &text);
+    sl_buffer_free(&text);
+}
+
 static void put_table_row(sl_writer *writer, const sl_linked_sample *sample, size_t index)
 {
     static const char *const origins[] = {"reads", "barcodes", "user"};
@@ -126,9 +152,9 @@ static void put_table_row(sl_writer *writer, const sl_linked_sample *sample, siz
     put_zygosity(writer, genotype, NULL);
     put_support(writer, &adjacency->support, genotype);
     for (int end = 0; end < 2; end++) {
-        sl_span range = adjacency->ranges[end];
-        sl_put_integer(writer, sl_linked_last_base(library, adjacency->ends[end], range.start) - 1);
-        sl_put_integer(writer, sl_linked_last_base(library, adjacency->ends[end], range.end));
+        sl_span range = range_of(library, adjacency, end);
+        sl_put_integer(writer, range.start);
+        sl_put_integer(writer, range.end);
         put_unless_negative(writer, adjacency->support.ends[end].phase_set);
     }
     if (adjacency->partner == SL_NONE) {
@@ -141,6 +167,8 @@ static void put_table_row(sl_writer *writer, const sl_linked_sample *sample, siz
                                     ? (int64_t)sample->requests.items[adjacency->request - 1].line
                                     : -1);
     put_normal(writer, adjacency);
+    put_annotation(writer, sample, adjacency, 0);
+    put_annotation(writer, sample, adjacency, 1);
     sl_end_row(writer);
 }
 

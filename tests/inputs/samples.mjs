@@ -87,8 +87,13 @@ async function linkedJobs() {
   ]);
   const exclude = bed(["chr1", 19500, 21500, "a"], ["chr2", 1000, 5000, "b"]);
   const [bam, normal, reference] = [/^reads/, /^normal/, /^reference/].map(files);
+  const bands = bed(["chr1", 0, 40000, "p11"], ["chr1", 40000, 100000, "q11"]);
+  const genes = new Table("chrom start end gene", [
+    ["chr1", 15000, 25000, "ABC1"],
+    ["chr2", 45000, 55000, "ABC2"],
+  ]);
   return {
-    linked: ["linked-sv", { bam, normal, reference, exclude, candidates }],
+    linked: ["linked-sv", { bam, normal, reference, exclude, candidates, bands, genes }],
     /* These contigs are also short enough for other analyses to be given their reference. */
     strandReference: [
       "strand-sv",

@@ -228,6 +228,26 @@ static void candidates_are_scored_and_regions_excluded(void **state)
     assert_contains(test_read(folder, "adjacencies.bedpe"), "\texcluded\tDEL\t");
 }
 
+static void each_end_is_named_by_its_band_and_genes(void **state)
+{
+    (void)state;
+    const char *truth = example();
+    const json_t *planted = json_array_get(test_table(truth, "truth.bedpe"), 0);
+    double ends[] = {test_number(planted, "end1"), test_number(planted, "end2")};
+    double middle = (ends[0] + ends[1]) / 2;
+    const char *genes = test_format("chr1\t%.0f\t%.0f\tCUT\nchr1\t%.0f\t%.0f\tINSIDE\n",
+                                    ends[0] - 50, ends[0] + 50, middle, middle + 9);
+    const char *bands =
+        test_format("chr1\t0\t%.0f\tp1\tgneg\nchr1\t%.0f\t450000\tq1\tgneg\n", middle, middle);
+    const char *folder =
+        run_with(test_format("{'bam':['%s/reads.bam'],'genes':['%s'],'bands':['%s']}", truth,
+                             test_file("genes", genes).path, test_file("bands", bands).path),
+                 "{}", 1);
+
+    assert_contains(test_read(folder, "adjacencies.tsv"), "\tp1\tCUT\tq1\tNA\n");
+    assert_contains(test_read(folder, "result.json"), "given bands, given genes");
+}
+
 static void the_vcf_spells_each_kind_of_junction(void **state)
 {
     (void)state;
@@ -337,6 +357,7 @@ int main(void)
         cmocka_unit_test(repeats_and_collisions_alone_give_no_call),
         cmocka_unit_test(barcodes_alone_find_junctions_but_not_gaps_of_the_reference),
         cmocka_unit_test(candidates_are_scored_and_regions_excluded),
+        cmocka_unit_test(each_end_is_named_by_its_band_and_genes),
         cmocka_unit_test(the_vcf_spells_each_kind_of_junction),
         cmocka_unit_test(a_file_cut_to_regions_keeps_its_depth_and_calls),
         cmocka_unit_test(the_librarys_figures_are_those_that_were_planted),

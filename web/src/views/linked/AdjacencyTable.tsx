@@ -40,13 +40,23 @@ const COLUMNS: Column<Adjacency>[] = [
   plain("score", "Score", true),
 ];
 
+function locusColumn(end: 1 | 2, title: string): Column<Adjacency> {
+  return {
+    ...plain(`genes${end}`, title),
+    show: (row) =>
+      [row[`band${end}`], row[`genes${end}`]?.replaceAll(",", ", ")].filter(Boolean).join(" "),
+  };
+}
+
 /** The calls, or all candidates, each with a link to its evidence. */
 export function AdjacencyTable({ job, result, current }: Finished & { current?: string }): VNode {
   const shown = useChoice("show", ["calls", "all"]);
   const filter = shown === "calls" ? "PASS" : undefined;
   const page = useServed<Adjacency>(job.id, "adjacencies", PAGE, { filter });
+  const isAnnotated = /built-in|given/.test(String(result.summary.annotation));
   const columns = [
     ...COLUMNS,
+    ...(isAnnotated ? [locusColumn(1, "First locus"), locusColumn(2, "Second locus")] : []),
     ...("somatic" in result.summary ? [plain("status", "Status")] : []),
     ...(shown === "all" ? [plain("filter", "Filter")] : []),
   ];

@@ -34,6 +34,11 @@ export interface Adjacency {
   status: string | null;
   normal_support: number | null;
   normal_unbroken: number | null;
+  /** Older results lack these. */
+  band1?: string | null;
+  genes1?: string | null;
+  band2?: string | null;
+  genes2?: string | null;
 }
 
 export const EVENTS = {
