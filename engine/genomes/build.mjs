@@ -100,6 +100,21 @@ function writeNames(file, species) {
   writeFileSync(join(folder, `${file}.gz`), gzipSync(lines.sort().join(""), { level: 9 }));
 }
 
+/**
+ * Each gene's median TPM in GTEx's highest tissue, and in the tenth highest, which is the last that
+ * is listed. A tissue's entry ends in the median, the upper quartile, the maximum and ten counts.
+ */
+function writeExpression(file, species) {
+  const lines = rowsOf(`cache/tissues/${species}-tissues.tsv.gz`)
+    .filter((row) => row.length === 11)
+    .map(([symbol, ...tissues]) => [symbol, tissues.map((entry) => entry.split(";").at(-13))])
+    .map(([symbol, medians]) => [symbol, Math.max(...medians), Math.min(...medians)])
+    .filter(([, highest]) => highest >= 3)
+    .map(([symbol, ...tpm]) => [symbol.toUpperCase(), ...tpm.map((value) => +value.toPrecision(2))])
+    .map((words) => `${words.join(" ")}\n`);
+  writeFileSync(join(folder, `${file}.gz`), gzipSync(lines.sort().join(""), { level: 9 }));
+}
+
 function write(file, features) {
   features.sort((a, b) => (a.chrom > b.chrom) - (a.chrom < b.chrom) || a.start - b.start);
   const lines = features.map(({ chrom, start, end, name, kind }, at) => {
@@ -118,3 +133,4 @@ for (const [assembly, name] of Object.entries(GENES)) write(`${assembly}.genes`,
 write("GRCh37.genes", exampleGenes(GRCH37_GENES));
 writeNames("human.names", GENES.GRCh38);
 writeNames("mouse.names", GENES.GRCm38);
+writeExpression("human.expression", GENES.GRCh38);

@@ -1,7 +1,8 @@
 /* build.mjs writes each table as gzipped text, in order of position. A line holds five words: the
  * chromosome, the distance from the previous start on it, the length, the name, and the kind. The
  * kind is a band's stain, or "coding" or "other" for a gene. A line of a species' table of names
- * holds a chromosome, a symbol, and that gene's other names. */
+ * holds a chromosome, a symbol, and that gene's other names. One of the table of expression holds a
+ * symbol and two TPMs. */
 #include "engine/genomes/built_in.h"
 
 #include <stdio.h>
@@ -181,6 +182,26 @@ sl_status sl_built_in_add_names(const sl_known_assembly *assembly, sl_gene_table
     SL_TRY(file ? unpack(file, &text, error) : SL_OK);
     for (char *rest = text; rest && *rest;) {
         SL_TRY(add_names(strsep(&rest, "\n"), table, error));
+    }
+out:
+    free(text);
+    return status;
+}
+
+sl_status sl_built_in_expression(const sl_names *keys, sl_healthy_expression *tpm, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_embedded *file = sl_embedded_find(sl_embedded_genomes, "human.expression.gz");
+    char *text = NULL;
+
+    SL_TRY(file ? unpack(file, &text, error) : SL_OK);
+    for (char *rest = text; rest && *rest;) {
+        size_t key = sl_names_find(keys, strsep(&rest, " "));
+        char *value = strsep(&rest, "\n");
+        if (key != SL_NONE && value) {
+            tpm[key].highest = strtod(value, &value);
+            tpm[key].tenth = strtod(value, NULL);
+        }
     }
 out:
     free(text);

@@ -21,4 +21,13 @@ sl_status sl_built_in_gene_table(const sl_known_assembly *assembly, sl_gene_tabl
 sl_status sl_built_in_add_names(const sl_known_assembly *assembly, sl_gene_table *table,
                                 sl_error *error);
 
+/* A gene's median TPM in two of GTEx's healthy human tissues: its highest, and its tenth highest.
+ */
+typedef struct {
+    double highest, tenth;
+} sl_healthy_expression;
+
+/* Sets `tpm`, [key], for the genes that are known. `keys` are symbols in capitals. */
+sl_status sl_built_in_expression(const sl_names *keys, sl_healthy_expression *tpm, sl_error *error);
+
 #endif

@@ -50,25 +50,40 @@ size_t sl_species_recognise(const sl_gene_table *const tables[2], const sl_count
     return is_clear ? best : SL_NONE;
 }
 
-/* The fraction of the shared genes whose two places overlap, or -1 if too few are shared. */
-static double agreement_of(const sl_gene_table *genes, const sl_gene_table *known)
+/* Sets `agreement` to the fraction of the shared genes whose two places overlap, or to -1 if too
+ * few are shared. Three chromosomes are enough to tell, and are quick to load. */
+static sl_status compare_places(const sl_gene_table *genes, const sl_known_assembly *assembly,
+                                double *agreement, sl_error *error)
 {
+    static const char *const names[] = {"1", "2", "3"};
+    sl_status status = SL_OK;
+    sl_genome genome = {0};
+    sl_annotation known = {.assembly = assembly};
     size_t compared = 0;
     size_t agreeing = 0;
 
-    for (size_t key = 0; key < known->keys.count; key++) {
-        size_t own = sl_names_find(&genes->keys, known->keys.items[key]);
-        if (own == SL_NONE) {
-            continue;
-        }
-        const sl_gene_place *here = &genes->places.items[own];
-        const sl_gene_place *there = &known->places.items[key];
-        const char *chromosome = genes->genome.chromosomes.items[here->chromosome].name;
-        compared++;
-        agreeing += sl_genome_find(&known->genome, chromosome) == there->chromosome &&
-                    here->span.start < there->span.end && there->span.start < here->span.end;
+    for (size_t i = 0, index = 0; i < SL_COUNT_OF(names); i++) {
+        SL_TRY(sl_genome_add(&genome, names[i], 0, &index, error));
     }
-    return compared >= MIN_COMPARED_GENES ? (double)agreeing / (double)compared : -1;
+    SL_TRY(sl_annotation_init(&known, SL_COUNT_OF(names), error));
+    SL_TRY(sl_built_in_add(SL_BUILT_IN_GENES, &genome, &known, error));
+    for (size_t i = 0; i < SL_COUNT_OF(names); i++) {
+        const sl_chromosome_annotation *on = sl_annotation_of(&known, i);
+        size_t chromosome = sl_genome_find(&genes->genome, names[i]);
+        for (size_t k = 0; k < on->genes.count; k++) {
+            size_t key = sl_gene_table_find(genes, on->genes.items[k].name);
+            const sl_gene_place *own = key == SL_NONE ? NULL : &genes->places.items[key];
+            sl_span span = on->genes.items[k].span;
+            compared += own != NULL;
+            agreeing += own && own->chromosome == chromosome && own->span.start < span.end &&
+                        span.start < own->span.end;
+        }
+    }
+    *agreement = compared >= MIN_COMPARED_GENES ? (double)agreeing / (double)compared : -1;
+out:
+    sl_annotation_free(&known);
+    sl_genome_free(&genome);
+    return status;
 }
 
 sl_status sl_assembly_of_genes(const sl_gene_table *genes, const sl_known_assembly *named,
@@ -76,20 +91,17 @@ sl_status sl_assembly_of_genes(const sl_gene_table *genes, const sl_known_assemb
                                sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_gene_table known = {0};
 
     *assembly = NULL;
     *refutes_named = false;
     for (size_t i = 0; sl_known_assembly_at(i) && !*assembly; i++) {
         const sl_known_assembly *candidate = sl_known_assembly_at(i);
-        SL_TRY(sl_built_in_gene_table(candidate, &known, error));
-        double agreement = agreement_of(genes, &known);
+        double agreement = 0;
+        SL_TRY(compare_places(genes, candidate, &agreement, error));
         *assembly = agreement >= MIN_AGREEMENT ? candidate : NULL;
         *refutes_named |= candidate == named && agreement >= 0 && !*assembly;
-        sl_gene_table_free(&known);
     }
     *refutes_named |= named && *assembly && *assembly != named;
 out:
-    sl_gene_table_free(&known);
     return status;
 }

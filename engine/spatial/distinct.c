@@ -7,13 +7,13 @@
 
 /* The halves must correlate by this many standard errors, which allows for the choice among
  * regions, and explain this share of what lies between the groups. */
-static const double LEAST_DEVIATIONS = 4;
-static const double LEAST_RELIABILITY = 0.4;
+static const double MIN_DEVIATIONS = 4;
+static const double MIN_RELIABILITY = 0.4;
 /* Measured in what both groups share, they must differ by this share of a copy. Otherwise they are
  * one clone with more and less normal tissue. */
-static const double LEAST_DIFFERENCE = 0.35;
-static const double LEAST_COPIED = 0.75;
-enum { MOST_SPOTS = 1500, LEAST_SHARED_GENES = 100 };
+static const double MIN_DIFFERENCE = 0.35;
+static const double MIN_COPIED = 0.75;
+enum { MAX_SPOTS = 1500, MIN_SHARED_GENES = 100 };
 
 typedef struct {
     size_t spot;
@@ -24,7 +24,7 @@ typedef struct {
     const sl_tissue *tissue;
     const sl_group *groups[2];
     int8_t *contrast; /* [gene]: the sign of the first group's copies less the second's */
-    halves *sampled;  /* room for MOST_SPOTS */
+    halves *sampled;  /* room for MAX_SPOTS */
 } pair;
 
 /* Sums over spots, each weighted by its depth, of the two halves' scores. */
@@ -51,8 +51,8 @@ static sl_status score_spots(void *context, size_t from, size_t to, sl_error *er
 static void add_group(pair *self, size_t index, moments *sums)
 {
     const sl_tissue *tissue = self->tissue;
-    size_t spots[MOST_SPOTS];
-    size_t count = sl_tissue_sample(tissue, index, MOST_SPOTS, spots);
+    size_t spots[MAX_SPOTS];
+    size_t count = sl_tissue_sample(tissue, index, MAX_SPOTS, spots);
     sl_error none;
 
     for (size_t i = 0; i < count; i++) {
@@ -86,8 +86,8 @@ static bool halves_agree(pair *self, size_t a, size_t b)
     double correlation = covariance / sqrt((all.aa - all.a * all.a / all.weight) *
                                            (all.bb - all.b * all.b / all.weight));
 
-    return atanh(fmin(correlation, 0.999)) * sqrt(all.spots - 3) > LEAST_DEVIATIONS &&
-           !isnan(correlation) && covariance > LEAST_RELIABILITY * between;
+    return atanh(fmin(correlation, 0.999)) * sqrt(all.spots - 3) > MIN_DEVIATIONS &&
+           !isnan(correlation) && covariance > MIN_RELIABILITY * between;
 }
 
 static bool differ_beyond_purity(const pair *self)
@@ -106,12 +106,12 @@ static bool differ_beyond_purity(const pair *self)
             weights[i][same] += self->groups[i]->weights[gene];
         }
     }
-    if (shared < LEAST_SHARED_GENES) {
+    if (shared < MIN_SHARED_GENES) {
         return true;
     }
     return (copies[0][0] / weights[0][0]) / (copies[0][1] / weights[0][1]) -
                (copies[1][0] / weights[1][0]) / (copies[1][1] / weights[1][1]) >
-           LEAST_DIFFERENCE;
+           MIN_DIFFERENCE;
 }
 
 /* At the limit of what is called, a clone shows only some of its changes. */
@@ -124,7 +124,30 @@ static bool is_faint_copy(const sl_tissue *tissue, const sl_group *faint, const 
         changed += faint->changes[gene] != 0;
         shared += faint->changes[gene] * other->changes[gene] > 0;
     }
-    return sl_group_is_faint(tissue, faint) && shared > LEAST_COPIED * changed;
+    return sl_group_is_faint(tissue, faint) && shared > MIN_COPIED * changed;
+}
+
+/* Two calls can differ though the expression hardly does, or only in a few genes. So the groups are
+ * compared directly, and need the support that a clone needs against the normal spots. */
+static sl_status support_contrast(pair *self, bool *supported, sl_error *error)
+{
+    sl_status status = SL_OK;
+    size_t genes = self->tissue->genes.count;
+    sl_group direct = {.total = self->groups[0]->total};
+    double support = 0;
+
+    SL_TRY(sl_group_init(&direct, genes, error));
+    memcpy(direct.counts, self->groups[0]->counts, genes * sizeof *direct.counts);
+    SL_TRY(sl_tissue_fit_profile(self->tissue, self->groups[1], &direct, error));
+    for (size_t gene = 0; gene < genes; gene++) {
+        self->contrast[gene] =
+            self->contrast[gene] * direct.changes[gene] > 0 ? self->contrast[gene] : 0;
+    }
+    SL_TRY(sl_tissue_support(self->tissue, direct.votes, self->contrast, &support, error));
+    *supported = support >= SL_MIN_SUPPORT;
+out:
+    sl_group_free(&direct);
+    return status;
 }
 
 sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool *distinct,
@@ -135,7 +158,7 @@ sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool
 
     *distinct = false;
     SL_ALLOC(self.contrast, tissue->genes.count);
-    SL_ALLOC(self.sampled, MOST_SPOTS);
+    SL_ALLOC(self.sampled, MAX_SPOTS);
     for (size_t gene = 0; gene < tissue->genes.count; gene++) {
         self.contrast[gene] =
             (int8_t)SL_COMPARE(self.groups[0]->changes[gene], self.groups[1]->changes[gene]);
@@ -144,6 +167,7 @@ sl_status sl_tissue_tell_apart(const sl_tissue *tissue, size_t a, size_t b, bool
     *distinct = *distinct && !is_faint_copy(tissue, self.groups[0], self.groups[1]) &&
                 !is_faint_copy(tissue, self.groups[1], self.groups[0]) &&
                 differ_beyond_purity(&self) && halves_agree(&self, a, b);
+    SL_TRY(*distinct && b != SL_NORMAL ? support_contrast(&self, distinct, error) : SL_OK);
 out:
     free(self.sampled);
     free(self.contrast);

@@ -1,5 +1,6 @@
 #include "engine/spatial/field.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <string.h>
 
@@ -44,7 +45,7 @@ out:
 }
 
 /* Every change raises the field's score, so this ends. */
-void sl_field_settle(const sl_field *field, size_t *labels, double *probabilities)
+void sl_field_settle(const sl_field *field, size_t *labels)
 {
     const sl_sparse *neighbours = field->neighbours;
     double scores[SL_FIELD_MAX_LABELS];
@@ -59,8 +60,39 @@ void sl_field_settle(const sl_field *field, size_t *labels, double *probabilitie
             size_t best = largest_of(scores, field->labels, labels[spot]);
             changed |= best != labels[spot];
             labels[spot] = best;
-            sl_log_normalize(scores, field->labels);
-            probabilities[spot] = scores[best];
         }
     }
+}
+
+sl_status sl_field_probabilities(const sl_field *field, const size_t *labels, double *probabilities,
+                                 sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *neighbours = field->neighbours;
+    size_t count = field->labels;
+    double *messages = NULL; /* [spot][label] */
+
+    SL_ALLOC(messages, neighbours->rows * count);
+    memcpy(messages, field->logs, neighbours->rows * count * sizeof *messages);
+    for (size_t spot = 0; spot < neighbours->rows; spot++) {
+        double *own = messages + spot * count;
+        sl_log_normalize(own, count);
+        for (size_t k = 0; k < count; k++) {
+            own[k] = log1p(expm1(field->beta) * own[k]);
+        }
+    }
+    for (size_t spot = 0; spot < neighbours->rows; spot++) {
+        double scores[SL_FIELD_MAX_LABELS];
+        memcpy(scores, field->logs + spot * count, count * sizeof *scores);
+        for (size_t at = neighbours->starts[spot]; at < neighbours->starts[spot + 1]; at++) {
+            for (size_t k = 0; k < count; k++) {
+                scores[k] += messages[neighbours->indexes[at] * count + k];
+            }
+        }
+        sl_log_normalize(scores, count);
+        probabilities[spot] = scores[labels[spot]];
+    }
+out:
+    free(messages);
+    return status;
 }

@@ -18,8 +18,12 @@ typedef struct {
  */
 sl_status sl_field_start(const sl_field *field, size_t *labels, sl_error *error);
 
-/* Iterated conditional modes, until no spot would change. Sets each one's probability of its label,
- * given its neighbours'. */
-void sl_field_settle(const sl_field *field, size_t *labels, double *probabilities);
+/* Iterated conditional modes, until no spot would change. */
+void sl_field_settle(const sl_field *field, size_t *labels);
+
+/* Each spot's probability of its label, given its own evidence and its neighbours'. Their labels
+ * have no say, or a patch of doubtful spots would make each other certain. */
+sl_status sl_field_probabilities(const sl_field *field, const size_t *labels, double *probabilities,
+                                 sl_error *error);
 
 #endif

@@ -5,8 +5,15 @@
 #include <math.h>
 #include <string.h>
 
+#include "engine/genomes/built_in.h"
+
 /* A chromosome with fewer genes than this could not show a change. */
-enum { LEAST_GENES = 25, LEAST_ALL_GENES = 200 };
+enum { MIN_GENES = 25, MIN_ALL_GENES = 200 };
+/* With fewer, most chromosome arms have too few genes for a change to be supported. */
+enum { FEW_GENES = 3000 };
+/* A housekeeping gene has this much in ten healthy tissues, and is about level among them. */
+static const double HOUSEKEEPING_TPM = 15;
+static const double HOUSEKEEPING_FOLD = 2.2;
 
 typedef struct {
     size_t key;
@@ -16,17 +23,21 @@ typedef struct {
 } candidate;
 
 /* HLA, the mouse's H2, and immunoglobulins come in long runs that rise and fall together. */
-static bool mimics_copy_number(const char *name)
+static bool mimics_copy_number(const char *text)
 {
-    sl_gene_key key = sl_gene_key_of(name);
-    const char *text = key.text;
-
     if (strncmp(text, "HLA-", 4) == 0 || strncmp(text, "H2-", 3) == 0) {
         return true;
     }
     return strncmp(text, "IG", 2) == 0 && text[2] && strchr("HKL", text[2]) && text[3] &&
            strchr("ACDEGJLMV", text[3]) &&
            (!text[4] || isdigit((unsigned char)text[4]) || text[3] == 'V');
+}
+
+static const char *symbol_of(const sl_tissue *tissue, size_t key)
+{
+    const char *symbol = tissue->map.table.places.items[key].symbol;
+
+    return symbol ? symbol : tissue->map.table.keys.items[key];
 }
 
 static sl_status choose_spots(sl_run *run, sl_tissue *tissue, sl_error *error)
@@ -47,14 +58,14 @@ static sl_status choose_spots(sl_run *run, sl_tissue *tissue, sl_error *error)
         if (!input->reason) {
             SL_PUSH(tissue->spots, (sl_spot){.input = i, .total = total});
             listed += input->listed;
+            tissue->own_spots += i < tissue->own_inputs;
         }
     }
-    if (tissue->spots.count < 2 * SL_LEAST_SPOTS || (tissue->has_list && listed < SL_LEAST_SPOTS)) {
+    if (tissue->own_spots < 2 * SL_MIN_SPOTS || (tissue->has_list && listed < SL_MIN_SPOTS)) {
         SL_FAIL(SL_BAD_INPUT,
                 "%zu of the %zu spots can be used, %zu of them listed as normal; %d are needed, "
                 "and %d in a list\nCheck the positions and the list, or lower min_counts.",
-                tissue->spots.count, tissue->inputs.count, listed, 2 * SL_LEAST_SPOTS,
-                SL_LEAST_SPOTS);
+                tissue->own_spots, tissue->own_inputs, listed, 2 * SL_MIN_SPOTS, SL_MIN_SPOTS);
     }
 out:
     return status;
@@ -84,6 +95,8 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
     size_t count = 0;
     size_t rare = 0;
     size_t immune = 0;
+    size_t ambiguous = 0;
+    sl_buffer names = {0};
 
     for (size_t key = 0; key < tissue->map.table.places.count; key++) {
         if (tissue->found[key].sections == 0) {
@@ -92,10 +105,16 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
         bool is_rare = tissue->found[key].sections < tissue->sections ||
                        genes[key].spots < (size_t)sl_run_integer(run, "min_spots");
         bool mimics = !is_rare && !sl_run_flag(run, "immune_genes") &&
-                      mimics_copy_number(tissue->gene_names.items[tissue->found[key].name]);
+                      mimics_copy_number(symbol_of(tissue, key));
+        bool is_ambiguous =
+            !is_rare && !mimics && tissue->map.table.places.items[key].has_other_place;
+        if (is_ambiguous) {
+            sl_buffer_add_item(&names, ambiguous++, 4,
+                               tissue->gene_names.items[tissue->found[key].name]);
+        }
         rare += is_rare;
         immune += mimics;
-        if (!is_rare && !mimics) {
+        if (!is_rare && !mimics && !is_ambiguous) {
             genes[count] = genes[key];
             genes[count].key = key;
             genes[count++].table = &tissue->map.table;
@@ -106,7 +125,7 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
     for (size_t i = 0; i < count; i++) {
         size_t chromosome = tissue->map.table.places.items[genes[i].key].chromosome;
         genes[kept] = genes[i];
-        kept += on_chromosome[chromosome] >= LEAST_GENES &&
+        kept += on_chromosome[chromosome] >= MIN_GENES &&
                 strcmp(sl_genome_key(tissue->map.table.genome.chromosomes.items[chromosome].name),
                        "MT") != 0;
     }
@@ -115,6 +134,13 @@ static size_t choose_genes(sl_run *run, const sl_tissue *tissue, candidate *gene
     sl_run_summary_integer(run, "genes_unplaced", (int64_t)(tissue->unplaced_genes + count - kept));
     sl_run_summary_integer(run, "genes_rare", (int64_t)rare);
     sl_run_summary_integer(run, "genes_immune", (int64_t)immune);
+    sl_run_summary_integer(run, "genes_ambiguous", (int64_t)ambiguous);
+    if (ambiguous > 0 && sl_run_file(run, "genes")) {
+        sl_run_warn(run,
+                    "%s lists %zu of the genes at two or more places (%.200s). They are left out.",
+                    tissue->map.name, ambiguous, sl_buffer_text(&names));
+    }
+    sl_buffer_free(&names);
     return kept;
 }
 
@@ -126,7 +152,7 @@ static void rewrite_counts(sl_tissue *tissue, const uint32_t *numbers, const flo
     size_t spots = 0;
 
     for (size_t i = 0; i < tissue->spots.count; i++) {
-        sl_spot spot = {.input = tissue->spots.items[i].input};
+        sl_spot spot = {.input = tissue->spots.items[i].input, .pooled = SL_NONE};
         size_t at = counts->starts[spot.input];
         size_t end = counts->starts[spot.input + 1];
         for (counts->starts[spots] = kept; at < end; at++) {
@@ -137,6 +163,7 @@ static void rewrite_counts(sl_tissue *tissue, const uint32_t *numbers, const flo
         }
         tissue->spots.items[spots] = spot;
         spots += spot.total > 0;
+        tissue->own_spots -= spot.total <= 0 && spot.input < tissue->own_inputs;
         tissue->inputs.items[spot.input].reason = spot.total > 0 ? NULL : "too few counts";
     }
     counts->rows = tissue->spots.count = spots;
@@ -164,10 +191,12 @@ static sl_status weigh(sl_tissue *tissue, const candidate *genes, size_t count, 
         numbers[key] = (uint32_t)i;
         weights[key] = (float)(1 / fmax(dispersion, 1));
         total += weights[key] * genes[i].sum;
-        SL_PUSH(tissue->genes, (sl_placed_gene){tissue->gene_names.items[tissue->found[key].name],
-                                                tissue->map.table.places.items[key],
-                                                weights[key] * genes[i].sum,
-                                                {0}});
+        SL_PUSH(tissue->genes,
+                (sl_placed_gene){.name = tissue->gene_names.items[tissue->found[key].name],
+                                 .symbol = symbol_of(tissue, key),
+                                 .place = tissue->map.table.places.items[key],
+                                 .weight = weights[key],
+                                 .share = weights[key] * genes[i].sum});
     }
     for (size_t i = 0; i < count; i++) {
         tissue->genes.items[i].share /= total;
@@ -176,6 +205,45 @@ static sl_status weigh(sl_tissue *tissue, const candidate *genes, size_t count, 
 out:
     free(weights);
     free(numbers);
+    return status;
+}
+
+static void measure_depths(sl_tissue *tissue)
+{
+    const sl_input_spot *inputs = tissue->inputs.items;
+    sl_spot *spots = tissue->spots.items;
+
+    for (size_t from = 0, to = 0; from < tissue->spots.count; from = to) {
+        double sum = 0;
+        for (; to < tissue->spots.count &&
+               inputs[spots[to].input].section == inputs[spots[from].input].section;
+             to++) {
+            sum += spots[to].depth = log(inputs[spots[to].input].total);
+        }
+        for (size_t i = from; i < to; i++) {
+            spots[i].depth -= sum / (double)(to - from);
+        }
+    }
+}
+
+static sl_status look_up_expression(sl_tissue *tissue, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_names *keys = &tissue->map.table.keys;
+    sl_healthy_expression *tpm = NULL;
+
+    SL_ALLOC(tpm, keys->count);
+    SL_TRY(sl_built_in_expression(keys, tpm, error));
+    for (size_t i = 0; i < tissue->genes.count; i++) {
+        sl_placed_gene *gene = &tissue->genes.items[i];
+        sl_healthy_expression own = tpm[sl_names_find(keys, gene->symbol)];
+        bool is_housekeeping =
+            own.tenth >= HOUSEKEEPING_TPM && own.highest <= HOUSEKEEPING_FOLD * own.tenth;
+        gene->typical_tpm = is_housekeeping ? own.tenth : 0;
+        gene->highest_tpm = own.highest;
+    }
+out:
+    free(tpm);
     return status;
 }
 
@@ -201,13 +269,25 @@ sl_status sl_tissue_filter(sl_run *run, sl_tissue *tissue, sl_error *error)
         }
     }
     size_t count = choose_genes(run, tissue, genes, on_chromosome);
-    if (count < LEAST_ALL_GENES) {
+    if (count < MIN_ALL_GENES) {
         SL_FAIL(SL_BAD_INPUT,
                 "only %zu genes have a place and are seen in min_spots spots; %d are needed\n%s",
-                count, LEAST_ALL_GENES,
+                count, MIN_ALL_GENES,
                 "Copy number needs the whole transcriptome, and not a panel of genes.");
     }
+    if (count < FEW_GENES) {
+        sl_run_warn(run,
+                    "Only %zu genes can be used, so even changes of whole arms may be missed. "
+                    "Give the whole matrix, and not a panel or the variable genes.",
+                    count);
+    }
     SL_TRY(weigh(tissue, genes, count, all, error));
+    if (tissue->own_spots < SL_MIN_SPOTS) {
+        SL_FAIL(SL_BAD_INPUT, "only %zu spots have counts in the genes that can be used\n%s",
+                tissue->own_spots, "Lower min_spots, or give matrices with the same genes.");
+    }
+    measure_depths(tissue);
+    SL_TRY(look_up_expression(tissue, error));
 out:
     free(on_chromosome);
     free(genes);

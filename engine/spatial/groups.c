@@ -1,11 +1,11 @@
 /* Groups of spots, and their pooled counts. */
 #include "engine/spatial/tissue.h"
 
-#include <string.h>
+#include <stdio.h>
 
 static const double FAINT = 0.03; /* above the least purity */
 
-static sl_status empty(sl_group *group, size_t genes, sl_error *error)
+sl_status sl_group_init(sl_group *group, size_t genes, sl_error *error)
 {
     sl_status status = SL_OK;
 
@@ -14,41 +14,48 @@ static sl_status empty(sl_group *group, size_t genes, sl_error *error)
         SL_ALLOC(group->changes, genes);
         SL_ALLOC(group->log_ratios, genes);
         SL_ALLOC(group->weights, genes);
+        SL_ALLOC(group->votes, genes);
         SL_ALLOC(group->certainties, genes);
     }
-    memset(group->counts, 0, genes * sizeof *group->counts);
-    group->spots = 0;
-    group->total = 0;
 out:
     return status;
 }
 
-static sl_status pool_group(void *context, size_t index, int thread, sl_error *error)
+/* `sign` is 1 to add the spot, and -1 to take it away. */
+static void add_spot(const sl_tissue *tissue, size_t spot, int sign, sl_group *group)
 {
-    sl_tissue *tissue = context;
-    sl_status status = SL_OK;
     const sl_sparse *counts = &tissue->counts;
-    sl_group *group = &tissue->groups[index];
+    const sl_spot *about = &tissue->spots.items[spot];
 
-    (void)thread;
-    SL_TRY(empty(group, tissue->genes.count, error));
-    for (size_t spot = 0; spot < counts->rows; spot++) {
-        if (tissue->spots.items[spot].group != index) {
-            continue;
-        }
-        group->spots++;
-        group->total += tissue->spots.items[spot].total;
-        for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
-            group->counts[counts->indexes[at]] += counts->values[at];
-        }
+    group->spots = sign > 0 ? group->spots + 1 : group->spots - 1;
+    group->total += sign * about->total;
+    group->turnover += about->total;
+    group->depth += sign * about->depth;
+    for (size_t at = counts->starts[spot]; at < counts->starts[spot + 1]; at++) {
+        group->counts[counts->indexes[at]] += sign * (double)counts->values[at];
     }
-out:
-    return status;
 }
 
 sl_status sl_tissue_pool(sl_tissue *tissue, sl_error *error)
 {
-    return sl_parallel_for(tissue->threads, tissue->group_count, pool_group, tissue, error);
+    sl_status status = SL_OK;
+
+    for (size_t i = 0; i < tissue->group_count; i++) {
+        SL_TRY(sl_group_init(&tissue->groups[i], tissue->genes.count, error));
+    }
+    for (size_t i = 0; i < tissue->spots.count; i++) {
+        sl_spot *spot = &tissue->spots.items[i];
+        if (spot->pooled == spot->group) {
+            continue;
+        }
+        if (spot->pooled != SL_NONE) {
+            add_spot(tissue, i, -1, &tissue->groups[spot->pooled]);
+        }
+        add_spot(tissue, i, 1, &tissue->groups[spot->group]);
+        spot->pooled = spot->group;
+    }
+out:
+    return status;
 }
 
 size_t sl_tissue_sample(const sl_tissue *tissue, size_t group, size_t most, size_t *spots)
@@ -64,23 +71,48 @@ size_t sl_tissue_sample(const sl_tissue *tissue, size_t group, size_t most, size
     return count;
 }
 
+void sl_tissue_swap(sl_tissue *tissue, size_t a, size_t b)
+{
+    sl_group kept = tissue->groups[a];
+
+    tissue->groups[a] = tissue->groups[b];
+    tissue->groups[b] = kept;
+    for (size_t i = 0; i < tissue->spots.count; i++) {
+        sl_spot *spot = &tissue->spots.items[i];
+        spot->pooled = spot->group = spot->group == a ? b : spot->group == b ? a : spot->group;
+    }
+}
+
 void sl_tissue_merge(sl_tissue *tissue, size_t from, size_t into)
 {
     size_t last = --tissue->group_count;
-    sl_group *gone = &tissue->groups[from];
+    const sl_group *gone = &tissue->groups[from];
 
     for (size_t gene = 0; gene < tissue->genes.count; gene++) {
         tissue->groups[into].counts[gene] += gone->counts[gene];
     }
     tissue->groups[into].spots += gone->spots;
     tissue->groups[into].total += gone->total;
+    tissue->groups[into].turnover += gone->total;
+    tissue->groups[into].depth += gone->depth;
     for (size_t i = 0; i < tissue->spots.count; i++) {
-        size_t group = tissue->spots.items[i].group == from ? into : tissue->spots.items[i].group;
-        tissue->spots.items[i].group = group == last ? from : group;
+        sl_spot *spot = &tissue->spots.items[i];
+        spot->group = spot->group == from ? into : spot->group;
     }
-    sl_group_free(gone);
-    *gone = tissue->groups[last];
-    tissue->groups[last] = (sl_group){0};
+    sl_tissue_swap(tissue, from, last);
+    sl_group_free(&tissue->groups[last]);
+}
+
+sl_group_name sl_tissue_group_name(const sl_tissue *tissue, size_t group)
+{
+    sl_group_name name = {"normal"};
+
+    if (tissue->is_undecided) {
+        snprintf(name.text, sizeof name.text, "group%zu", group + 1);
+    } else if (group != SL_NORMAL) {
+        snprintf(name.text, sizeof name.text, "clone%zu", group);
+    }
+    return name;
 }
 
 void sl_group_free(sl_group *group)
@@ -89,13 +121,15 @@ void sl_group_free(sl_group *group)
     free(group->changes);
     free(group->log_ratios);
     free(group->weights);
+    free(group->votes);
     free(group->certainties);
+    free(group->amplifications.items);
     *group = (sl_group){0};
 }
 
 bool sl_group_is_faint(const sl_tissue *tissue, const sl_group *clone)
 {
-    return clone->purity < tissue->least_purity + FAINT;
+    return clone->purity < tissue->min_purity + FAINT;
 }
 
 double sl_group_log_ratio(const sl_group *clone, sl_stretch stretch)

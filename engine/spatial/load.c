@@ -2,6 +2,7 @@
 #include "engine/spatial/tissue.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 #include "engine/expression/read_matrix.h"
@@ -152,18 +153,36 @@ static bool has_folder(sl_input input)
     return false;
 }
 
-sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error)
+static sl_status load_sections(sl_run *run, sl_tissue *tissue, sl_input rest, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_input rest = sl_run_input(run, "matrix");
     size_t each = has_folder(rest) ? FOLDER_FILES : 1;
 
-    SL_TRY(sl_gene_map_open(run, &tissue->map, error));
     while (rest.count > 0) {
         sl_input section = {rest.role, rest.files, SL_MIN(each, rest.count)};
         SL_TRY(load_section(run, tissue, section, error));
         rest.files += section.count;
         rest.count -= section.count;
+    }
+out:
+    return status;
+}
+
+sl_status sl_tissue_load(sl_run *run, sl_tissue *tissue, sl_error *error)
+{
+    sl_status status = SL_OK;
+    char source[128];
+
+    SL_TRY(sl_gene_map_open(run, &tissue->map, error));
+    SL_TRY(load_sections(run, tissue, sl_run_input(run, "matrix"), error));
+    tissue->own_sections = tissue->sections;
+    tissue->own_inputs = tissue->inputs.count;
+    snprintf(source, sizeof source, "%s",
+             json_string_value(json_object_get(run->summary, "source")));
+    SL_TRY(load_sections(run, tissue, sl_run_input(run, "normal_matrix"), error));
+    sl_run_summary_text(run, "source", source);
+    for (size_t i = tissue->own_inputs; i < tissue->inputs.count; i++) {
+        tissue->inputs.items[i].listed = tissue->has_list = true;
     }
 out:
     return status;

@@ -9,7 +9,7 @@
 #include "engine/formats/table.h"
 #include "engine/formats/text.h"
 
-enum { MOST_COLUMNS = 8 };
+enum { MAX_COLUMNS = 8 };
 
 typedef struct {
     const sl_file *file;
@@ -17,7 +17,7 @@ typedef struct {
     sl_names labels;    /* that the file has */
     sl_names names;     /* that it lists as normal */
     sl_names spots;     /* of the matrix */
-    size_t matches[MOST_COLUMNS];
+    size_t matches[MAX_COLUMNS];
     size_t column; /* of the names */
 } list;
 
@@ -79,7 +79,7 @@ out:
 static sl_status survey_row(list *self, const sl_fields *row, sl_error *error)
 {
     (void)error;
-    for (size_t i = 0; i < SL_MIN(row->count, MOST_COLUMNS); i++) {
+    for (size_t i = 0; i < SL_MIN(row->count, MAX_COLUMNS); i++) {
         const char *text = row->items[i];
         size_t digits = strspn(text, SL_DIGITS);
         if (sl_names_find(&self->spots, text) != SL_NONE ||
@@ -119,7 +119,7 @@ static sl_status read_list(list *self, const sl_tissue *tissue, sl_error *error)
 {
     sl_status status = SL_OK;
 
-    for (size_t i = 0, index = 0; i < tissue->spot_names.count; i++) {
+    for (size_t i = 0, index = 0; i < tissue->own_inputs; i++) {
         SL_TRY(sl_names_add(&self->spots, tissue->spot_names.items[i], &index, error));
     }
     SL_TRY(each_row(self, survey_row, error));
@@ -163,14 +163,14 @@ static sl_status mark_spots(const list *self, sl_tissue *tissue, size_t *matches
     sl_status status = SL_OK;
     sl_buffer long_name = {0};
 
-    for (size_t i = 0; i < tissue->inputs.count; i++) {
+    for (size_t i = 0; i < tissue->own_inputs; i++) {
         const char *name = tissue->spot_names.items[i];
         sl_buffer_clear(&long_name);
         sl_buffer_printf(&long_name, "%zu:%s", tissue->inputs.items[i].section + 1, name);
         size_t number = sl_names_find(&self->names, sl_buffer_text(&long_name));
         number = number != SL_NONE ? number : sl_names_find(&self->names, name);
         tissue->inputs.items[i].listed = number != SL_NONE;
-        if (number != SL_NONE && matches[number]++ > 0 && tissue->sections > 1) {
+        if (number != SL_NONE && matches[number]++ > 0 && tissue->own_sections > 1) {
             SL_FAIL(SL_BAD_INPUT,
                     "%s lists %.80s, and several sections have such a spot\n"
                     "Put the section's number before each name, as in %.80s.",
@@ -191,7 +191,7 @@ sl_status sl_tissue_list_normals(sl_run *run, sl_tissue *tissue, sl_error *error
     sl_buffer theirs = {0};
     sl_buffer ours = {0};
 
-    tissue->has_list = self.file != NULL;
+    tissue->has_list |= self.file != NULL;
     if (!self.file) {
         return self.wanted[0] ? sl_fail(error, SL_USAGE,
                                         "normal_labels is set, and there is no file for normal\n"

@@ -15,7 +15,7 @@ static const double FARTHEST = 1e12;
 static const double REACH = 1.25;
 /* Beta is for this many neighbours, and is shared out where there are more. */
 static const double USUAL_NEIGHBOURS = 4;
-enum { MOST_NEIGHBOURS = 8, USUAL_RANK = 2, MOST_IN_A_PLACE = 3 };
+enum { MAX_NEIGHBOURS = 8, USUAL_RANK = 2, MAX_IN_A_PLACE = 3 };
 
 #define SPOT_COLUMN                                                                                \
     {                                                                                              \
@@ -112,7 +112,7 @@ static sl_status check_spread(const sl_file *file, const matcher *self, const sl
     for (size_t i = 0; i < count; i++) {
         distinct += i == 0 || by_place(&places[2 * i - 2], &places[2 * i]) != 0;
     }
-    if (MOST_IN_A_PLACE * distinct < count) {
+    if (MAX_IN_A_PLACE * distinct < count) {
         SL_FAIL(
             SL_BAD_INPUT,
             "%s puts its %zu spots in only %zu places, so the columns taken for x and y are not "
@@ -197,16 +197,16 @@ sl_status sl_tissue_place_spots(sl_run *run, sl_tissue *tissue, sl_error *error)
     sl_status status = SL_OK;
     sl_input files = sl_run_input(run, "positions");
 
-    if (files.count > 0 && files.count != tissue->sections) {
+    if (files.count > 0 && files.count != tissue->own_sections) {
         SL_FAIL(SL_BAD_INPUT, "there are %zu sections, and %zu files of positions\n%s",
-                tissue->sections, files.count,
+                tissue->own_sections, files.count,
                 "Give one for each section, in the order of the matrices.");
     }
     tissue->has_places = true;
     for (size_t section = 0; section < files.count; section++) {
         SL_TRY(read_places(&files.files[section], section, tissue, error));
     }
-    for (size_t i = 0; i < tissue->inputs.count && files.count == 0; i++) {
+    for (size_t i = 0; i < tissue->own_inputs && files.count == 0; i++) {
         sl_input_spot *spot = &tissue->inputs.items[i];
         tissue->has_places &= parse_name(tissue->spot_names.items[i], &spot->x, &spot->y);
     }
@@ -233,7 +233,7 @@ static sl_status join_section(sl_run *run, const sl_tissue *tissue, size_t first
         values[2 * i] = tissue->inputs.items[tissue->spots.items[first + i].input].x;
         values[2 * i + 1] = tissue->inputs.items[tissue->spots.items[first + i].input].y;
     }
-    SL_TRY(sl_neighbours_find((sl_points){values, count, 2}, MOST_NEIGHBOURS,
+    SL_TRY(sl_neighbours_find((sl_points){values, count, 2}, MAX_NEIGHBOURS,
                               (sl_effort){0, run->host.threads, sl_run_poll, run}, &nearest,
                               error));
     for (size_t i = 0; i < count && nearest.each; i++) {
@@ -266,7 +266,7 @@ sl_status sl_tissue_find_neighbours(sl_run *run, sl_tissue *tissue, sl_error *er
     bool uses_space = tissue->has_places && sl_run_number(run, "beta") > 0;
     sl_entries pairs = {0};
 
-    for (size_t from = 0, to = 0; from < count && uses_space; from = to) {
+    for (size_t from = 0, to = 0; from < tissue->own_spots && uses_space; from = to) {
         while (to < count && section_of(tissue, to) == section_of(tissue, from)) {
             to++;
         }
@@ -274,7 +274,7 @@ sl_status sl_tissue_find_neighbours(sl_run *run, sl_tissue *tissue, sl_error *er
     }
     SL_TRY(sl_entries_finish(&pairs, count, count, &tissue->neighbours, error));
     SL_TRY(sl_sparse_tidy(&tissue->neighbours, error));
-    double each = (double)sl_sparse_count(&tissue->neighbours) / (double)count;
+    double each = (double)sl_sparse_count(&tissue->neighbours) / (double)tissue->own_spots;
     tissue->beta = sl_run_number(run, "beta") * USUAL_NEIGHBOURS / fmax(each, USUAL_NEIGHBOURS);
     sl_run_summary_number(run, "neighbours", each);
 out:

@@ -12,16 +12,16 @@
 
 /* Neighbouring genes are taken together until this many counts are due on the shallower side. With
  * fewer, the logarithm is biased, and depth alone would make calls. */
-static const double LEAST_DUE = 8;
-static const double MOST_PURITY = 0.98;
+static const double MIN_DUE = 8;
+static const double MAX_PURITY = 0.98;
 /* A fit that starts too high sees only the strongest changes, and stays there. One that starts low
  * rises. */
-static const double MOST_FIRST_PURITY = 0.5;
+static const double FIRST_PURITY = 0.5;
 /* The chance of a change at each gene, and of an arm's not beginning neutral. */
-static const double LEAST_RATE = 1e-5;
-static const double MOST_RATE = 1e-3;
+static const double MIN_RATE = 1e-5;
+static const double MAX_RATE = 1e-3;
 static const double FIRST_CHANCE = 0.02;
-static const double LEAST_REGULATION = 0.01; /* a variance */
+static const double MIN_REGULATION = 0.01; /* a variance */
 /* Residuals follow Student's t with five degrees of freedom. Genes that are regulated together show
  * as more variance between blocks of this many than independent genes would have. */
 enum {
@@ -30,7 +30,7 @@ enum {
     BIAS_ROUNDS = 3,
     ROUNDS = 8,
     PURITY_STEPS = 30,
-    MOST_STATES = 5
+    MAX_STATES = 5
 };
 enum { LEVEL, BROAD_DENSITY, DENSITY, ABUNDANCE, BIASES };
 
@@ -45,12 +45,13 @@ typedef struct {
 
 typedef struct {
     const sl_tissue *tissue;
+    const sl_group *baseline;
     SL_ARRAY(unit) units;
     size_t states;
     double purity, rate;
     double regulation; /* the variance of a gene's log ratio without a change */
     double inflation;  /* of the variance, for genes that are not independent */
-    double slopes[BIASES], means[MOST_STATES];
+    double slopes[BIASES], means[MAX_STATES];
     double *likelihoods, *posteriors; /* [unit][state] */
     double *changes, *scratch;        /* [unit] */
 } model;
@@ -60,9 +61,10 @@ double sl_change_log_ratio(int change, double purity)
     return log1p(purity * change / 2);
 }
 
-static unit unit_of(const sl_tissue *tissue, const sl_group *clone, sl_stretch genes)
+static unit unit_of(const model *self, const sl_group *clone, sl_stretch genes)
 {
-    const sl_group *normal = &tissue->groups[SL_NORMAL];
+    const sl_tissue *tissue = self->tissue;
+    const sl_group *normal = self->baseline;
     double sums[2] = {0};
     double count = (double)(genes.to - genes.from);
     unit made = {.genes = genes, .biases = {[LEVEL] = 1}};
@@ -89,16 +91,15 @@ static sl_status make_units(model *self, const sl_group *clone, sl_error *error)
 {
     sl_status status = SL_OK;
     const sl_tissue *tissue = self->tissue;
-    const sl_group *normal = &tissue->groups[SL_NORMAL];
-    double lesser = fmin(clone->total, normal->total);
+    double lesser = fmin(clone->total, self->baseline->total);
 
     for (size_t i = 0; i < tissue->arms.count; i++) {
         sl_stretch arm = tissue->arms.items[i];
         for (sl_stretch genes = {arm.from, arm.from}; genes.to < arm.to; genes.from = genes.to) {
-            for (double due = 0; genes.to < arm.to && due < LEAST_DUE; genes.to++) {
+            for (double due = 0; genes.to < arm.to && due < MIN_DUE; genes.to++) {
                 due += lesser * tissue->genes.items[genes.to].share;
             }
-            SL_PUSH(self->units, unit_of(tissue, clone, genes));
+            SL_PUSH(self->units, unit_of(self, clone, genes));
             self->units.items[self->units.count - 1].begins_arm = genes.from == arm.from;
         }
     }
@@ -134,7 +135,7 @@ static void set_purity(model *self, double purity)
 {
     self->purity = purity;
     for (size_t state = 0; state < self->states; state++) {
-        self->means[state] = sl_change_log_ratio((int)state - self->tissue->most_change, purity);
+        self->means[state] = sl_change_log_ratio((int)state - self->tissue->max_change, purity);
     }
 }
 
@@ -168,7 +169,7 @@ static void expect(model *self)
                                      to - from, self->states, self->states / 2,
                                      self->posteriors + from * self->states);
     }
-    self->rate = fmin(fmax(changed / (double)self->tissue->genes.count, LEAST_RATE), MOST_RATE);
+    self->rate = fmin(fmax(changed / (double)self->tissue->genes.count, MIN_RATE), MAX_RATE);
 }
 
 /* What the unit's log ratio is off by in a state, and the weight that Student's t gives that. */
@@ -207,8 +208,8 @@ static void fit_biases(model *self)
 
 static void fit_purity(model *self)
 {
-    double weights[MOST_STATES] = {0};
-    double sums[MOST_STATES] = {0};
+    double weights[MAX_STATES] = {0};
+    double sums[MAX_STATES] = {0};
     double best[2] = {-INFINITY, self->purity};
 
     for (size_t i = 0; i < self->units.count * self->states; i++) {
@@ -221,8 +222,8 @@ static void fit_purity(model *self)
     }
     for (int step = 0; step <= PURITY_STEPS; step++) {
         double score = 0;
-        set_purity(self, self->tissue->least_purity +
-                             (MOST_PURITY - self->tissue->least_purity) * step / PURITY_STEPS);
+        set_purity(self, self->tissue->min_purity +
+                             (MAX_PURITY - self->tissue->min_purity) * step / PURITY_STEPS);
         for (size_t state = 0; state < self->states; state++) {
             score += self->means[state] * (2 * sums[state] - weights[state] * self->means[state]);
         }
@@ -246,7 +247,7 @@ static void fit_regulation(model *self)
         sums[1] += leverage * leverage * DEGREES / (DEGREES + 3);
     }
     self->regulation =
-        fmax(self->regulation + sums[0] / sums[1], fmax(self->regulation / 4, LEAST_REGULATION));
+        fmax(self->regulation + sums[0] / sums[1], fmax(self->regulation / 4, MIN_REGULATION));
 }
 
 static void fit_inflation(model *self)
@@ -283,7 +284,7 @@ static void start(model *self)
     for (size_t i = 0; i < count; i++) {
         self->scratch[i] = pow(units[i].log_ratio - units[(i + 1) % count].log_ratio, 2) / 2;
     }
-    self->regulation = fmax(sl_median(self->scratch, count), LEAST_REGULATION);
+    self->regulation = fmax(sl_median(self->scratch, count), MIN_REGULATION);
     /* The biases have the first claim on what they can explain. */
     for (int round = 0; round < BIAS_ROUNDS; round++) {
         fit_biases(self);
@@ -313,8 +314,10 @@ static sl_status decode(model *self, sl_group *clone, sl_error *error)
         const unit *at = &self->units.items[i];
         /* Not Student's weight, which would draw what is shown towards what is called. */
         double weight = 1 / variance_of(self, at);
+        double vote = sqrt(weight) * fmax(fmin(corrected(self, at) * sqrt(weight), 1), -1);
         for (size_t gene = at->genes.from; gene < at->genes.to; gene++) {
-            clone->changes[gene] = (int8_t)(path[i] - self->tissue->most_change);
+            clone->votes[gene] = (float)(vote / (double)(at->genes.to - at->genes.from));
+            clone->changes[gene] = (int8_t)(path[i] - self->tissue->max_change);
             clone->log_ratios[gene] = (float)corrected(self, at);
             clone->weights[gene] = (float)(weight / (double)(at->genes.to - at->genes.from));
             clone->certainties[gene] = (float)self->posteriors[i * states + path[i]];
@@ -326,12 +329,14 @@ out:
     return status;
 }
 
-sl_status sl_tissue_fit_profile(const sl_tissue *tissue, sl_group *clone, sl_error *error)
+sl_status sl_tissue_fit_profile(const sl_tissue *tissue, const sl_group *baseline, sl_group *clone,
+                                sl_error *error)
 {
     sl_status status = SL_OK;
     model self = {.tissue = tissue,
-                  .states = 2 * (size_t)tissue->most_change + 1,
-                  .rate = MOST_RATE,
+                  .baseline = baseline,
+                  .states = 2 * (size_t)tissue->max_change + 1,
+                  .rate = MAX_RATE,
                   .inflation = 1};
 
     SL_TRY(make_units(&self, clone, error));
@@ -339,7 +344,7 @@ sl_status sl_tissue_fit_profile(const sl_tissue *tissue, sl_group *clone, sl_err
     self.posteriors = self.likelihoods + self.units.count * self.states;
     self.changes = self.posteriors + self.units.count * self.states;
     self.scratch = self.changes + self.units.count;
-    set_purity(&self, fmax(fmin(clone->purity, MOST_FIRST_PURITY), tissue->least_purity));
+    set_purity(&self, fmax(FIRST_PURITY, tissue->min_purity));
     start(&self);
     for (int round = 0; round < ROUNDS; round++) {
         expect(&self);

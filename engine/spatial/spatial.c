@@ -5,7 +5,7 @@
 sl_status sl_spatial_cna(sl_run *run, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_tissue tissue = {.most_change = (int)sl_run_integer(run, "states") / 2,
+    sl_tissue tissue = {.max_change = (int)sl_run_integer(run, "states") / 2,
                         .threads = run->host.threads};
 
     if (sl_run_integer(run, "states") % 2 == 0) {
@@ -14,21 +14,23 @@ sl_status sl_spatial_cna(sl_run *run, sl_error *error)
         return SL_USAGE;
     }
 
-    SL_TRY(sl_run_stage(run, "Reading the sections", 0.3, error));
+    SL_TRY(sl_run_stage(run, "Reading the sections", 0.2, error));
     SL_TRY(sl_tissue_load(run, &tissue, error));
     SL_TRY(sl_tissue_place_spots(run, &tissue, error));
     SL_TRY(sl_tissue_list_normals(run, &tissue, error));
-    SL_TRY(sl_run_stage(run, "Binning genes", 0.4, error));
+    SL_TRY(sl_run_stage(run, "Binning genes", 0.25, error));
     SL_TRY(sl_tissue_filter(run, &tissue, error));
     SL_TRY(sl_tissue_bin(run, &tissue, error));
     SL_TRY(sl_tissue_find_neighbours(run, &tissue, error));
-    SL_TRY(sl_run_stage(run, "Clustering the spots", 0.5, error));
-    SL_TRY(sl_tissue_start(run, &tissue, error));
+    SL_TRY(sl_run_stage(run, "Describing the spots", 0.3, error));
+    SL_TRY(sl_tissue_describe(run, &tissue, error));
     SL_TRY(sl_run_stage(run, "Fitting clones", 0.9, error));
-    SL_TRY(sl_tissue_find_clones(run, &tissue, error));
+    SL_TRY(sl_tissue_find_consensus(run, &tissue, error));
+    SL_TRY(sl_tissue_decide_sides(run, &tissue, error));
     SL_TRY(sl_run_stage(run, "Writing results", 0.99, error));
     SL_TRY(sl_tissue_write(run, &tissue, error));
     SL_TRY(sl_tissue_write_tracks(run, &tissue, error));
+    sl_tissue_report(run, &tissue);
 out:
     sl_tissue_free(&tissue);
     return status;
@@ -48,6 +50,7 @@ void sl_tissue_free(sl_tissue *tissue)
     sl_sparse_free(&tissue->counts);
     sl_sparse_free(&tissue->neighbours);
     free(tissue->binned);
+    free(tissue->features);
     for (size_t i = 0; i < SL_MAX_GROUPS; i++) {
         sl_group_free(&tissue->groups[i]);
     }

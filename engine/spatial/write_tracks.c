@@ -89,7 +89,7 @@ sl_status sl_tissue_write_tracks(sl_run *run, const sl_tissue *tissue, sl_error 
         }
     }
     /* Names may repeat, so a row goes by its number in spots.tsv. */
-    for (size_t spot = 0; spot < tissue->spots.count; spot++) {
+    for (size_t spot = 0; spot < tissue->own_spots; spot++) {
         char label[MAX_LABEL];
         snprintf(label, sizeof label, "%zu", tissue->spots.items[spot].input);
         SL_TRY(sl_labels_add(&rows, label, error));

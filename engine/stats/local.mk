@@ -1,4 +1,5 @@
 libengine_a_SOURCES += \
+	engine/stats/agreement.c engine/stats/agreement.h \
 	engine/stats/clusters.c engine/stats/clusters.h \
 	engine/stats/distributions.c engine/stats/distributions.h \
 	engine/stats/hmm.c engine/stats/hmm.h \

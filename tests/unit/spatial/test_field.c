@@ -16,6 +16,23 @@ static double score_of(const sl_field *field, const size_t *labels)
     return score;
 }
 
+/* Over every labelling of the spot and its two neighbours, as if they were alone. */
+static double brute_probability(const sl_field *field, size_t spot, size_t label)
+{
+    double sums[2] = {0};
+
+    for (size_t i = 0; i < LABELS * LABELS * LABELS; i++) {
+        size_t own = i % LABELS;
+        size_t left = i / LABELS % LABELS;
+        size_t right = i / LABELS / LABELS;
+        sums[own == label] += exp(field->logs[spot * LABELS + own] +
+                                  field->logs[(spot + SPOTS - 1) % SPOTS * LABELS + left] +
+                                  field->logs[(spot + 1) % SPOTS * LABELS + right] +
+                                  field->beta * ((own == left) + (own == right)));
+    }
+    return sums[1] / (sums[0] + sums[1]);
+}
+
 static void no_single_change_improves_a_settled_ring(void **state)
 {
     (void)state;
@@ -39,17 +56,16 @@ static void no_single_change_improves_a_settled_ring(void **state)
             logs[i] = i == 1 ? -INFINITY : sl_random_normal(&random);
         }
         assert_ok(sl_field_start(&field, labels, &error));
-        sl_field_settle(&field, labels, probabilities);
+        sl_field_settle(&field, labels);
+        assert_ok(sl_field_probabilities(&field, labels, probabilities, &error));
         double settled = score_of(&field, labels);
         for (size_t spot = 0; spot < SPOTS; spot++) {
             size_t own = labels[spot];
-            double total = 0;
             for (labels[spot] = 0; labels[spot] < LABELS; labels[spot]++) {
                 assert_true(score_of(&field, labels) <= settled + 1e-12);
-                total += exp(score_of(&field, labels) - settled);
             }
             labels[spot] = own;
-            assert_near(probabilities[spot], 1 / total, 1e-9);
+            assert_near(probabilities[spot], brute_probability(&field, spot, own), 1e-9);
         }
     }
 }

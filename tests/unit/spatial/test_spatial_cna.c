@@ -103,14 +103,14 @@ static void visium_spots_have_six_neighbours_and_the_fit_converges(void **state)
     assert_contains(test_read(result, "result.json"), "\"spots_unsettled\": 0");
 }
 
-static void without_a_list_or_positions_the_normal_cells_are_guessed_with_a_warning(void **state)
+static void without_a_list_or_positions_the_normal_cells_are_inferred_with_a_warning(void **state)
 {
     (void)state;
     const char *folder = test_run("spatial-cna", inputs_with(""), "{'states': 5}");
     const char *names[3];
 
     assert_near(share_right(folder, names), 1, 0.08);
-    assert_contains(test_read(folder, "result.json"), "they are a guess");
+    assert_contains(test_read(folder, "result.json"), "they were inferred");
     assert_null(strstr(test_read(folder, "segments.tsv"), "loss\t-2"));
 }
 
@@ -280,7 +280,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(clones_unlisted_normal_spots_and_states_are_as_planted),
         cmocka_unit_test(visium_spots_have_six_neighbours_and_the_fit_converges),
-        cmocka_unit_test(without_a_list_or_positions_the_normal_cells_are_guessed_with_a_warning),
+        cmocka_unit_test(without_a_list_or_positions_the_normal_cells_are_inferred_with_a_warning),
         cmocka_unit_test(two_sections_share_their_clones),
         cmocka_unit_test(a_section_without_changes_has_no_clone),
         cmocka_unit_test(a_section_is_neutral_against_a_thinned_copy_of_itself),
