@@ -268,9 +268,11 @@ static void hold_listed(sl_tissue *tissue, double *logs)
 
     for (size_t spot = 0; spot < tissue->spots.count; spot++, logs += tissue->group_count) {
         bool listed = tissue->inputs.items[tissue->spots.items[spot].input].listed;
-        spots[listed]++;
+        /* Another matrix's cells differ by batch, and so refute nothing. */
+        bool is_own = spot < tissue->own_spots;
+        spots[listed] += is_own;
         for (size_t clone = 1; clone < tissue->group_count; clone++) {
-            looks[clone][listed] += logs[clone] > logs[SL_NORMAL] + PLAIN_LOG_ODDS;
+            looks[clone][listed] += is_own && logs[clone] > logs[SL_NORMAL] + PLAIN_LOG_ODDS;
             logs[clone] = listed ? -INFINITY : logs[clone];
         }
     }
