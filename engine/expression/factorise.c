@@ -7,7 +7,7 @@
 #include "engine/expression/network.h"
 
 /* Starts are compared when they are this near to their end. */
-static const double START_TOLERANCE = 3e-3;
+static const double START_TOLERANCE = 1e-2;
 
 sl_nmf_options sl_expression_fit_options(sl_run *run)
 {
@@ -113,7 +113,9 @@ sl_status sl_expression_factorise(sl_run *run, sl_expression_sample *sample, sl_
                                (int64_t)sl_sparse_count(&sample->network) / 2);
     }
     options.max_rounds -= neighbours ? 0 : sample->factors.rounds;
-    SL_TRY(sl_nmf_fit(&data, &options, &sample->factors, error));
+    if (neighbours || options.tolerance < START_TOLERANCE) {
+        SL_TRY(sl_nmf_fit(&data, &options, &sample->factors, error));
+    }
     order_factors(&sample->factors);
     sl_run_summary_integer(run, "dimensions", (int64_t)sample->dimensions);
     sl_run_summary_number(run, "lambda", sample->lambda);

@@ -119,6 +119,11 @@ static sl_status write_cluster(const finder *self, size_t cluster, sl_writer *ma
     sl_put_integer(clusters, (int64_t)self->sizes[cluster]);
     sl_put_integer(clusters, (int64_t)found.count);
     sl_put_text(clusters, names.data);
+    const sl_cluster_facts *facts = &sample->facts[cluster];
+    sl_put_number(clusters, facts->stability, 3);
+    sl_put_number(clusters, facts->separation, 3);
+    sl_put_text(clusters, sample->batches ? sample->batch_names.items[facts->top_batch] : NULL);
+    sl_put_number(clusters, sample->batches ? facts->batch_fraction : NAN, 3);
     sl_end_row(clusters);
 out:
     sl_buffer_free(&names);

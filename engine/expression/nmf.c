@@ -118,14 +118,6 @@ out:
     return status;
 }
 
-void sl_nmf_start_from(const sl_factors *fewer, sl_factors *factors)
-{
-    for (size_t row = 0; row < factors->genes + factors->cells; row++) {
-        memcpy(factors->w + row * factors->stride, fewer->w + row * fewer->stride,
-               fewer->dimensions * sizeof *factors->w);
-    }
-}
-
 /* Carries on from `before` through `now`, by a factor, so that the values stay positive. */
 SL_VECTORISED static void extrapolate(const float *restrict before, const float *restrict now,
                                       float momentum, size_t count, float *restrict ahead)

@@ -67,8 +67,6 @@ sl_status sl_factors_copy(const sl_factors *factors, sl_factors *copy, sl_error 
 sl_status sl_nmf_start(const sl_nmf_data *data, size_t dimensions, sl_random random,
                        sl_factors *factors, sl_error *error);
 void sl_factors_free(sl_factors *factors);
-/* Makes the first factors of a random start those of `fewer`. */
-void sl_nmf_start_from(const sl_factors *fewer, sl_factors *factors);
 
 /* Sets each factor's sum over the genes, and returns the sum of those. */
 double sl_factors_sizes(const sl_factors *factors, double sizes[SL_NMF_MAX_DIMENSIONS]);

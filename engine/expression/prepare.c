@@ -8,12 +8,51 @@
 
 /* Unless told otherwise, a cell needs this share of the library that holds the median count. Empty
  * droplets hardly move that one, however many they are. */
-static const double LEAST_LIBRARY_SHARE = 0.02;
+static const double MIN_LIBRARY_SHARE = 0.02;
 static const double SHALLOW_COUNTS = 100;
 /* With UMIs, the median gene's variance is near its mean. Reads of amplified molecules have far
  * more. */
 static const double AMPLIFIED_DISPERSION = 8;
-enum { LEAST_CELLS = 3, LEAST_GENES = 3 };
+/* Without max_mito, there is a warning if the second fraction of the cells lie above the first. */
+static const double HIGH_MITO = 0.2;
+static const double MANY_DAMAGED = 0.02;
+enum { MIN_CELLS = 3, MIN_GENES = 3 };
+
+/* MT-CO1 in humans, mt-Co1 in mice, and mt:CoI in flies. */
+static bool is_mitochondrial(const char *symbol)
+{
+    return strncasecmp(symbol, "MT-", 3) == 0 || strncasecmp(symbol, "MT:", 3) == 0;
+}
+
+static sl_status measure_mitochondria(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_status status = SL_OK;
+    const sl_sparse *counts = &sample->matrix.counts;
+    bool *marks = NULL;
+    bool is_known = false;
+
+    SL_ALLOC(marks, counts->columns);
+    for (size_t gene = 0; gene < counts->columns; gene++) {
+        is_known |= marks[gene] = is_mitochondrial(sample->matrix.symbols.items[gene]);
+    }
+    is_known &= sample->scale != SL_SCALE_GIVEN;
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        sl_input_cell *own = &sample->input_cells[cell];
+        double sum = 0;
+        for (size_t at = counts->starts[cell]; at < counts->starts[cell + 1] && is_known; at++) {
+            sum += marks[counts->indexes[at]] ? counts->values[at] : 0;
+        }
+        own->mito_fraction = is_known && own->total > 0 ? sum / own->total : NAN;
+        own->doublet_score = NAN;
+    }
+    if (!is_known && sl_run_has(run, "max_mito")) {
+        sl_run_warn(
+            run, "max_mito had no effect: it needs counts, and gene symbols that begin with MT-.");
+    }
+out:
+    free(marks);
+    return status;
+}
 
 static sl_status choose_cells(sl_run *run, sl_expression_sample *sample, sl_error *error)
 {
@@ -37,15 +76,19 @@ static sl_status choose_cells(sl_run *run, sl_expression_sample *sample, sl_erro
          middle++) {
         below += totals[middle];
     }
-    sample->least_total = sl_run_has(run, "min_counts")
-                              ? sl_run_number(run, "min_counts")
-                              : ceil(LEAST_LIBRARY_SHARE * totals[middle]);
+    sample->min_total = sl_run_has(run, "min_counts") ? sl_run_number(run, "min_counts")
+                                                      : ceil(MIN_LIBRARY_SHARE * totals[middle]);
+    SL_TRY(measure_mitochondria(run, sample, error));
+    double max_mito = sl_run_has(run, "max_mito") ? sl_run_number(run, "max_mito") : 1;
     for (size_t cell = 0; cell < counts->rows; cell++) {
-        double total = sample->input_cells[cell].total;
-        bool used = total > 0 && total >= sample->least_total;
-        sample->input_cells[cell].number = used ? sample->cells.count : SL_NONE;
-        if (used) {
-            totals[sample->cells.count] = total;
+        sl_input_cell *own = &sample->input_cells[cell];
+        own->reason = own->total == 0                  ? "no counts"
+                      : own->total < sample->min_total ? "too few counts"
+                      : own->mito_fraction > max_mito  ? "mitochondrial"
+                                                       : NULL;
+        own->number = own->reason ? SL_NONE : sample->cells.count;
+        if (!own->reason) {
+            totals[sample->cells.count] = own->total;
             SL_PUSH(sample->cells, cell);
         }
     }
@@ -124,8 +167,9 @@ static sl_status measure_dispersion(const sl_expression_sample *sample, double *
         }
     }
     for (size_t gene = 0; gene < counts->columns; gene++) {
-        squares[gene] =
-            (squares[gene] * libraries / sums[gene] - sums[gene]) / (double)counts->rows;
+        squares[gene] = sums[gene] > 0 ? (squares[gene] * libraries / sums[gene] - sums[gene]) /
+                                             (double)counts->rows
+                                       : 0;
     }
     *dispersion = sl_median(squares, counts->columns);
 out:
@@ -164,7 +208,47 @@ out:
     return status;
 }
 
-static void report(sl_run *run, const sl_expression_sample *sample)
+static size_t count_reason(const sl_expression_sample *sample, const char *reason)
+{
+    size_t count = 0;
+
+    for (size_t i = 0; i < sample->matrix.cells.count; i++) {
+        count +=
+            sample->input_cells[i].reason && strcmp(sample->input_cells[i].reason, reason) == 0;
+    }
+    return count;
+}
+
+static void report_filters(sl_run *run, const sl_expression_sample *sample)
+{
+    size_t all = sample->matrix.cells.count;
+    size_t shallow = count_reason(sample, "no counts") + count_reason(sample, "too few counts");
+    size_t damaged = 0;
+
+    if (shallow > 0) {
+        sl_run_warn(run, "%zu of %zu cells are left out, having fewer than %g counts.", shallow,
+                    all, fmax(sample->min_total, 1));
+    }
+    if (sl_run_has(run, "max_doublet_score")) {
+        sl_run_summary_integer(run, "cells_doublet", (int64_t)count_reason(sample, "doublet"));
+    }
+    if (sl_run_has(run, "max_mito")) {
+        sl_run_summary_integer(run, "cells_mitochondrial",
+                               (int64_t)count_reason(sample, "mitochondrial"));
+        return;
+    }
+    for (size_t cell = 0; cell < sample->cells.count; cell++) {
+        damaged += sample->input_cells[sample->cells.items[cell]].mito_fraction > HIGH_MITO;
+    }
+    if ((double)damaged > MANY_DAMAGED * (double)sample->cells.count) {
+        sl_run_warn(run,
+                    "%zu cells have over %.0f%% of their counts in mitochondrial genes. Damaged "
+                    "cells can form a cluster; set max_mito to leave them out.",
+                    damaged, 100 * HIGH_MITO);
+    }
+}
+
+void sl_expression_report_cells(sl_run *run, const sl_expression_sample *sample)
 {
     static const char *const scales[] = {[SL_SCALE_COUNTS] = "normalised counts",
                                          [SL_SCALE_LOG] = "log2(1 + normalised counts)",
@@ -179,11 +263,7 @@ static void report(sl_run *run, const sl_expression_sample *sample)
     sl_run_summary_number(run, "median_counts", sample->median_total);
     sl_run_summary_number(run, "zeros", 1 - (double)sl_sparse_count(&sample->values) / places);
     sl_run_summary_text(run, "factorised", scales[sample->scale]);
-    if (sample->cells.count < matrix->cells.count) {
-        sl_run_warn(run, "%zu of %zu cells are left out, having fewer than %g counts.",
-                    matrix->cells.count - sample->cells.count, matrix->cells.count,
-                    fmax(sample->least_total, 1));
-    }
+    report_filters(run, sample);
     if (sample->scale == SL_SCALE_GIVEN) {
         sl_run_warn(run, "The values look like logarithms, and are used as they are, without "
                          "normalising them. Raw counts give better results.");
@@ -202,18 +282,53 @@ sl_status sl_expression_prepare(sl_run *run, sl_expression_sample *sample, sl_er
     sample->scale = sl_count_matrix_is_logged(&sample->matrix) ? SL_SCALE_GIVEN : SL_SCALE_COUNTS;
     SL_TRY(choose_cells(run, sample, error));
     SL_TRY(choose_genes(run, sample, error));
-    if (sample->cells.count < LEAST_CELLS || sample->genes.count < LEAST_GENES) {
+    if (sample->cells.count < MIN_CELLS || sample->genes.count < MIN_GENES) {
         SL_FAIL(
             SL_BAD_INPUT,
-            "the matrix has %zu cells and %zu genes, of which %zu cells pass min_counts and %zu "
-            "genes min_cells; three of each are needed\nGive a larger matrix, or lower those two.",
+            "the matrix has %zu cells and %zu genes, of which %zu cells pass the filters and %zu "
+            "genes min_cells; three of each are needed\nGive a larger matrix, or relax min_counts, "
+            "max_mito and min_cells.",
             sample->matrix.cells.count, sample->matrix.symbols.count, sample->cells.count,
             sample->genes.count);
     }
     SL_TRY(normalise(run, sample, error));
-    report(run, sample);
+    SL_TRY(sl_expression_read_batches(run, sample, error));
 out:
     return status;
+}
+
+sl_status sl_expression_drop_cells(sl_run *run, sl_expression_sample *sample, sl_error *error)
+{
+    sl_sparse *counts = &sample->matrix.counts;
+    size_t cells = 0;
+    size_t kept = 0;
+
+    for (size_t cell = 0; cell < counts->rows; cell++) {
+        sl_input_cell *own = &sample->input_cells[sample->cells.items[cell]];
+        size_t from = counts->starts[cell];
+        size_t length = counts->starts[cell + 1] - from;
+        own->number = own->reason ? SL_NONE : cells;
+        if (own->reason) {
+            continue;
+        }
+        memmove(counts->indexes + kept, counts->indexes + from, length * sizeof *counts->indexes);
+        memmove(counts->values + kept, counts->values + from, length * sizeof *counts->values);
+        if (sample->batches) {
+            sample->batches[cells] = sample->batches[cell];
+        }
+        sample->cells.items[cells] = sample->cells.items[cell];
+        counts->starts[cells++] = kept;
+        kept += length;
+    }
+    counts->rows = sample->cells.count = cells;
+    counts->starts[cells] = kept;
+    if (cells < MIN_CELLS) {
+        return sl_fail(error, SL_BAD_INPUT,
+                       "only %zu cells are no doublets\nRaise max_doublet_score.", cells);
+    }
+    free(sample->values.values);
+    sample->values.values = NULL;
+    return normalise(run, sample, error);
 }
 
 sl_status sl_expression_turn(sl_expression_sample *sample, sl_error *error)

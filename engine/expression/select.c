@@ -1,4 +1,5 @@
-/* Choosing the number of factors and lambda by hold-out, and measuring what the network gains. */
+/* The number of factors, from the components; and by hold-out, lambda and what the network gains.
+ */
 #include "engine/expression/sample.h"
 
 #include <math.h>
@@ -7,21 +8,14 @@
 #include "engine/expression/hold_out.h"
 #include "engine/expression/network.h"
 
-static const size_t DIMENSIONS[] = {1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 40, 48};
 static const double LAMBDAS[] = {1, 3, 10, 30, 100, 300, 1000, 3000, 10000, 30000};
-/* The factors are counted at this one of those. Without any, sparse genes' noise hides the weaker.
- */
+/* The search begins at this one of those. */
 enum { USUAL_LAMBDA = 2 };
-/* More factors are tried until this many in a row are no better. */
-enum { PATIENCE = 2, MOST_CELLS = 5000, MOST_ROUNDS = 200 };
-/* More factors must add this share to what fewer explain beyond one. */
-static const double WORTHWHILE = 0.01;
-/* Several factors must beat one by this many standard errors, and by this share of its loss. */
-static const double LEAST_DEVIATIONS = 3;
-static const double LEAST_STRUCTURE = 3e-4;
+/* Lambda weighs as a number of counts, and so hardly depends on the number of cells. */
+enum { MAX_CELLS = 600, MAX_CELLS_WITH_NETWORK = 2000, MAX_ROUNDS = 200, ONE_FACTOR_ROUNDS = 8 };
 static const double CREDIBLE_GAIN = 1e-4;
-static const double TOLERANCE = 3e-3;
-enum { SPLIT_STREAM = 1000, SHUFFLE_STREAM, START_STREAMS, GROWTH_STREAMS = 2000 };
+static const double TOLERANCE = 1e-2;
+enum { SPLIT_STREAM = 1000, SHUFFLE_STREAM, START_STREAMS };
 
 typedef struct {
     sl_run *run;
@@ -31,9 +25,6 @@ typedef struct {
     sl_nmf_options options;
     double one_factor_loss;
     sl_factors chosen; /* without a network */
-    double chosen_loss;
-    bool structured;
-    double *one_factor_losses, *cell_losses; /* [cell] */
 } selector;
 
 static sl_status note(selector *self, const char *curve, double value, double loss, sl_error *error)
@@ -53,106 +44,33 @@ out:
     return status;
 }
 
-/* Whether the cells' gains over one factor are more than chance. */
-static bool shows_structure(const selector *self)
+/* Non-negative factors need one more than there are components, for the mean. Clusters that are
+ * asked for need their own. */
+static size_t count_dimensions(sl_run *run, const sl_expression_sample *sample)
 {
-    double cells = (double)self->split.kept.rows;
-    double sum = 0;
-    double squares = 0;
+    size_t found = sample->significant + 1;
+    size_t wanted = SL_MIN((size_t)sl_run_integer(run, "clusters"), 2 * found);
 
-    for (size_t cell = 0; cell < self->split.kept.rows; cell++) {
-        double gain = self->one_factor_losses[cell] - self->cell_losses[cell];
-        sum += gain;
-        squares += gain * gain;
+    if (sl_run_has(run, "dimensions")) {
+        return (size_t)sl_run_integer(run, "dimensions");
     }
-    return sum > LEAST_DEVIATIONS *
-                     sqrt(fmax(squares - sum * sum / cells, 0) * cells / (cells - 1)) &&
-           sum > LEAST_STRUCTURE * self->one_factor_loss;
+    wanted = SL_MIN(wanted, SL_MIN(sample->cells.count, sample->genes.count) / 2);
+    return found > 1 ? SL_MIN(SL_MAX(found, wanted), SL_NMF_MAX_DIMENSIONS) : 1;
 }
 
-static bool is_worthwhile(const selector *self, double loss)
-{
-    return loss < self->chosen_loss - WORTHWHILE * (self->one_factor_loss - self->chosen_loss);
-}
-
-/* A random start may spend two factors on a large cluster and none on a small one. So before more
- * factors are given up, they are also grown from the chosen ones, and the better fit is kept. */
-static sl_status try_growing(selector *self, sl_factors *factors, double *loss, sl_error *error)
+static sl_status fit_afresh(selector *self, size_t dimensions, double *loss, sl_error *error)
 {
     sl_status status = SL_OK;
-    sl_random random = sl_random_stream(self->seed, GROWTH_STREAMS + factors->dimensions);
-    sl_factors grown = {0};
+    sl_nmf_options options = self->options;
 
-    SL_TRY(sl_nmf_start(&self->split.training, factors->dimensions, random, &grown, error));
-    sl_nmf_start_from(&self->chosen, &grown);
-    SL_TRY(sl_nmf_fit(&self->split.training, &self->options, &grown, error));
-    if (grown.objective < factors->objective) {
-        sl_factors replaced = *factors;
-        *factors = grown;
-        grown = replaced;
-        SL_TRY(sl_hold_out_loss(&self->split, factors, loss, self->cell_losses, error));
-    }
-out:
-    sl_factors_free(&grown);
-    return status;
-}
-
-/* How a number of factors is tried: it is taken whatever its loss, or is the next after the chosen
- * number, or a later one. */
-typedef enum { FORCED, NEXT, LATER } attempt;
-
-static sl_status try_dimensions(selector *self, size_t dimensions, attempt kind, sl_error *error)
-{
-    sl_status status = SL_OK;
-    sl_factors factors = {0};
-    double loss = 0;
-
+    /* One factor is at its optimum within a few steps. */
+    options.max_rounds = dimensions == 1 ? ONE_FACTOR_ROUNDS : options.max_rounds;
+    sl_factors_free(&self->chosen);
     SL_TRY(sl_nmf_start(&self->split.training, dimensions,
-                        sl_random_stream(self->seed, START_STREAMS + dimensions), &factors, error));
-    SL_TRY(sl_nmf_fit(&self->split.training, &self->options, &factors, error));
-    SL_TRY(sl_hold_out_loss(&self->split, &factors, &loss,
-                            dimensions == 1 ? self->one_factor_losses : self->cell_losses, error));
-    if (kind == NEXT && self->chosen.dimensions > 1 && !is_worthwhile(self, loss)) {
-        SL_TRY(try_growing(self, &factors, &loss, error));
-    }
-    self->one_factor_loss = dimensions == 1 ? loss : self->one_factor_loss;
-    SL_TRY(note(self, "dimensions", (double)dimensions, loss, error));
-    bool structured = dimensions > 1 && shows_structure(self);
-    if (kind == FORCED || (structured && is_worthwhile(self, loss))) {
-        sl_factors replaced = self->chosen;
-        self->chosen = factors;
-        self->chosen_loss = loss;
-        self->structured = structured;
-        factors = replaced;
-    }
-out:
-    sl_factors_free(&factors);
-    return status;
-}
-
-static sl_status choose_dimensions(selector *self, sl_error *error)
-{
-    sl_status status = SL_OK;
-    size_t given = self->sample->dimensions;
-    size_t most = SL_MIN(self->split.kept.rows, self->split.kept.columns) / 2;
-
-    SL_TRY(try_dimensions(self, 1, FORCED, error));
-    SL_TRY(given > 1 ? try_dimensions(self, given, FORCED, error) : SL_OK);
-    for (size_t i = 1, idle = 0;
-         !given && i < SL_COUNT_OF(DIMENSIONS) && DIMENSIONS[i] <= most && idle < PATIENCE; i++) {
-        SL_TRY(sl_run_advance(self->run, (double)i / 20, error));
-        SL_TRY(try_dimensions(self, DIMENSIONS[i], idle ? LATER : NEXT, error));
-        idle = self->chosen.dimensions == DIMENSIONS[i] ? 0 : idle + 1;
-    }
-    /* Hold-out is slow to credit a small cluster's factor, and clusters that are asked for need
-     * theirs. */
-    size_t wanted =
-        SL_MIN((size_t)sl_run_integer(self->run, "clusters"), 2 * self->chosen.dimensions);
-    wanted = SL_MIN(wanted, SL_MIN(most, SL_NMF_MAX_DIMENSIONS));
-    if (!given && self->chosen.dimensions > 1 && self->chosen.dimensions < wanted) {
-        SL_TRY(try_dimensions(self, wanted, FORCED, error));
-    }
-    self->sample->dimensions = self->chosen.dimensions;
+                        sl_random_stream(self->seed, START_STREAMS + dimensions), &self->chosen,
+                        error));
+    SL_TRY(sl_nmf_fit(&self->split.training, &options, &self->chosen, error));
+    SL_TRY(sl_hold_out_loss(&self->split, &self->chosen, loss, NULL, error));
 out:
     return status;
 }
@@ -252,9 +170,7 @@ static void mark_choices(sl_expression_sample *sample)
 
     for (size_t i = 0; i < sample->trials.count; i++) {
         sl_trial *trial = &sample->trials.items[i];
-        trial->chosen = strcmp(trial->curve, "dimensions") == 0
-                            ? trial->value == (double)sample->dimensions
-                            : strcmp(trial->curve, taken) == 0 && trial->value == sample->lambda;
+        trial->chosen |= strcmp(trial->curve, taken) == 0 && trial->value == sample->lambda;
     }
 }
 
@@ -276,45 +192,48 @@ sl_status sl_expression_select(sl_run *run, sl_expression_sample *sample, sl_err
                      .options = sl_expression_fit_options(run)};
     search without = {.curve = "lambda"};
 
-    sample->dimensions = (size_t)sl_run_integer(run, "dimensions");
+    sample->dimensions = count_dimensions(run, sample);
+    if (sample->dimensions > 1 && sample->significant == 0) {
+        sl_run_warn_first(run,
+                          "No principal component stands above those of shuffled values, so the "
+                          "%zu factors and the "
+                          "clusters may be noise. Leave dimensions unset.",
+                          sample->dimensions);
+    }
     sample->neighbours = (size_t)sl_run_integer(run, "neighbours");
     sample->lambda =
         sl_run_has(run, "lambda") ? sl_run_number(run, "lambda") : LAMBDAS[USUAL_LAMBDA];
     sample->uses_network = (sample->network.rows || sample->neighbours) && sample->lambda > 0;
     if (!sl_run_flag(run, "hold_out")) {
-        SL_TRY(require(run, "dimensions", error));
         return require(run, "lambda", error);
+    }
+    if (sample->dimensions == 1) {
+        sample->uses_network = false;
+        sample->lambda = 0;
+        return SL_OK;
+    }
+    if (sl_run_has(run, "lambda") && !sample->uses_network) {
+        return SL_OK;
     }
     self.options.lambda = sample->lambda;
     self.options.tolerance = TOLERANCE;
-    self.options.max_rounds = MOST_ROUNDS;
+    self.options.max_rounds = MAX_ROUNDS;
     /* A normalised cell's sum is known, which would give away what is held out of a shallow one.
-     * The KL loss needs no normalisation to tell how many factors there are. */
-    bool raw = sample->scale == SL_SCALE_COUNTS && sample->loss == SL_NMF_KL;
+     * The KL loss needs no normalisation. */
+    bool raw = sample->scale == SL_SCALE_COUNTS && sample->loss == SL_NMF_KL &&
+               !sl_expression_corrects_batches(run, sample);
     SL_TRY(sl_hold_out_init(&self.split, raw ? &sample->matrix.counts : &sample->values,
-                            sample->loss, MOST_CELLS, sl_random_stream(self.seed, SPLIT_STREAM),
-                            error));
+                            sample->loss, sample->uses_network ? MAX_CELLS_WITH_NETWORK : MAX_CELLS,
+                            sl_random_stream(self.seed, SPLIT_STREAM), error));
     self.split.threads = run->host.threads;
-    SL_ALLOC(self.one_factor_losses, 2 * self.split.kept.rows);
-    self.cell_losses = self.one_factor_losses + self.split.kept.rows;
-    SL_TRY(choose_dimensions(&self, error));
-    if (sample->dimensions > 1) {
-        SL_TRY(choose_lambda(&self, &without, error));
-        sample->lambda = without.lambda;
-        SL_TRY(sample->uses_network ? judge_network(&self, &without, error) : SL_OK);
-    } else {
-        sample->uses_network = false;
-        sample->lambda = 0;
-    }
+    SL_TRY(fit_afresh(&self, 1, &self.one_factor_loss, error));
+    SL_TRY(fit_afresh(&self, sample->dimensions, &without.loss, error));
+    SL_TRY(sl_run_advance(run, 0.4, error));
+    SL_TRY(choose_lambda(&self, &without, error));
+    sample->lambda = without.lambda;
+    SL_TRY(sample->uses_network ? judge_network(&self, &without, error) : SL_OK);
     mark_choices(sample);
-    if (sl_run_has(run, "dimensions") && sample->dimensions > 1 && !self.structured) {
-        sl_run_warn(run,
-                    "%zu factors predict held-out values no better than one does, so they and the "
-                    "clusters may be noise. Leave dimensions unset.",
-                    sample->dimensions);
-    }
 out:
-    free(self.one_factor_losses);
     sl_factors_free(&self.chosen);
     sl_hold_out_free(&self.split);
     return status;

@@ -12,7 +12,7 @@
  */
 static const double MEAN_SHAPE = 0.6;
 static const double MEAN_COUNT = 30;
-static const double LIBRARY_DEVIATION = 0.25;
+static const double BATCH_DEVIATION = 0.6;
 static const double BIOLOGICAL_VARIATION = 0.4;
 static const double FOLD_DEVIATION = 0.2;
 static const double MOST_DIFFERING = 0.1;
@@ -119,6 +119,32 @@ static void calibrate(simulator *self)
     }
 }
 
+/* Consecutive cells go through the clusters, so whole turns of them alternate between batches. */
+static size_t batch_of(const simulator *self, size_t cell)
+{
+    return cell / (self->clusters * (self->clusters + 1) / 2) %
+           (size_t)sl_run_integer(self->run, "batches");
+}
+
+static double batch_fold(const simulator *self, size_t batch, size_t gene)
+{
+    sl_random random = sl_random_stream(~self->seed, batch * self->genes + gene);
+
+    return batch ? exp(BATCH_DEVIATION * sl_random_normal(&random)) : 1;
+}
+
+/* The cluster of a doublet's second cell, which differs from the first's; else SL_NONE. */
+static size_t partner_of(const simulator *self, size_t cell)
+{
+    sl_random random = sl_random_stream(self->seed + 1, ~cell);
+
+    if (self->clusters < 2 || !sl_random_chance(&random, sl_run_number(self->run, "doublets"))) {
+        return SL_NONE;
+    }
+    return (cluster_of(self, cell) + 1 + sl_random_below(&random, self->clusters - 1)) %
+           self->clusters;
+}
+
 static sl_status write_counts(const simulator *self, sl_error *error)
 {
     sl_status status = SL_OK;
@@ -128,10 +154,16 @@ static sl_status write_counts(const simulator *self, sl_error *error)
     for (size_t cell = 0; cell < self->cells; cell++) {
         sl_random random = sl_random_stream(self->seed, 2 + cell);
         const double *folds = self->folds + cluster_of(self, cell) * self->genes;
-        double library = exp(LIBRARY_DEVIATION * sl_random_normal(&random));
+        size_t partner = partner_of(self, cell);
+        size_t batch = batch_of(self, cell);
+        double library =
+            exp(sl_run_number(self->run, "library_deviation") * sl_random_normal(&random));
         SL_TRY(sl_run_advance(self->run, (double)cell / (double)self->cells, error));
         for (size_t gene = 0; gene < self->genes; gene++) {
-            uint64_t count = draw_count(self, library * self->means[gene] * folds[gene], &random);
+            double fold =
+                folds[gene] + (partner == SL_NONE ? 0 : self->folds[partner * self->genes + gene]);
+            uint64_t count = draw_count(
+                self, library * self->means[gene] * fold * batch_fold(self, batch, gene), &random);
             SL_TRY(count ? sl_entries_add(&counts, cell, gene, (float)count, error) : SL_OK);
         }
     }
@@ -157,11 +189,13 @@ static sl_status write_lists(const simulator *self, sl_error *error)
                             : SL_OK);
     }
     sl_write_printf(files[NETWORK], "gene1\tgene2\n");
-    sl_write_printf(files[TRUE_CELLS], "cell\tcluster\n");
+    sl_write_printf(files[TRUE_CELLS], "cell\tcluster\tbatch\tdoublet\n");
     sl_write_printf(files[TRUE_GENES], "gene\tcluster\tfold\n");
     for (size_t cell = 0; cell < self->cells; cell++) {
         sl_write_printf(files[BARCODES], "cell%zu\n", cell + 1);
-        sl_write_printf(files[TRUE_CELLS], "cell%zu\t%zu\n", cell + 1, cluster_of(self, cell) + 1);
+        sl_write_printf(files[TRUE_CELLS], "cell%zu\t%zu\tbatch%zu\t%d\n", cell + 1,
+                        cluster_of(self, cell) + 1, batch_of(self, cell) + 1,
+                        partner_of(self, cell) != SL_NONE);
     }
     for (size_t gene = 0; gene < self->genes; gene++) {
         sl_write_printf(files[FEATURES], "G%06zu\tgene%zu\tGene Expression\n", gene + 1, gene + 1);
@@ -212,6 +246,9 @@ sl_status sl_expression_simulate(sl_run *run, sl_error *error)
     SL_TRY(write_counts(&self, error));
     SL_TRY(sl_run_add_example(run, "matrix", "matrix.mtx.gz", error));
     SL_TRY(write_lists(&self, error));
+    if (sl_run_integer(run, "batches") > 1) {
+        SL_TRY(sl_run_add_example(run, "batches", "truth_cells.tsv", error));
+    }
 out:
     free(self.means);
     free(self.folds);

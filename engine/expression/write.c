@@ -23,9 +23,16 @@ static sl_status write_cells(sl_run *run, const sl_expression_sample *sample, sl
         sl_put_number(writer, placed ? sample->places[2 * cell + 1] : NAN, DIGITS);
         sl_put_number(writer, sample->input_cells[i].total, DIGITS + 2);
         sl_put_integer(writer, (int64_t)sample->input_cells[i].genes);
-        sl_put_text(writer, cell != SL_NONE                     ? NULL
-                            : sample->input_cells[i].total == 0 ? "no counts"
-                                                                : "too few counts");
+        sl_put_text(writer, sample->input_cells[i].reason);
+        sl_put_number(writer,
+                      cell != SL_NONE && sample->subclusters ? (double)sample->subclusters[cell] + 1
+                                                             : NAN,
+                      DIGITS);
+        sl_put_text(writer, cell != SL_NONE && sample->batches
+                                ? sample->batch_names.items[sample->batches[cell]]
+                                : NULL);
+        sl_put_number(writer, sample->input_cells[i].mito_fraction, 3);
+        sl_put_number(writer, sample->input_cells[i].doublet_score, 3);
         sl_end_row(writer);
     }
     return sl_run_close(run, writer, status, error);
@@ -150,9 +157,11 @@ static sl_status write_places(sl_run *run, const uint64_t places[4], sl_error *e
     sl_status status = sl_run_open(run, "h5ad_places.tsv", &writer, error);
 
     for (size_t i = 0; i < SL_COUNT_OF(parts) && status == SL_OK; i++) {
-        sl_put_text(writer, parts[i]);
-        sl_put_integer(writer, (int64_t)places[i]);
-        sl_end_row(writer);
+        if (places[i] > 0) {
+            sl_put_text(writer, parts[i]);
+            sl_put_integer(writer, (int64_t)places[i]);
+            sl_end_row(writer);
+        }
     }
     return sl_run_close(run, writer, status, error);
 }
@@ -173,7 +182,13 @@ static sl_status write_h5ad(sl_run *run, const sl_expression_sample *sample, sl_
     SL_TRY(sl_run_path(run, "result.h5ad", &path, error));
     SL_TRY(sl_h5ad_create(path.data, "result.h5ad", &file, error));
     sl_h5ad_put_frame(file, "obs", pick(&matrix->cells, sample->cells.items, factors->cells, texts),
-                      factors->cells, (const char *[]){"cluster"}, 1);
+                      factors->cells, (const char *[]){"cluster", "batch"},
+                      sample->batches ? 2 : 1);
+    if (sample->batches) {
+        sl_h5ad_put_categories(file, "obs/batch", sample->batches, factors->cells,
+                               (const char *const *)sample->batch_names.items,
+                               sample->batch_names.count);
+    }
     for (size_t i = 0; i < sample->clusters; i++) {
         snprintf(labels[i], MAX_LABEL, "%zu", i + 1);
         texts[i] = labels[i];

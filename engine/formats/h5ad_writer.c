@@ -123,12 +123,16 @@ void sl_h5ad_put_x(sl_h5ad *file, const sl_sparse *by_gene, uint64_t places[2])
     hid_t group = new_group(file, "X", "csc_matrix", "0.1.0");
     int64_t shape[] = {(int64_t)by_gene->columns, (int64_t)by_gene->rows};
     size_t count = sl_sparse_count(by_gene);
+    /* SciPy needs both arrays of indexes to have one type. */
+    bool is_wide = count > INT32_MAX;
+    hid_t type = is_wide ? H5T_STD_I64LE : H5T_STD_I32LE;
 
     put_attribute(file, group, "shape", H5T_NATIVE_INT64, &(hsize_t){2}, shape);
-    put_array(file, group, "indptr", H5T_STD_I64LE, H5T_NATIVE_INT64, by_gene->starts,
+    put_array(file, group, "indptr", type, H5T_NATIVE_INT64, by_gene->starts,
               LIST_OF(by_gene->rows + 1));
-    places[0] = put_array(file, group, "indices", H5T_STD_I32LE, H5T_NATIVE_INT32, by_gene->indexes,
-                          LIST_OF(count));
+    places[0] =
+        put_array(file, group, "indices", type, H5T_NATIVE_INT32, by_gene->indexes, LIST_OF(count));
+    places[0] = is_wide ? 0 : places[0];
     places[1] = put_array(file, group, "data", H5T_IEEE_F32LE, H5T_NATIVE_FLOAT, by_gene->values,
                           LIST_OF(count));
     H5Gclose(group);

@@ -14,7 +14,8 @@ sl_status sl_h5ad_create(const char *path, const char *name, sl_h5ad **file, sl_
 sl_status sl_h5ad_close(sl_h5ad *file, sl_status status, sl_error *error);
 
 /* X, given with a row a gene. `places` receives where the cells' numbers (32 bits) and the values
- * (floats) begin in the file. */
+ * (floats) begin in the file. The first is 0 if there are so many values that the numbers need 64
+ * bits. */
 void sl_h5ad_put_x(sl_h5ad *file, const sl_sparse *by_gene, uint64_t places[2]);
 
 /* Starts "obs" or "var" with its index and the names of the columns that will follow. */

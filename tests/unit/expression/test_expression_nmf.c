@@ -11,7 +11,7 @@ static int simulate_and_run(void **unused)
 {
     (void)unused;
     truth = test_simulate("expression-nmf", test_format("{%s, 'zeros': 0.5}", SMALL), &inputs);
-    result = test_run("expression-nmf", inputs, "{'impute': true, 'restarts': 1}");
+    result = test_run("expression-nmf", inputs, "{'impute': true, 'correlated_genes': 20}");
     return 0;
 }
 
@@ -37,7 +37,7 @@ static void clusters_and_their_number_are_as_planted(void **state)
     assert_int_equal(json_array_size(test_table(result, "clusters.tsv")), 3);
 }
 
-/* In this sample, six factors from a random start leave the cluster of 12 cells without one. */
+/* The smallest cluster has 12 cells. */
 static void a_poor_start_does_not_hide_a_small_cluster(void **state)
 {
     (void)state;
@@ -149,7 +149,8 @@ static void permuted_counts_give_no_cluster_marker_or_imputed_correlation(void *
     const char *report = test_read(folder, "result.json");
 
     assert_string_equal(test_read(folder, "clusters.tsv"),
-                        "cluster\tcells\tmarkers\ttop_markers\n1\t100\t0\tNA\n");
+                        "cluster\tcells\tmarkers\ttop_markers\tstability\tseparation\ttop_"
+                        "batch\tbatch_fraction\n1\t100\t0\tNA\tNA\tNA\tNA\tNA\n");
     assert_contains(report, "show no structure");
     assert_null(strstr(report, "imputed.tsv.gz"));
 }
@@ -161,7 +162,7 @@ static void few_and_shallow_cells_of_one_kind_form_one_cluster(void **state)
         const char *files = NULL;
         test_simulate("expression-nmf",
                       test_format("{'clusters': 1, 'seed': %d, %s}", seed,
-                                  seed % 2 ? "'cells': 100, 'genes': 100"
+                                  seed % 2 ? "'cells': 100, 'genes': 100, 'library_deviation': 0.8"
                                            : "'cells': 300, 'genes': 300, 'zeros': 0.97"),
                       &files);
         assert_int_equal(
@@ -180,7 +181,7 @@ static void amplified_reads_are_logged_and_an_empty_cell_keeps_its_row(void **st
     assert_contains(test_read(folder, "result.json"), "log2(1 + normalised counts)");
     assert_contains(test_read(result, "result.json"), "\"normalised counts\"");
     assert_contains(test_read(folder, "cells.tsv"),
-                    "reason\nempty\tNA\tNA\tNA\t0\t0\tno counts\nc0\t");
+                    "\nempty\tNA\tNA\tNA\t0\t0\tno counts\tNA\tNA\tNA\tNA\nc0\t");
     assert_int_equal(json_array_size(test_table(folder, "clusters.tsv")), 2);
 }
 
@@ -215,6 +216,121 @@ static void a_network_may_have_any_header_and_must_match(void **state)
                  "edges.txt, line 3");
 }
 
+static void batches_are_corrected_or_else_warned_of(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *planted = test_simulate(
+        "expression-nmf", test_format("{%s, 'zeros': 0.5, 'batches': 2}", SMALL), &files);
+    const char *corrected = test_run("expression-nmf", files, "{'lambda': 0}");
+    const char *checked =
+        test_run("expression-nmf", files, "{'lambda': 0, 'correct_batches': false, 'clusters': 6}");
+    json_t *factors = test_table(corrected, "H.tsv");
+    json_t *cells = test_table(planted, "truth_cells.tsv");
+
+    assert_near(share_right(planted, corrected), 1, 0.01);
+    assert_null(strstr(test_read(corrected, "result.json"), "follow batch"));
+    assert_contains(test_read(checked, "result.json"), "follow batch");
+    /* Both batches have the same clusters, so no factor may favour one. */
+    for (size_t k = 1; k < json_object_size(json_array_get(factors, 0)); k++) {
+        double first = 0;
+        for (size_t i = 0; i < json_array_size(cells); i++) {
+            bool is_first = strcmp(test_text(json_array_get(cells, i), "batch"), "batch1") == 0;
+            first +=
+                is_first * test_number(json_array_get(factors, i), test_format("factor%zu", k));
+        }
+        assert_near(first / (double)json_array_size(cells), 0.5, 0.1);
+    }
+}
+
+static void a_table_of_batches_must_cover_the_cells_once(void **state)
+{
+    (void)state;
+    const char *cases[][2] = {{"cell,batch\nc0,a\n", "gives no batch for the cell c1"},
+                              {"c0,a\nc1,a\nc0,b\n", "line 3"}};
+    const char *folder = NULL;
+    sl_error error;
+
+    for (size_t i = 0; i < SL_COUNT_OF(cases); i++) {
+        const char *files =
+            test_format("{%s, 'batches': ['%s']}", table_of_two_kinds("counts.tsv", false, 1),
+                        test_file("b.csv", cases[i][0]).path);
+        assert_fails(test_execute("expression-nmf", files, "{}", 1, &folder, &error), SL_BAD_INPUT,
+                     cases[i][1]);
+    }
+}
+
+static void doublets_of_two_types_are_left_out(void **state)
+{
+    (void)state;
+    const char *files = NULL;
+    const char *planted = test_simulate(
+        "expression-nmf",
+        "{'cells': 600, 'genes': 500, 'clusters': 3, 'fold': 5, 'zeros': 0.4, 'doublets': 0.05}",
+        &files);
+    json_t *cells = test_table(
+        test_run("expression-nmf", files, "{'lambda': 0, 'max_doublet_score': 0.2}"), "cells.tsv");
+    json_t *truths = test_table(planted, "truth_cells.tsv");
+    double counts[2][2] = {{0}}; /* [planted][called] */
+
+    for (size_t i = 0; i < json_array_size(cells); i++) {
+        counts[test_number(json_array_get(truths, i), "doublet") > 0]
+              [strcmp(test_text(json_array_get(cells, i), "reason"), "doublet") == 0]++;
+    }
+    assert_near(counts[1][1] / (counts[1][0] + counts[1][1]), 1, 0.3);
+    assert_near(counts[0][1] / (counts[0][0] + counts[0][1]), 0, 0.01);
+}
+
+static void a_cell_with_too_many_mitochondrial_counts_keeps_its_row(void **state)
+{
+    (void)state;
+    sl_file matrix = test_file(
+        "mito.tsv", "gene a b c d\nmt-Co1 6 1 0 1\nActb 2 5 4 3\nMtor 1 3 4 3\nGapdh 1 1 2 3\n");
+    const char *folder = test_run("expression-nmf", test_format("{'matrix': ['%s']}", matrix.path),
+                                  "{'max_mito': 0.2}");
+
+    assert_contains(test_read(folder, "cells.tsv"), "\tmitochondrial\tNA\tNA\t0.6\t");
+    assert_contains(test_read(folder, "result.json"), "\"cells_used\": 3");
+}
+
+static void a_correlation_is_that_of_the_two_genes_imputed_rows(void **state)
+{
+    (void)state;
+    const json_t *pair = json_array_get(test_table(result, "correlations.tsv"), 0);
+    json_t *imputed = test_table(result, "imputed.tsv.gz");
+    const json_t *rows[] = {test_find_row(imputed, "gene", test_text(pair, "gene1")),
+                            test_find_row(imputed, "gene", test_text(pair, "gene2"))};
+    double sums[5] = {0};
+
+    for (int cell = 1; cell <= 180; cell++) {
+        double x = test_number(rows[0], test_format("cell%d", cell));
+        double y = test_number(rows[1], test_format("cell%d", cell));
+        const double terms[] = {x, y, x * x, y * y, x * y};
+        for (size_t i = 0; i < 5; i++) {
+            sums[i] += terms[i] / 180;
+        }
+    }
+    double expected = (sums[4] - sums[0] * sums[1]) /
+                      sqrt((sums[2] - sums[0] * sums[0]) * (sums[3] - sums[1] * sums[1]));
+    assert_near(test_number(pair, "imputed"), expected, 2e-3);
+    assert_in_range(100 * test_number(pair, "observed") / expected, 20, 95);
+}
+
+static void a_given_resolution_is_not_merged_and_threads_change_nothing(void **state)
+{
+    (void)state;
+    const char *folders[2];
+    sl_error error;
+
+    for (int i = 0; i < 2; i++) {
+        assert_ok(test_execute("expression-nmf", inputs, "{'resolution': 4, 'lambda': 0}",
+                               1 + 2 * i, &folders[i], &error));
+    }
+    assert_true(json_array_size(test_table(folders[0], "clusters.tsv")) > 3);
+    assert_contains(test_read(folders[0], "result.json"), "No clear markers");
+    assert_string_equal(test_read(folders[0], "cells.tsv"), test_read(folders[1], "cells.tsv"));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -228,6 +344,12 @@ int main(void)
         cmocka_unit_test(few_and_shallow_cells_of_one_kind_form_one_cluster),
         cmocka_unit_test(amplified_reads_are_logged_and_an_empty_cell_keeps_its_row),
         cmocka_unit_test(a_network_may_have_any_header_and_must_match),
+        cmocka_unit_test(batches_are_corrected_or_else_warned_of),
+        cmocka_unit_test(a_table_of_batches_must_cover_the_cells_once),
+        cmocka_unit_test(doublets_of_two_types_are_left_out),
+        cmocka_unit_test(a_cell_with_too_many_mitochondrial_counts_keeps_its_row),
+        cmocka_unit_test(a_correlation_is_that_of_the_two_genes_imputed_rows),
+        cmocka_unit_test(a_given_resolution_is_not_merged_and_threads_change_nothing),
     };
     return cmocka_run_group_tests(tests, simulate_and_run, NULL);
 }

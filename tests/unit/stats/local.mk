@@ -3,6 +3,8 @@ check_PROGRAMS += \
 	tests/unit/stats/test_hmm \
 	tests/unit/stats/test_kmeans \
 	tests/unit/stats/test_mixture \
+	tests/unit/stats/test_leiden \
+	tests/unit/stats/test_subspace \
 	tests/unit/stats/test_order \
 	tests/unit/stats/test_points \
 	tests/unit/stats/test_rank_sum \

@@ -1,0 +1,15 @@
+/* Removing batch effects from points, after Harmony (Korsunsky et al. 2019). Soft clusters that
+ * favour a mixture of batches alternate with moving each batch onto each cluster's mean. */
+#ifndef SL_STATS_HARMONY_H
+#define SL_STATS_HARMONY_H
+
+#include "engine/stats/points.h"
+
+enum { SL_HARMONY_MAX_CLUSTERS = 50 };
+
+/* `batches` is [point], each below `batch_count`. `corrected` receives the points, and `labels`
+ * (or NULL) each one's likeliest cluster. */
+sl_status sl_harmony(sl_points points, const size_t *batches, size_t batch_count, sl_effort effort,
+                     double *corrected, size_t *labels, sl_error *error);
+
+#endif
