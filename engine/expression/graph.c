@@ -22,11 +22,6 @@ enum { MAX_NEIGHBOURS = 20, MIN_NEIGHBOURS = 5, CELLS_PER_NEIGHBOUR = 20 };
 enum { SUBSAMPLES = 8, RUNS = 1 + SUBSAMPLES, SUBSAMPLE_STREAMS = 4000, MAX_CLUSTERS = 1000 };
 
 typedef struct {
-    SL_ARRAY(size_t) cells;
-    sl_sparse graph;
-} subsample;
-
-typedef struct {
     size_t *labels; /* [cell]; SL_NONE outside the subsample */
     size_t clusters;
 } partition;
@@ -36,7 +31,7 @@ typedef struct {
     sl_expression_sample *sample;
     const double *resolutions;
     size_t resolution_count;
-    subsample subsamples[RUNS]; /* the first has all the cells */
+    sl_cell_graph subsamples[RUNS]; /* the first has all the cells */
     partition partitions[SL_COUNT_OF(RESOLUTIONS)][RUNS];
 } clusterer;
 
@@ -45,7 +40,7 @@ static sl_status build_graph(void *context, size_t index, int thread, sl_error *
     clusterer *self = context;
     sl_status status = SL_OK;
     const sl_expression_sample *sample = self->sample;
-    subsample *own = &self->subsamples[index];
+    sl_cell_graph *own = &self->subsamples[index];
     sl_effort effort = sl_run_effort(self->run);
     sl_random random = sl_random_stream(effort.seed, SUBSAMPLE_STREAMS + index);
     SL_ARRAY(double) points = {0};
@@ -71,7 +66,7 @@ static sl_status find_communities(const clusterer *self, size_t resolution, size
                                   partition *found, sl_error *error)
 {
     sl_status status = SL_OK;
-    const subsample *own = &self->subsamples[index];
+    const sl_cell_graph *own = &self->subsamples[index];
     sl_effort effort = sl_run_effort(self->run);
     size_t *labels = NULL;
 
@@ -105,15 +100,16 @@ static sl_status partition_cells(void *context, size_t task, int thread, sl_erro
     (void)thread;
     SL_TRY(find_communities(self, task / RUNS, task % RUNS, found, error));
     if (!sl_run_has(self->run, "resolution")) {
-        SL_TRY(sl_merge_unseparated(&self->sample->variable, sl_run_effort(self->run),
-                                    found->labels, &found->clusters, error));
+        SL_TRY(sl_merge_unseparated(&self->sample->variable, &self->subsamples[task % RUNS],
+                                    sl_run_effort(self->run), found->labels, &found->clusters,
+                                    error));
     }
 out:
     return status;
 }
 
 /* Sets `labels` to the whole's labels of the subsample's cells, and after those to its own. */
-static void line_up(const subsample *own, const partition *whole, const partition *part,
+static void line_up(const sl_cell_graph *own, const partition *whole, const partition *part,
                     size_t *labels)
 {
     for (size_t i = 0; i < own->cells.count; i++) {
@@ -134,7 +130,7 @@ static sl_status vote(const clusterer *self, partition runs[RUNS], sl_error *err
     SL_ALLOC(labels, 2 * count);
     SL_ALLOC(ballots, count);
     for (size_t index = 0; index < RUNS; index++) {
-        const subsample *own = &self->subsamples[index];
+        const sl_cell_graph *own = &self->subsamples[index];
         sl_clustering part = {labels + own->cells.count, runs[index].clusters};
         line_up(own, &runs[0], &runs[index], labels);
         SL_TRY(sl_match_clusters(part, (sl_clustering){labels, runs[0].clusters}, own->cells.count,
@@ -166,8 +162,9 @@ static sl_status find_consensus(const clusterer *self, partition runs[RUNS], sl_
 
     SL_TRY(vote(self, runs, error));
     SL_TRY(sl_number_by_size(runs[0].labels, self->sample->cells.count, &runs[0].clusters, error));
-    SL_TRY(sl_merge_unseparated(&self->sample->variable, sl_run_effort(self->run), runs[0].labels,
-                                &runs[0].clusters, error));
+    SL_TRY(sl_merge_unseparated(&self->sample->variable, &self->subsamples[0],
+                                sl_run_effort(self->run), runs[0].labels, &runs[0].clusters,
+                                error));
 out:
     return status;
 }
@@ -187,7 +184,7 @@ static sl_status measure_stability(const clusterer *self, const partition runs[R
     SL_ALLOC(labels, 2 * count);
     SL_ALLOC(jaccards, 3 * clusters);
     for (size_t index = 1; index < RUNS; index++) {
-        const subsample *own = &self->subsamples[index];
+        const sl_cell_graph *own = &self->subsamples[index];
         sl_clustering whole = {labels, clusters};
         sl_clustering part = {labels + own->cells.count, runs[index].clusters};
         double agreement = 0;

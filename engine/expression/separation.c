@@ -13,6 +13,8 @@ static const double MIN_VARIANCE = 0.02;
 /* Where no markers are clear, as in shallow data, a pair needs this fraction of the best
  * separation. */
 static const double FRACTION_OF_BEST = 0.6;
+/* Two clusters are isolated if their edges weigh under this fraction of the smaller one's own. */
+static const double MAX_ISOLATED_LINKS = 0.01;
 
 typedef struct {
     const sl_variable_genes *variable;
@@ -20,6 +22,7 @@ typedef struct {
     double *sizes;        /* [cluster]; 0 once it is merged away */
     double (*moments)[2]; /* [cluster][column]: the sums of the values and of their squares */
     double *separations;  /* [cluster][earlier cluster] */
+    double *links;        /* [cluster][cluster]: the weight of the edges between them */
 } comparer;
 
 static double separation_of(const comparer *self, size_t a, size_t b)
@@ -95,6 +98,16 @@ static void free_comparer(comparer *self)
     free(self->sizes);
     free(self->moments);
     free(self->separations);
+    free(self->links);
+}
+
+static bool are_isolated(const comparer *self, size_t a, size_t b)
+{
+    const double *links = self->links;
+    size_t count = self->clusters;
+
+    return links[a * count + b] <
+           MAX_ISOLATED_LINKS * fmin(links[a * count + a], links[b * count + b]);
 }
 
 /* Whether the least separated pair is to be merged. */
@@ -105,15 +118,30 @@ static bool find_weakest(const comparer *self, size_t pair[2])
 
     for (size_t a = 0; a < self->clusters; a++) {
         for (size_t b = 0; b < a && self->sizes[a] > 0; b++) {
-            if (self->sizes[b] > 0 && *slot_of(self, a, b) < lowest) {
-                lowest = *slot_of(self, a, b);
+            if (self->sizes[b] == 0) {
+                continue;
+            }
+            double separation = *slot_of(self, a, b);
+            highest = fmax(highest, separation);
+            separation *= are_isolated(self, a, b) ? 2 : 1;
+            if (separation < lowest) {
+                lowest = separation;
                 pair[0] = b;
                 pair[1] = a;
             }
-            highest = self->sizes[b] > 0 ? fmax(highest, *slot_of(self, a, b)) : highest;
         }
     }
     return lowest < fmin(SL_CLEAR_SEPARATION, FRACTION_OF_BEST * highest);
+}
+
+static void sum_links(const comparer *self, const sl_cell_graph *of, const size_t *labels)
+{
+    for (size_t node = 0; node < of->graph.rows; node++) {
+        double *row = self->links + labels[of->cells.items[node]] * self->clusters;
+        for (size_t at = of->graph.starts[node]; at < of->graph.starts[node + 1]; at++) {
+            row[labels[of->cells.items[of->graph.indexes[at]]]] += of->graph.values[at];
+        }
+    }
 }
 
 static void merge(const comparer *self, size_t into, size_t from)
@@ -124,6 +152,12 @@ static void merge(const comparer *self, size_t into, size_t from)
         self->moments[into * columns + column][0] += self->moments[from * columns + column][0];
         self->moments[into * columns + column][1] += self->moments[from * columns + column][1];
     }
+    for (size_t other = 0; other < self->clusters; other++) {
+        self->links[into * self->clusters + other] += self->links[from * self->clusters + other];
+    }
+    for (size_t other = 0; other < self->clusters; other++) {
+        self->links[other * self->clusters + into] += self->links[other * self->clusters + from];
+    }
     self->sizes[into] += self->sizes[from];
     self->sizes[from] = 0;
     for (size_t other = 0; other < self->clusters; other++) {
@@ -133,8 +167,8 @@ static void merge(const comparer *self, size_t into, size_t from)
     }
 }
 
-sl_status sl_merge_unseparated(const sl_variable_genes *variable, sl_effort effort, size_t *labels,
-                               size_t *clusters, sl_error *error)
+sl_status sl_merge_unseparated(const sl_variable_genes *variable, const sl_cell_graph *graph,
+                               sl_effort effort, size_t *labels, size_t *clusters, sl_error *error)
 {
     sl_status status = SL_OK;
     comparer self = {variable, .clusters = *clusters};
@@ -142,6 +176,8 @@ sl_status sl_merge_unseparated(const sl_variable_genes *variable, sl_effort effo
     size_t pair[2] = {0};
 
     SL_ALLOC(numbers, self.clusters);
+    SL_ALLOC(self.links, self.clusters * self.clusters);
+    sum_links(&self, graph, labels);
     SL_TRY(compare_all(&self, labels, &effort, error));
     while (find_weakest(&self, pair)) {
         SL_TRY(sl_effort_poll(&effort, error));

@@ -9,10 +9,17 @@
 /* From this on, two clusters count as two types of cell. */
 static const double SL_CLEAR_SEPARATION = 1.7;
 
-/* `labels` is [cell], and SL_NONE for a cell that does not count. Merges the least separated pair
- * while it is neither clear nor near the best in the sample, and numbers what remains from 0. */
-sl_status sl_merge_unseparated(const sl_variable_genes *variable, sl_effort effort, size_t *labels,
-                               size_t *clusters, sl_error *error);
+/* A graph on some of the cells. */
+typedef struct {
+    SL_ARRAY(size_t) cells; /* [node] */
+    sl_sparse graph;
+} sl_cell_graph;
+
+/* `labels` is [cell], and SL_NONE for one that is not in the graph. Merges the least separated pair
+ * while it is neither clear nor near the best in the sample, and numbers what remains from 0. A
+ * pair that the graph hardly joins needs only half that separation. */
+sl_status sl_merge_unseparated(const sl_variable_genes *variable, const sl_cell_graph *graph,
+                               sl_effort effort, size_t *labels, size_t *clusters, sl_error *error);
 
 /* Sets each cluster's lowest separation from another, or NAN. */
 sl_status sl_measure_separations(sl_expression_sample *sample, sl_effort effort, sl_error *error);

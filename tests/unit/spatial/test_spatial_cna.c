@@ -18,7 +18,7 @@ static int simulate_and_run(void **unused)
 {
     (void)unused;
     truth = simulate("'clones': 2", &inputs);
-    result = test_run("spatial-cna", inputs, "{}");
+    result = test_run("spatial-cna", inputs, "{'restarts': 3}");
     return 0;
 }
 
@@ -106,7 +106,7 @@ static void visium_spots_have_six_neighbours_and_the_fit_converges(void **state)
 static void without_a_list_or_positions_the_normal_cells_are_inferred_with_a_warning(void **state)
 {
     (void)state;
-    const char *folder = test_run("spatial-cna", inputs_with(""), "{'states': 5}");
+    const char *folder = test_run("spatial-cna", inputs_with(""), "{'states': 5, 'restarts': 3}");
     const char *names[3];
 
     assert_near(share_right(folder, names), 1, 0.08);
@@ -121,7 +121,7 @@ static void two_sections_share_their_clones(void **state)
     const char *both =
         test_format("{'matrix': [%s, %s], 'genes': ['%s/genes.bed'], 'positions': [%s, %s]",
                     folder_files(), folder_files(), truth, places, places);
-    const char *folder = test_run("spatial-cna", test_format("%s}", both), "{}");
+    const char *folder = test_run("spatial-cna", test_format("%s}", both), "{'restarts': 2}");
     const char *names[3];
     sl_error error;
 
@@ -138,7 +138,7 @@ static void a_section_without_changes_has_no_clone(void **state)
     for (int seed = 1; seed <= 3; seed++) {
         const char *files = NULL;
         simulate(test_format("'clones': 0, 'seed': %d", seed), &files);
-        const char *folder = test_run("spatial-cna", files, "{'clones': 3}");
+        const char *folder = test_run("spatial-cna", files, "{'clones': 3, 'restarts': 2}");
         assert_int_equal(json_array_size(test_table(folder, "states.tsv")), 0);
         assert_contains(test_read(folder, "result.json"), "There is no clone");
     }
@@ -175,7 +175,7 @@ static void a_section_is_neutral_against_a_thinned_copy_of_itself(void **state)
                                               "'%s/barcodes.tsv'], 'genes': ['%s/genes.bed'] %s}",
                                               folder_files(), thinned.path, truth, truth, truth,
                                               role("normal", list.data)),
-                                  "{'min_purity': 0.4}");
+                                  "{'min_purity': 0.4, 'restarts': 2}");
     assert_int_equal(json_array_size(test_table(folder, "states.tsv")), 0);
     sl_buffer_free(&copy);
     sl_buffer_free(&list);
@@ -266,7 +266,7 @@ static void spots_off_the_tissue_or_without_a_place_keep_their_rows(void **state
                          "fullres\nspot1,0,0,0,7.5,8\n";
     json_t *spots = test_table(
         test_run("spatial-cna", inputs_with(role("positions", test_format("%s%s", header, rest))),
-                 "{}"),
+                 "{'restarts': 1}"),
         "spots.tsv");
 
     assert_string_equal(test_text(json_array_get(spots, 0), "reason"), "off the tissue");
