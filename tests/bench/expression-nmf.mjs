@@ -18,6 +18,7 @@ import {
 } from "./harness.mjs";
 
 const SCIKIT = ["/usr/bin/python3", new URL("scikit_nmf.py", import.meta.url).pathname];
+const LEIDEN = ["/usr/bin/python3", new URL("pca_leiden.py", import.meta.url).pathname];
 const matrix = join(sample, "matrix.mtx.gz");
 
 const fit = (options) => run("expression-nmf", { matrix: inputs().matrix, ...options });
@@ -62,6 +63,30 @@ function solver() {
         summary.objective,
       );
     }),
+  ];
+}
+
+/** A whole default job on one thread, beside PCA with Leiden, on a sample of PBMC 3k's size. */
+function defaults() {
+  simulateFor("expression-nmf", { cells: 2700, genes: 10000, zeros: 0.93, clusters: 9, fold: 8 });
+  const planted = clusters(sample, "truth_cells.tsv");
+  const peer = adjustedRand(
+    planted,
+    output(...LEIDEN, matrix)
+      .trim()
+      .split(" "),
+  );
+  return [
+    {
+      program: "PCA with Leiden",
+      "CPU s": measure(...LEIDEN, matrix).cpu.toFixed(2),
+      ARI: peer.toFixed(2),
+    },
+    {
+      program: "strandlab",
+      "CPU s": fit({ threads: 1 }).cpu.toFixed(2),
+      ARI: agreement().toFixed(2),
+    },
   ];
 }
 
@@ -113,4 +138,4 @@ function large() {
   return [{ cells: 45000, ...run("expression-nmf", inputs()), ARI: agreement().toFixed(3) }];
 }
 
-export const studies = { solver, network, large };
+export const studies = { defaults, solver, network, large };

@@ -54,6 +54,10 @@ const SECTIONS = {
   "regulation 0.8": { section: { regulation: 0.8 } },
   "six clones": { section: { clones: 6 } },
   "one clone": { section: { clones: 1 } },
+  "human genes, leakage and a second cell type, not listed": {
+    section: { human: true, leakage: 0.2, programme: true },
+    unlisted: true,
+  },
   "no clone": { section: { clones: 0 } },
   "no clone, 500 counts, not listed": { section: { clones: 0, depth: 500 }, unlisted: true },
 };

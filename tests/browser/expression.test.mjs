@@ -28,11 +28,17 @@ describe("the view of expression-nmf", () => {
       3,
       "--zeros",
       0.4,
+      "--batches",
+      2,
     ]);
     const upload = async (name) =>
       (await lab.server.upload(name, readFileSync(join(folder, name)))).id;
     const matrix = await Promise.all(["matrix.mtx.gz", "features.tsv", "barcodes.tsv"].map(upload));
-    const inputs = { matrix, network: [await upload("network.tsv")] };
+    const inputs = {
+      matrix,
+      network: [await upload("network.tsv")],
+      batches: [await upload("truth_cells.tsv")],
+    };
     job = (
       await lab.server.expect(202, "POST", "/jobs", {
         analysis: "expression-nmf",
@@ -79,6 +85,18 @@ describe("the view of expression-nmf", () => {
       await page.getByRole("button", { name: "Zoom in" }).click();
       await settle(page);
       assert.notEqual(await axes(), whole);
+    }));
+
+  it("shows each cell's batch, and each cluster's largest one", () =>
+    lab.visit(`jobs/${job}?color=batch`, async (page) => {
+      await page.getByText("batch2", { exact: true }).waitFor();
+      await openTab(page, "Clusters");
+      const rows = await readTable(page, "Clusters");
+      assert.deepEqual(
+        rows.map((row) => row.at(-1)),
+        Array(3).fill("batch1, 50%"),
+      );
+      await assertAccessible(page);
     }));
 
   it("shows the markers, and the curves with the network's control", () =>

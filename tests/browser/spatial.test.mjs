@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { after, before, describe, it } from "node:test";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, download, settle } from "./viewer.mjs";
+import { assertAccessible, download, readTable, settle } from "./viewer.mjs";
 
 describe("the view of spatial-cna", () => {
   const lab = new Lab();
@@ -14,6 +14,23 @@ describe("the view of spatial-cna", () => {
     assert.equal((await lab.server.ended(job)).error, null);
   });
   after(() => lab.close());
+
+  it("lists the groups' stability and the amplification of ERBB2", () =>
+    lab.visit(`jobs/${job}`, async (page) => {
+      const groups = await readTable(page, "Groups");
+      assert.deepEqual(
+        groups.map(([name]) => name),
+        ["normal", "clone1", "clone2", "clone3"],
+      );
+      for (const [, , stability] of groups) assert.ok(parseFloat(stability) > 75, stability);
+      for (const row of await readTable(page, "Focal amplifications"))
+        assert.match(row[3], /ERBB2/);
+      await page
+        .getByRole("figure", { name: "Section" })
+        .getByRole("button", { name: "Stability" })
+        .click();
+      await page.getByText("0.5 or less").waitFor();
+    }));
 
   it("colours the section by the region that the genome plot shows", async () => {
     const { rows: spots } = await lab.server.get(`/jobs/${job}/tables/spots?limit=2000`);

@@ -115,8 +115,12 @@ async function expressionJobs() {
   const edges = rowsOf(files(/^network/)).filter((_, at) => at % 6 === 1);
   const weighted = edges.map((edge, at) => [...edge, (1125 - (at % 7) * 125) / 1000]);
   const network = new Table("from to weight", weighted);
+  const batches = new Table(
+    "cell batch",
+    barcodes.rows.map(([cell], at) => [cell, at < 15 ? "first" : "second"]),
+  );
   return {
-    dense: ["expression-nmf", { matrix: dense, network }, "--clusters 2"],
+    dense: ["expression-nmf", { matrix: dense, network, batches }, "--clusters 2"],
     folder: ["expression-nmf", { matrix: [...files(/mtx/), features, barcodes] }, "--clusters 2"],
   };
 }
@@ -124,6 +128,9 @@ async function expressionJobs() {
 async function spatialJobs() {
   const files = await simulate("spatial-cna", "--spots 30 --genes 1000 --clones 1");
   const matrix = files(/mtx|features|barcodes/).reverse();
+  const healthy = (await simulate("spatial-cna", "--spots 20 --genes 1000 --clones 0"))(
+    /mtx|features|barcodes/,
+  );
   const genes = new Table("chrom start end gene", rowsOf(files(/^genes/)));
   const ends = new Map(genes.rows.map(([chrom, , end]) => [chrom, end]));
   const arms = [...ends].flatMap(([chrom, end]) => [
@@ -148,11 +155,12 @@ async function spatialJobs() {
     visium: [
       "spatial-cna",
       { matrix, genes, positions: new Table(columns, spots), normal, bands: bed(...arms) },
+      "--restarts 1",
     ],
     spatial: [
       "spatial-cna",
-      { matrix, genes, positions, normal: new Table("spot label", labels) },
-      "--normal-labels stroma",
+      { matrix, genes, positions, normal: new Table("spot label", labels), normal_matrix: healthy },
+      "--normal-labels stroma --restarts 1",
     ],
   };
 }

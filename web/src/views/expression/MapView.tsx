@@ -11,17 +11,31 @@ import { Figure } from "../../plots/Figure";
 import { ViewButtons } from "../../plots/ViewButtons";
 import type { Finished } from "../view";
 import { CellMap, useWindow } from "./CellMap";
-import { byCluster, byValue, type Coloring } from "./coloring";
+import { byCluster, byGroup, byValue, type Coloring } from "./coloring";
 import { Sample, type Marker } from "./sample";
 
 const COLORS = [
   ["cluster", "Cluster"],
+  ["subcluster", "Subcluster"],
+  ["batch", "Batch"],
+  ["mito_fraction", "Mitochondrial"],
+  ["doublet_score", "Doublet"],
   ["factor", "Factor"],
   ["observed", "Gene"],
   ["imputed", "Imputed"],
 ] as const;
 type Color = (typeof COLORS)[number][0];
 const PAGE = 14;
+
+/** A column of the cells is offered only if the result has filled it. */
+function isOffered({ cells }: Sample, color: Color): boolean {
+  const isColumn =
+    color === "subcluster" ||
+    color === "batch" ||
+    color === "mito_fraction" ||
+    color === "doublet_score";
+  return !isColumn || cells.some((cell) => cell[color]);
+}
 
 function MarkerList({ job, sample, color }: { job: string; sample: Sample; color: Color }): VNode {
   const cluster = Math.min(useCount("cluster"), sample.clusters) || 1;
@@ -93,6 +107,16 @@ function MapFigure({ name, sample, color }: { name: string; sample: Sample; colo
       const weights = range(1, sample.dimensions + 1).map((number) => Number(number === factor));
       return byValue(await sample.mixed(weights, signal), `Factor ${factor}, over its mean`);
     }
+    if (!isOffered(sample, color)) return byCluster(sample);
+    if (color === "subcluster") return byGroup(sample, color, "Subcluster");
+    if (color === "batch") return byGroup(sample, color, "Batch");
+    if (color === "mito_fraction" || color === "doublet_score") {
+      const values = Float32Array.from(sample.cells, (cell) => cell[color] ?? 0);
+      return byValue(
+        values,
+        color === "doublet_score" ? "Doublet score" : "Mitochondrial fraction",
+      );
+    }
     if (!wantsGene || !gene?.cells) return byCluster(sample);
     const label = `${gene.gene}, ${color === "imputed" ? "imputed " : ""}${sample.unit}`;
     return byValue(await sample[color](gene, signal), label);
@@ -111,7 +135,7 @@ function MapFigure({ name, sample, color }: { name: string; sample: Sample; colo
         <>
           <Segmented
             label="Colour"
-            options={[...COLORS]}
+            options={COLORS.filter(([color]) => isOffered(sample, color))}
             value={color}
             onChange={(color) => adjust({ color })}
           />

@@ -26,6 +26,19 @@ interface Choice {
 const LOSS = "Held-out loss saved over one factor, %";
 const CHOICES: Choice[] = [
   {
+    title: "Components",
+    curves: { components: "Variable genes" },
+    score: "Variance over the bound for noise",
+    caption: "Components above 1 stand above shuffled values. There is one factor more than those.",
+  },
+  {
+    title: "Resolution",
+    curves: { resolution: "Leiden" },
+    score: "Agreement with subsamples, ARI",
+    caption: "The lowest resolution is taken that is nearly as stable as the best.",
+  },
+  // Only older results have the curves of factors and of clusters.
+  {
     title: "Factors",
     curves: { dimensions: "Without a network" },
     score: LOSS,

@@ -1,7 +1,7 @@
 import { quantile, range } from "d3-array";
 import { rgb } from "d3-color";
 import { interpolatePuBu, interpolateViridis } from "d3-scale-chromatic";
-import { formatNumber } from "../../base/format";
+import { compareNames, formatNumber } from "../../base/format";
 import type { Key } from "../../plots/Legend";
 import { seriesColor, type Palette } from "../../plots/palette";
 import type { Sample } from "./sample";
@@ -45,6 +45,29 @@ export function byCluster({ cells, clusters }: Sample): Coloring {
       shape: "circle",
       paint: (palette) => clusterColor(palette, cluster),
     })),
+  };
+}
+
+/** A code is a byte, so the groups past this many share colours. */
+const MAX_CODES = 240;
+const MAX_KEYS = 30;
+
+export function byGroup(
+  { cells }: Sample,
+  column: "subcluster" | "batch",
+  title: string,
+): Coloring {
+  const names = [...new Set(cells.map((cell) => String(cell[column])))].sort(compareNames);
+  const numbers = new Map(names.map((name, index) => [name, index % MAX_CODES]));
+  return {
+    codes: Uint8Array.from(cells, (cell) => numbers.get(String(cell[column])) ?? 0),
+    colors: (palette) => range(MAX_CODES).map((code) => clusterColor(palette, code + 1)),
+    keys: names.slice(0, MAX_KEYS).map((name, index) => ({
+      label: column === "batch" ? name : `${title} ${name}`,
+      shape: "circle",
+      paint: (palette) => clusterColor(palette, index + 1),
+    })),
+    describe: (cell) => `${title}: ${String(cells[cell][column])}`,
   };
 }
 

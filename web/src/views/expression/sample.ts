@@ -11,6 +11,11 @@ export interface Cell {
   x: number;
   y: number;
   counts: number;
+  /** Older results lack these. */
+  subcluster?: number | null;
+  batch?: string | null;
+  mito_fraction?: number | null;
+  doublet_score?: number | null;
 }
 
 export interface Gene {

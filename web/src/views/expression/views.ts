@@ -1,4 +1,5 @@
-import { countRows, type View } from "../view";
+import { countRows, hasColumn, type View } from "../view";
+import { ClusterView } from "./ClusterView";
 import { MapView } from "./MapView";
 import { MarkerView } from "./MarkerView";
 import { SelectionView } from "./SelectionView";
@@ -9,6 +10,12 @@ export const EXPRESSION_NMF_VIEWS: View[] = [
     title: "Cells",
     Component: MapView,
     offered: ({ summary }) => Number(summary.dimensions) > 1,
+  },
+  {
+    name: "clusters",
+    title: "Clusters",
+    Component: ClusterView,
+    offered: (result) => hasColumn(result, "clusters", "stability"),
   },
   {
     name: "markers",

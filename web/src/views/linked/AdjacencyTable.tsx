@@ -11,7 +11,7 @@ import { describeEnd, EVENTS, evidenceLink, type Adjacency } from "./adjacency";
 const PAGE = 15;
 
 function plain(name: keyof Adjacency, title: string, numeric = false): Column<Adjacency> {
-  return { name, title, numeric, value: (row) => row[name] };
+  return { name, title, numeric, value: (row) => row[name] ?? null };
 }
 
 const COLUMNS: Column<Adjacency>[] = [

@@ -17,17 +17,31 @@ import { Legend, legendHeight, mark, type Key } from "../../plots/Legend";
 import { LocusBar, locusQuery, type Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { rectangle } from "../../plots/text";
-import { groupColor, RATIO_KEY, ratioCode, ratioColors, type Tissue } from "./tissue";
+import { groupColor, ratioCode, ratioColors, ratioKey, type Tissue } from "./tissue";
 
 const [LEFT, PROFILE, GAP, MAP_HEIGHT] = [104, 58, 8, 270];
 /** A group gets its share of this many rows, and at least a few. */
 const [MOST_ROWS, LEAST_ROWS] = [270, 14];
-const KEYS: Key[] = [
-  { label: "Loss", paint: ({ loss }) => loss },
-  { label: "Neutral", paint: ({ muted }) => muted },
-  { label: "Gain", paint: ({ gain }) => gain },
-  RATIO_KEY,
-];
+
+function keysOf(tissue: Tissue): Key[] {
+  const neutral: Key = { label: "Neutral", paint: ({ muted }) => muted };
+  if (tissue.isUndecided) {
+    const label = `Differs from ${tissue.groups[0].clone}; gain or loss is undecided`;
+    return [neutral, { label, paint: ({ complex }) => complex }, ratioKey(tissue)];
+  }
+  const focal: Key = {
+    label: "Focal amplification",
+    shape: "circle",
+    paint: ({ deepGain }) => deepGain,
+  };
+  return [
+    { label: "Loss", paint: ({ loss }) => loss },
+    neutral,
+    { label: "Gain", paint: ({ gain }) => gain },
+    ...(tissue.amplifications.length > 0 ? [focal] : []),
+    ratioKey(tissue),
+  ];
+}
 
 /** For each group, evenly spaced ones of its spots. */
 function chooseRows({ spots, groups, tracks }: Tissue): string[][] {
@@ -57,7 +71,12 @@ function Profile({
   const dots = tissue.bins
     .filter((bin) => bin.clone === clone && frame.shows(middle(frame.genome.span(bin))))
     .map((bin) => mark("circle", frame.x(middle(frame.genome.span(bin))), y(bin.log2_ratio), 1.3));
-  const paths = { loss: "", neutral: "", gain: "" };
+  const paths = { loss: "", neutral: "", gain: "", undecided: "" };
+  const focal = tissue.amplifications
+    .filter((found) => found.clone === clone)
+    .map((found) => middle(frame.genome.span(found)))
+    .filter((at) => frame.shows(at))
+    .map((at) => mark("circle", frame.x(at), top + 3, 4));
   for (const segment of tissue.segments.filter((segment) => segment.clone === clone)) {
     const box = frame.box(frame.genome.span(segment), 1);
     const half = segment.state === "neutral" ? 0.6 : 1.8;
@@ -78,6 +97,8 @@ function Profile({
       <path d={paths.neutral} fill={palette.muted} />
       <path d={paths.loss} fill={palette.loss} />
       <path d={paths.gain} fill={palette.gain} />
+      <path d={paths.undecided} fill={palette.complex} />
+      <path d={focal.join("")} fill={palette.deepGain} />
     </g>
   );
 }
@@ -126,7 +147,7 @@ function TissuePlot({ width, tissue, locus, rows, slice }: TissuePlotProps): VNo
     <GenomePlot
       {...{ frame, width, targetAt }}
       onSpan={locus.show}
-      height={top + MAP_HEIGHT + GAP + legendHeight(KEYS, frame.width)}
+      height={top + MAP_HEIGHT + GAP + legendHeight(keysOf(tissue), frame.width)}
       label={`Copy number of ${plural(clones.length, "clone")}, above ${plural(all.length, "spot")}`}
     >
       {clones.map((clone, index) => (
@@ -142,22 +163,25 @@ function TissuePlot({ width, tissue, locus, rows, slice }: TissuePlotProps): VNo
         colors={ratioColors(palette)}
       />
       <ChromosomeBorders frame={frame} y={top} height={MAP_HEIGHT} />
-      {tissue.groups.map(({ clone, spots }, group) => (
-        <g key={clone}>
-          <Label x={LEFT - 14} y={(edges[group] + edges[group + 1]) / 2} anchor="end">
-            {`${clone}, ${formatNumber(spots)}`}
-          </Label>
-          <rect
-            x={LEFT - 10}
-            y={edges[group]}
-            width={8}
-            height={edges[group + 1] - edges[group]}
-            fill={groupColor(palette, group)}
-          />
-          <path d={`M${LEFT} ${edges[group]}H${frame.right}`} stroke={palette.muted} />
-        </g>
-      ))}
-      <Legend keys={KEYS} x={LEFT} y={top + MAP_HEIGHT + GAP} width={frame.width} />
+      {tissue.groups.map(
+        ({ clone, spots }, group) =>
+          spots > 0 && (
+            <g key={clone}>
+              <Label x={LEFT - 14} y={(edges[group] + edges[group + 1]) / 2} anchor="end">
+                {`${clone}, ${formatNumber(spots)}`}
+              </Label>
+              <rect
+                x={LEFT - 10}
+                y={edges[group]}
+                width={8}
+                height={edges[group + 1] - edges[group]}
+                fill={groupColor(palette, group)}
+              />
+              <path d={`M${LEFT} ${edges[group]}H${frame.right}`} stroke={palette.muted} />
+            </g>
+          ),
+      )}
+      <Legend keys={keysOf(tissue)} x={LEFT} y={top + MAP_HEIGHT + GAP} width={frame.width} />
     </GenomePlot>
   );
 }

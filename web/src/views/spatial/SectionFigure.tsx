@@ -12,10 +12,27 @@ import { Legend, legendHeight, type Key } from "../../plots/Legend";
 import type { Locus } from "../../plots/LocusBar";
 import { usePalette } from "../../plots/palette";
 import { PointCloud } from "../../plots/PointCloud";
-import { groupColor, RATIO_KEY, ratioCode, ratioColors, type Tissue } from "./tissue";
+import {
+  certaintyCode,
+  certaintyColors,
+  certaintyKey,
+  groupColor,
+  ratioCode,
+  ratioColors,
+  ratioKey,
+  type Tissue,
+} from "./tissue";
 
 const [MARGIN, REACH, MOST_HEIGHT] = [8, 12, 460];
 const REQUEST_INTERVAL_MS = 250;
+
+const CERTAINTIES = { probability: "Probability", stability: "Stability" };
+type Certainty = keyof typeof CERTAINTIES;
+const CAPTIONS = {
+  clone: "Choose Region to see the signal of what the genome plot shows.",
+  probability: "The probability of each spot's group.",
+  stability: "The fraction of the starts that agree on each spot's group.",
+};
 
 interface SectionProps {
   width: number;
@@ -23,10 +40,12 @@ interface SectionProps {
   section: number;
   /** Of each spot, if they are to be coloured by a region. */
   ratios?: Float32Array;
+  /** The column to colour them by, if it is not their clone. */
+  certainty?: Certainty;
 }
 
 /** y runs downwards, as in the slide's image. */
-function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
+function SectionPlot({ width, tissue, section, ratios, certainty }: SectionProps): VNode {
   const palette = usePalette();
   const { groups } = tissue;
   const spots = tissue.spots.flatMap(({ x, y, ...spot }, row) =>
@@ -52,12 +71,14 @@ function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
   const y = scaleLinear([low + pad, top - pad], [bottom, box.y]);
   const numbers = new Map(groups.map(({ clone }, index) => [clone, index]));
   const keys: Key[] = ratios
-    ? [RATIO_KEY]
-    : groups.map(({ clone }, group) => ({
-        label: clone,
-        shape: "circle",
-        paint: (palette) => groupColor(palette, group),
-      }));
+    ? [ratioKey(tissue)]
+    : certainty
+      ? [certaintyKey(CERTAINTIES[certainty])]
+      : groups.map(({ clone }, group) => ({
+          label: clone,
+          shape: "circle",
+          paint: (palette) => groupColor(palette, group),
+        }));
   // Spots nearly touch, if they lie as they do around the middle one.
   const middle = spots[spots.length >> 1];
   const distances = spots
@@ -69,7 +90,8 @@ function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
     if (!spot) return undefined;
     const lines = [
       `${spot.clone}${spot.probability === null ? "" : `, ${formatPercent(spot.probability)} sure`}`,
-      ratios && `${formatNumber(ratios[spot.row])} times normal`,
+      ratios && `${formatNumber(ratios[spot.row])} times ${groups[0].clone}`,
+      typeof spot.stability === "number" && `${formatPercent(spot.stability)} of the starts agree`,
     ];
     return { tip: { title: spot.spot, lines } };
   };
@@ -87,11 +109,19 @@ function SectionPlot({ width, tissue, section, ratios }: SectionProps): VNode {
         {...box}
         xs={Float32Array.from(spots, (spot) => x(spot.x))}
         ys={Float32Array.from(spots, (spot) => y(spot.y))}
-        codes={Uint8Array.from(spots, ({ clone, row }) =>
-          ratios ? ratioCode(ratios[row]) : (numbers.get(clone ?? "") ?? 0),
+        codes={Uint8Array.from(spots, (spot) =>
+          ratios
+            ? ratioCode(ratios[spot.row])
+            : certainty
+              ? certaintyCode(spot[certainty] ?? 0)
+              : (numbers.get(spot.clone ?? "") ?? 0),
         )}
         colors={
-          ratios ? ratioColors(palette) : groups.map((_, group) => groupColor(palette, group))
+          ratios
+            ? ratioColors(palette)
+            : certainty
+              ? certaintyColors(palette)
+              : groups.map((_, group) => groupColor(palette, group))
         }
         radius={clamp(0.48 * spacing * pixels, 0.7, 12)}
       />
@@ -110,7 +140,11 @@ export function SectionFigure({
   locus: Locus;
 }): VNode {
   const { tracks, spots } = tissue;
-  const color = useChoice("color", ["clone", "region"]);
+  const color = useChoice("color", ["clone", "region", "probability", "stability"]);
+  const certainties = (["probability", "stability"] as const).filter((name) =>
+    spots.some((spot) => typeof spot[name] === "number"),
+  );
+  const certainty = certainties.find((name) => name === color);
   const sections = max(spots, ({ section }) => section) ?? 1;
   const section = Math.min(useCount("section"), sections) || 1;
   const region = locus.genome.format(locus.span);
@@ -143,6 +177,7 @@ export function SectionFigure({
             options={[
               ["clone", "Clone"],
               ["region", "Region"],
+              ...certainties.map((name): [Certainty, string] => [name, CERTAINTIES[name]]),
             ]}
             value={color}
             onChange={(color) => adjust({ color })}
@@ -159,8 +194,8 @@ export function SectionFigure({
       }
       caption={
         <span role="status">
-          {color === "clone"
-            ? "Choose Region to see the signal of what the genome plot shows."
+          {color !== "region"
+            ? CAPTIONS[color]
             : region
               ? `Each spot's expression of ${region}.`
               : "Zoom the genome plot to a region, or click a segment."}
@@ -171,7 +206,7 @@ export function SectionFigure({
         isEmpty ? (
           <p>No spot of this section is used.</p>
         ) : (
-          <SectionPlot {...{ width, tissue, section }} ratios={ratios.value} />
+          <SectionPlot {...{ width, tissue, section, certainty }} ratios={ratios.value} />
         )
       }
     </Figure>
