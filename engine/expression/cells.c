@@ -9,7 +9,7 @@
 #include "engine/stats/harmony.h"
 #include "engine/stats/umap.h"
 
-enum { KMEANS_STARTS = 30, SCORING_STEPS = 2, SHOWN_CLUSTERS = 8 };
+enum { KMEANS_STARTS = 30, SCORING_STEPS = 5, SHOWN_CLUSTERS = 8 };
 /* Hennig's bound for a stable cluster. */
 static const double MIN_STABILITY = 0.75;
 
@@ -20,7 +20,7 @@ static sl_points points_of(const sl_expression_sample *sample)
 
 /* H itself follows each cell's own noise, and since it is never negative, it gathers a continuum
  * into clumps. So each variable gene is regressed on the factors, and the cells are projected onto
- * those loadings; and then once more. */
+ * those loadings; and that is repeated, so that a poor start of the factors hardly matters. */
 static sl_status score_cells(sl_run *run, sl_expression_sample *sample, sl_error *error)
 {
     sl_status status = SL_OK;

@@ -8,9 +8,6 @@
 
 /* Starts are compared when they are this near to their end. */
 static const double START_TOLERANCE = 1e-2;
-/* A poor start matters most with few cells and factors, where starts are also cheap. Unless their
- * number is given, together they pass over about this many values. */
-enum { START_VALUES = 1500000, MAX_STARTS = 8 };
 
 sl_nmf_options sl_expression_fit_options(sl_run *run)
 {
@@ -69,9 +66,7 @@ static sl_status choose_start(sl_run *run, sl_expression_sample *sample, const s
                               sl_nmf_options options, sl_error *error)
 {
     sl_status status = SL_OK;
-    int64_t affordable = (int64_t)(START_VALUES / (sl_sparse_count(data->values) + 1));
-    int64_t starts = sl_run_has(run, "restarts") ? sl_run_integer(run, "restarts")
-                                                 : SL_MIN(SL_MAX(affordable, 1), MAX_STARTS);
+    int64_t starts = sl_run_integer(run, "restarts");
     sl_factors trial = {0};
 
     options.tolerance = fmax(options.tolerance, START_TOLERANCE);

@@ -10,12 +10,32 @@ static const sl_column COLUMNS[] = {
     [BATCH] = {"batch|batch_id|sample|sample_id|orig.ident|library|donor|plate", "a batch",
                SL_COLUMN_TEXT, false}};
 
+/* Merged matrices repeat barcodes. The rows with one name then go to its cells in their order. */
 typedef struct {
     sl_names names;   /* the matrix's */
-    size_t *batches;  /* [name], or SL_NONE */
+    size_t *latest;   /* [name]: its first cell, or the last that has been given a batch */
+    size_t *next;     /* [input cell]: the next with its name, or SL_NONE */
+    size_t *batches;  /* [input cell], or SL_NONE */
     sl_names found;   /* the batches */
     sl_buffer theirs; /* the first names of the file */
 } reader;
+
+static sl_status index_cells(reader *self, const sl_labels *cells, sl_error *error)
+{
+    sl_status status = SL_OK;
+
+    SL_ALLOC(self->latest, 3 * cells->count);
+    memset(self->latest, 0xFF, 3 * cells->count * sizeof *self->latest);
+    self->next = self->latest + cells->count;
+    self->batches = self->next + cells->count;
+    for (size_t cell = cells->count, name = 0; cell-- > 0;) {
+        SL_TRY(sl_names_add(&self->names, cells->items[cell], &name, error));
+        self->next[cell] = self->latest[name];
+        self->latest[name] = cell;
+    }
+out:
+    return status;
+}
 
 static sl_status read_row(reader *self, sl_table *table, size_t row, sl_error *error)
 {
@@ -34,15 +54,17 @@ static sl_status read_row(reader *self, sl_table *table, size_t row, sl_error *e
         return sl_table_fail(table, BATCH, "a batch", error);
     }
     SL_TRY(sl_names_add(&self->found, name, &batch, error));
-    if (self->batches[number] != SL_NONE && self->batches[number] != batch) {
-        return sl_table_fail(table, CELL, "each cell in one batch, under a name of its own", error);
+    size_t *own = &self->latest[number];
+    *own = self->batches[*own] != SL_NONE && self->next[*own] != SL_NONE ? self->next[*own] : *own;
+    if (self->batches[*own] != SL_NONE && self->batches[*own] != batch) {
+        return sl_table_fail(table, CELL, "each cell in one batch", error);
     }
-    self->batches[number] = batch;
+    self->batches[*own] = batch;
 out:
     return status;
 }
 
-/* Batches are numbered by their first used cell, so the order of the file's rows has no effect. */
+/* Batches are numbered by their first used cell. */
 static sl_status assign(const reader *self, const sl_file *file, sl_expression_sample *sample,
                         sl_error *error)
 {
@@ -51,7 +73,7 @@ static sl_status assign(const reader *self, const sl_file *file, sl_expression_s
     SL_ALLOC(sample->batches, sample->cells.count);
     for (size_t cell = 0; cell < sample->cells.count; cell++) {
         const char *name = sample->matrix.cells.items[sample->cells.items[cell]];
-        size_t batch = self->batches[sl_names_find(&self->names, name)];
+        size_t batch = self->batches[sample->cells.items[cell]];
         if (batch == SL_NONE) {
             SL_FAIL(SL_BAD_INPUT, "%s (%.200s) gives no batch for the cell %.80s\n%s", file->name,
                     sl_buffer_text(&self->theirs), name,
@@ -81,11 +103,7 @@ sl_status sl_expression_read_batches(sl_run *run, sl_expression_sample *sample, 
     if (!file) {
         return SL_OK;
     }
-    for (size_t i = 0, index = 0; i < sample->matrix.cells.count; i++) {
-        SL_TRY(sl_names_add(&self.names, sample->matrix.cells.items[i], &index, error));
-    }
-    SL_ALLOC(self.batches, self.names.count);
-    memset(self.batches, 0xFF, self.names.count * sizeof *self.batches);
+    SL_TRY(index_cells(&self, &sample->matrix.cells, error));
     SL_TRY(
         sl_table_open(file, (sl_table_layout){COLUMNS, SL_COUNT_OF(COLUMNS), true}, &table, error));
     for (size_t row = 0; (status = sl_table_next(table, &found, error)) == SL_OK && found; row++) {
@@ -99,6 +117,6 @@ out:
     sl_names_free(&self.names);
     sl_names_free(&self.found);
     sl_buffer_free(&self.theirs);
-    free(self.batches);
+    free(self.latest);
     return status;
 }

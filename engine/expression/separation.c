@@ -110,28 +110,39 @@ static bool are_isolated(const comparer *self, size_t a, size_t b)
            MAX_ISOLATED_LINKS * fmin(links[a * count + a], links[b * count + b]);
 }
 
-/* Whether the least separated pair is to be merged. */
-static bool find_weakest(const comparer *self, size_t pair[2])
+static double highest_separation(const comparer *self)
 {
-    double lowest = INFINITY;
     double highest = 0;
 
     for (size_t a = 0; a < self->clusters; a++) {
         for (size_t b = 0; b < a && self->sizes[a] > 0; b++) {
-            if (self->sizes[b] == 0) {
-                continue;
-            }
-            double separation = *slot_of(self, a, b);
-            highest = fmax(highest, separation);
-            separation *= are_isolated(self, a, b) ? 2 : 1;
-            if (separation < lowest) {
+            highest = self->sizes[b] > 0 ? fmax(highest, *slot_of(self, a, b)) : highest;
+        }
+    }
+    return highest;
+}
+
+/* Whether the least separated pair is to be merged. Where markers are clear, isolation earns
+ * nothing, since one type from two donors is isolated too. */
+static bool find_weakest(const comparer *self, size_t pair[2])
+{
+    double lowest = fmin(SL_CLEAR_SEPARATION, FRACTION_OF_BEST * highest_separation(self));
+    bool is_faint = lowest < SL_CLEAR_SEPARATION;
+    bool found = false;
+
+    for (size_t a = 0; a < self->clusters; a++) {
+        for (size_t b = 0; b < a && self->sizes[a] > 0; b++) {
+            double separation =
+                *slot_of(self, a, b) * (is_faint && are_isolated(self, a, b) ? 2 : 1);
+            if (self->sizes[b] > 0 && separation < lowest) {
                 lowest = separation;
                 pair[0] = b;
                 pair[1] = a;
+                found = true;
             }
         }
     }
-    return lowest < fmin(SL_CLEAR_SEPARATION, FRACTION_OF_BEST * highest);
+    return found;
 }
 
 static void sum_links(const comparer *self, const sl_cell_graph *of, const size_t *labels)

@@ -16,8 +16,8 @@ typedef struct {
 } sl_cell_graph;
 
 /* `labels` is [cell], and SL_NONE for one that is not in the graph. Merges the least separated pair
- * while it is neither clear nor near the best in the sample, and numbers what remains from 0. A
- * pair that the graph hardly joins needs only half that separation. */
+ * while it is neither clear nor near the best in the sample, and numbers what remains from 0. In a
+ * sample with faint markers, a pair that the graph hardly joins needs only half that separation. */
 sl_status sl_merge_unseparated(const sl_variable_genes *variable, const sl_cell_graph *graph,
                                sl_effort effort, size_t *labels, size_t *clusters, sl_error *error);
 

@@ -26,14 +26,19 @@ static bool loses_19p(const sl_tissue *tissue)
     return false;
 }
 
+static double tenths(double value)
+{
+    return round(10 * value) / 10 + 0.0;
+}
+
 static void report_sides(sl_run *run, const sl_tissue *tissue)
 {
     sl_side_evidence evidence = tissue->evidence;
     char parts[128];
 
     snprintf(parts, sizeof parts,
-             "gene dosage %+.1f, stromal and immune markers %+.1f, depth %+.1f", evidence.dosage,
-             evidence.markers, evidence.depth);
+             "gene dosage %+.1f, stromal and immune markers %+.1f, depth %+.1f",
+             tenths(evidence.dosage), tenths(evidence.markers), tenths(evidence.depth));
     sl_run_summary_text(run, "normal",
                         tissue->has_list       ? "listed"
                         : tissue->is_undecided ? "undecided"
@@ -41,7 +46,7 @@ static void report_sides(sl_run *run, const sl_tissue *tissue)
     if (tissue->group_count == 1) {
         return;
     }
-    sl_run_summary_number(run, "normal_log_odds", round(10 * sl_side_log_odds(evidence)) / 10);
+    sl_run_summary_number(run, "normal_log_odds", tenths(sl_side_log_odds(evidence)));
     if (tissue->is_undecided) {
         sl_run_warn_first(run,
                           "It is undecided which group is normal, or whether any is, so no gain or "

@@ -260,6 +260,23 @@ static void a_table_of_batches_must_cover_the_cells_once(void **state)
     }
 }
 
+static void repeated_barcodes_take_their_batches_in_order(void **state)
+{
+    (void)state;
+    sl_file matrix =
+        test_file("twice.tsv", "gene a b a b\nActb 2 5 4 3\nMtor 1 3 4 3\nGapdh 1 1 2 3\n");
+    sl_file batches = test_file("twice.csv", "b,one\na,one\na,two\nb,two\n");
+    json_t *cells = test_table(
+        test_run("expression-nmf",
+                 test_format("{'matrix': ['%s'], 'batches': ['%s']}", matrix.path, batches.path),
+                 "{}"),
+        "cells.tsv");
+
+    for (size_t i = 0; i < 4; i++) {
+        assert_string_equal(test_text(json_array_get(cells, i), "batch"), i < 2 ? "one" : "two");
+    }
+}
+
 static void doublets_of_two_types_are_left_out(void **state)
 {
     (void)state;
@@ -346,6 +363,7 @@ int main(void)
         cmocka_unit_test(a_network_may_have_any_header_and_must_match),
         cmocka_unit_test(batches_are_corrected_or_else_warned_of),
         cmocka_unit_test(a_table_of_batches_must_cover_the_cells_once),
+        cmocka_unit_test(repeated_barcodes_take_their_batches_in_order),
         cmocka_unit_test(doublets_of_two_types_are_left_out),
         cmocka_unit_test(a_cell_with_too_many_mitochondrial_counts_keeps_its_row),
         cmocka_unit_test(a_correlation_is_that_of_the_two_genes_imputed_rows),
