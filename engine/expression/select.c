@@ -11,6 +11,7 @@
 static const double LAMBDAS[] = {1, 3, 10, 30, 100, 300, 1000, 3000, 10000, 30000};
 /* The search begins at this one of those. */
 enum { USUAL_LAMBDA = 2 };
+enum { SPARE_FACTORS = 2 };
 /* Lambda weighs as a number of counts, and so hardly depends on the number of cells. */
 enum { MAX_CELLS = 600, MAX_CELLS_WITH_NETWORK = 2000, MAX_ROUNDS = 200, ONE_FACTOR_ROUNDS = 8 };
 static const double CREDIBLE_GAIN = 1e-4;
@@ -44,18 +45,20 @@ out:
     return status;
 }
 
-/* Non-negative factors need one more than there are components, for the mean. Clusters that are
- * asked for need their own. */
+/* Non-negative factors need one more than there are components, for the mean. Two more are spare,
+ * since a small type's component can lie just under the noise. Clusters that are asked for need
+ * their own. */
 static size_t count_dimensions(sl_run *run, const sl_expression_sample *sample)
 {
-    size_t found = sample->significant + 1;
-    size_t wanted = SL_MIN((size_t)sl_run_integer(run, "clusters"), 2 * found);
+    size_t needed = sample->significant + 1;
+    size_t asked = SL_MIN((size_t)sl_run_integer(run, "clusters"), 2 * needed);
+    size_t wanted = SL_MAX(needed + SPARE_FACTORS, asked);
 
     if (sl_run_has(run, "dimensions")) {
         return (size_t)sl_run_integer(run, "dimensions");
     }
     wanted = SL_MIN(wanted, SL_MIN(sample->cells.count, sample->genes.count) / 2);
-    return found > 1 ? SL_MIN(SL_MAX(found, wanted), SL_NMF_MAX_DIMENSIONS) : 1;
+    return needed > 1 ? SL_MIN(SL_MAX(needed, wanted), SL_NMF_MAX_DIMENSIONS) : 1;
 }
 
 static sl_status fit_afresh(selector *self, size_t dimensions, double *loss, sl_error *error)

@@ -29,7 +29,8 @@ const CHOICES: Choice[] = [
     title: "Components",
     curves: { components: "Variable genes" },
     score: "Variance over the bound for noise",
-    caption: "Components above 1 stand above shuffled values. There is one factor more than those.",
+    caption:
+      "Components above 1 stand above shuffled values. There are three factors more than those.",
   },
   {
     title: "Resolution",
