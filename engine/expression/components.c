@@ -58,7 +58,7 @@ static sl_status shuffle(const sl_expression_sample *sample, uint64_t seed, sl_s
             size_t rank = ranks[genes->indexes[at]];
             size_t block = SL_MIN(rank / DEPTH_BLOCK, blocks - 1);
             size_t first = block * DEPTH_BLOCK;
-            uint32_t size = (uint32_t)(block + 1 < blocks ? DEPTH_BLOCK : cells - first);
+            uint32_t size = (uint32_t)(block + 1 < blocks ? DEPTH_BLOCK : SL_MAX(cells - first, 1));
             uint32_t turn = (uint32_t)(sl_random_mix(seed + gene * blocks + block) >> 40);
             shuffled->indexes[at] =
                 (uint32_t)order[first + ((uint32_t)(rank - first) + turn) % size].cell;
@@ -110,6 +110,7 @@ sl_status sl_expression_find_components(sl_run *run, sl_expression_sample *sampl
 
     sl_variable_genes_free(variable);
     sl_subspace_free(&sample->components);
+    SL_TRY(sl_run_poll(run, error));
     SL_TRY(sl_variable_genes_find(sample, variable, error));
     SL_TRY(sl_subspace_find(&variable->by_cell, &variable->by_gene, width, NULL, STEPS, effort,
                             &sample->components, error));

@@ -13,8 +13,10 @@ static const double MIN_VARIANCE = 0.02;
 /* Where no markers are clear, as in shallow data, a pair needs this fraction of the best
  * separation. */
 static const double FRACTION_OF_BEST = 0.6;
-/* Two clusters are isolated if their edges weigh under this fraction of the smaller one's own. */
+/* Two clusters are isolated if their edges weigh under this fraction of the smaller one's own.
+ * A cluster with fewer cells than neighbours cannot avoid some, and may have more. */
 static const double MAX_ISOLATED_LINKS = 0.01;
+static const double MAX_FORCED_LINKS = 0.05;
 
 typedef struct {
     const sl_variable_genes *variable;
@@ -23,6 +25,7 @@ typedef struct {
     double (*moments)[2]; /* [cluster][column]: the sums of the values and of their squares */
     double *separations;  /* [cluster][earlier cluster] */
     double *links;        /* [cluster][cluster]: the weight of the edges between them */
+    double degree;        /* the mean number of a cell's edges */
 } comparer;
 
 static double separation_of(const comparer *self, size_t a, size_t b)
@@ -105,9 +108,10 @@ static bool are_isolated(const comparer *self, size_t a, size_t b)
 {
     const double *links = self->links;
     size_t count = self->clusters;
+    bool is_small = fmin(self->sizes[a], self->sizes[b]) < self->degree;
 
-    return links[a * count + b] <
-           MAX_ISOLATED_LINKS * fmin(links[a * count + a], links[b * count + b]);
+    return links[a * count + b] < (is_small ? MAX_FORCED_LINKS : MAX_ISOLATED_LINKS) *
+                                      fmin(links[a * count + a], links[b * count + b]);
 }
 
 static double highest_separation(const comparer *self)
@@ -188,6 +192,7 @@ sl_status sl_merge_unseparated(const sl_variable_genes *variable, const sl_cell_
 
     SL_ALLOC(numbers, self.clusters);
     SL_ALLOC(self.links, self.clusters * self.clusters);
+    self.degree = (double)sl_sparse_count(&graph->graph) / (double)graph->graph.rows;
     sum_links(&self, graph, labels);
     SL_TRY(compare_all(&self, labels, &effort, error));
     while (find_weakest(&self, pair)) {

@@ -91,7 +91,7 @@ static void add_excess(scanner *self, const sl_group *clone)
     }
 }
 
-static void rank_stratum(scanner *self, uint8_t stratum)
+static void rank_stratum(scanner *self, int stratum)
 {
     size_t genes = self->tissue->genes.count;
     size_t count = 0;
@@ -201,7 +201,7 @@ sl_status sl_tissue_find_amplifications(const sl_tissue *tissue, sl_group *clone
     self.scratch = self.ranks + genes;
     measure_genes(&self, clone);
     add_excess(&self, clone);
-    for (uint8_t stratum = 0; stratum < STRATA; stratum++) {
+    for (int stratum = 0; stratum < STRATA; stratum++) {
         rank_stratum(&self, stratum);
     }
     for (size_t gene = 0; gene < genes; gene++) {

@@ -222,7 +222,7 @@ static void batches_are_corrected_or_else_warned_of(void **state)
     const char *files = NULL;
     const char *planted = test_simulate(
         "expression-nmf", test_format("{%s, 'zeros': 0.5, 'batches': 2}", SMALL), &files);
-    const char *corrected = test_run("expression-nmf", files, "{'lambda': 0}");
+    const char *corrected = test_run("expression-nmf", files, "{'lambda': 0, 'dimensions': 4}");
     const char *checked =
         test_run("expression-nmf", files, "{'lambda': 0, 'correct_batches': false, 'clusters': 6}");
     json_t *factors = test_table(corrected, "H.tsv");

@@ -57,8 +57,8 @@ static const char *bed_of(const char *assembly, int64_t shift)
         const sl_gene_place *place = &table.places.items[key];
         sl_buffer_printf(&text, "%s\t%lld\t%lld\t%s\n",
                          table.genome.chromosomes.items[place->chromosome].name,
-                         (long long)(place->span.start + shift),
-                         (long long)(place->span.end + shift), table.keys.items[key]);
+                         (long long)place->span.start + shift, (long long)place->span.end + shift,
+                         table.keys.items[key]);
     }
     const char *kept = test_format("%s", text.data);
     sl_buffer_free(&text);
