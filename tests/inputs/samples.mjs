@@ -87,9 +87,9 @@ async function linkedJobs() {
   ]);
   const exclude = bed(["chr1", 19500, 21500, "a"], ["chr2", 1000, 5000, "b"]);
   const [bam, normal, reference] = [/^reads/, /^normal/, /^reference/].map(files);
-  const bands = bed(["chr1", 0, 40000, "p11"], ["chr1", 40000, 100000, "q11"]);
+  const bands = bed(["chr1", 0, 40500, "p11"], ["chr1", 40500, 99500, "q11"]);
   const genes = new Table("chrom start end gene", [
-    ["chr1", 15000, 25000, "ABC1"],
+    ["chr1", 15500, 25500, "ABC1"],
     ["chr2", 45000, 55000, "ABC2"],
   ]);
   return {
