@@ -112,6 +112,11 @@ sl_status sl_expression_find_components(sl_run *run, sl_expression_sample *sampl
     sl_subspace_free(&sample->components);
     SL_TRY(sl_run_poll(run, error));
     SL_TRY(sl_variable_genes_find(sample, variable, error));
+    /* The variable genes are held both ways round, and so is their shuffled copy. */
+    SL_TRY(sl_run_check_memory(run,
+                               12 * (double)sl_sparse_count(&sample->values) +
+                                   32 * (double)sl_sparse_count(&variable->by_cell),
+                               "the variable genes", "Give fewer cells.", error));
     SL_TRY(sl_subspace_find(&variable->by_cell, &variable->by_gene, width, NULL, STEPS, effort,
                             &sample->components, error));
     SL_TRY(shuffle(sample, sl_random_bits(&random), &shuffled[0], error));
