@@ -58,7 +58,7 @@ static sl_status make_genome(const sl_tissue *tissue, sl_genome *genome, sl_erro
         bool last = next == tissue->genes.count || genes[next].place.chromosome != chromosome;
         int64_t end =
             SL_MAX(last ? genes[next - 1].place.span.end : genes[next].place.span.start, start + 1);
-        SL_TRY(sl_genome_add(genome, tissue->table.genome.chromosomes.items[chromosome].name, 0,
+        SL_TRY(sl_genome_add(genome, tissue->map.table.genome.chromosomes.items[chromosome].name, 0,
                              &index, error));
         SL_TRY(sl_genome_add_bin(genome, (sl_span){start, end}, error));
         genome->chromosomes.items[index].length = end;
@@ -89,7 +89,7 @@ sl_status sl_tissue_write_tracks(sl_run *run, const sl_tissue *tissue, sl_error 
         }
     }
     /* Names may repeat, so a row goes by its number in spots.tsv. */
-    for (size_t spot = 0; spot < tissue->spots.count; spot++) {
+    for (size_t spot = 0; spot < tissue->own_spots; spot++) {
         char label[MAX_LABEL];
         snprintf(label, sizeof label, "%zu", tissue->spots.items[spot].input);
         SL_TRY(sl_labels_add(&rows, label, error));

@@ -94,8 +94,13 @@ async function linkedJobs() {
   ]);
   const exclude = bed(["chr1", 19500, 21500, "a"], ["chr2", 1000, 5000, "b"]);
   const [bam, normal, reference] = [/^reads/, /^normal/, /^reference/].map(files);
+  const bands = bed(["chr1", 0, 40500, "p11"], ["chr1", 40500, 99500, "q11"]);
+  const genes = new Table("chrom start end gene", [
+    ["chr1", 15500, 25500, "ABC1"],
+    ["chr2", 45000, 55000, "ABC2"],
+  ]);
   return {
-    linked: ["linked-sv", { bam, normal, reference, exclude, candidates }],
+    linked: ["linked-sv", { bam, normal, reference, exclude, candidates, bands, genes }],
     /* These contigs are also short enough for other analyses to be given their reference. */
     strandReference: [
       "strand-sv",
@@ -117,8 +122,12 @@ async function expressionJobs() {
   const edges = rowsOf(files(/^network/)).filter((_, at) => at % 6 === 1);
   const weighted = edges.map((edge, at) => [...edge, (1125 - (at % 7) * 125) / 1000]);
   const network = new Table("from to weight", weighted);
+  const batches = new Table(
+    "cell batch",
+    barcodes.rows.map(([cell], at) => [cell, at < 15 ? "first" : "second"]),
+  );
   return {
-    dense: ["expression-nmf", { matrix: dense, network }, "--clusters 2"],
+    dense: ["expression-nmf", { matrix: dense, network, batches }, "--clusters 2"],
     folder: ["expression-nmf", { matrix: [...files(/mtx/), features, barcodes] }, "--clusters 2"],
   };
 }
@@ -126,6 +135,9 @@ async function expressionJobs() {
 async function spatialJobs() {
   const files = await simulate("spatial-cna", "--spots 30 --genes 1000 --clones 1");
   const matrix = files(/mtx|features|barcodes/).reverse();
+  const healthy = (await simulate("spatial-cna", "--spots 20 --genes 1000 --clones 0"))(
+    /mtx|features|barcodes/,
+  );
   const genes = new Table("chrom start end gene", rowsOf(files(/^genes/)));
   const ends = new Map(genes.rows.map(([chrom, , end]) => [chrom, end]));
   const arms = [...ends].flatMap(([chrom, end]) => [
@@ -150,11 +162,12 @@ async function spatialJobs() {
     visium: [
       "spatial-cna",
       { matrix, genes, positions: new Table(columns, spots), normal, bands: bed(...arms) },
+      "--restarts 1",
     ],
     spatial: [
       "spatial-cna",
-      { matrix, genes, positions, normal: new Table("spot label", labels) },
-      "--normal-labels stroma",
+      { matrix, genes, positions, normal: new Table("spot label", labels), normal_matrix: healthy },
+      "--normal-labels stroma --restarts 1",
     ],
   };
 }
