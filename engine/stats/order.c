@@ -136,22 +136,3 @@ double sl_excess_variance(const sl_residual *residuals, size_t count)
     }
     return low * low;
 }
-
-double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count)
-{
-    double distance = 0;
-
-    sl_sort_numbers(a, a_count);
-    sl_sort_numbers(b, b_count);
-    for (size_t i = 0, k = 0; i < a_count && k < b_count;) {
-        double value = fmin(a[i], b[k]);
-        while (i < a_count && a[i] == value) {
-            i++;
-        }
-        while (k < b_count && b[k] == value) {
-            k++;
-        }
-        distance = fmax(distance, fabs((double)i / (double)a_count - (double)k / (double)b_count));
-    }
-    return distance;
-}

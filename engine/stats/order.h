@@ -27,9 +27,6 @@ typedef struct {
  * quartiles. */
 double sl_excess_variance(const sl_residual *residuals, size_t count);
 
-/* The two-sample Kolmogorov-Smirnov statistic. Both samples get sorted. */
-double sl_ks_distance(double *a, size_t a_count, double *b, size_t b_count);
-
 /* Benjamini and Hochberg's adjustment for the false discovery rate, in place. */
 sl_status sl_adjust_fdr(double *p_values, size_t count, sl_error *error);
 

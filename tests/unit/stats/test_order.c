@@ -40,14 +40,6 @@ static void adjusted_p_values_match_a_worked_example(void **state)
     }
 }
 
-static void the_ks_distance_is_that_of_a_worked_example_with_ties(void **state)
-{
-    (void)state;
-    /* Up to 2 lie three quarters of the first, and a third of the second. */
-    assert_near(sl_ks_distance((double[]){2, 1, 2, 9}, 4, (double[]){5, 2, 3}, 3), 0.75 - 1 / 3.0,
-                1e-12);
-}
-
 static void the_densest_cluster_wins_over_the_median(void **state)
 {
     (void)state;
@@ -75,7 +67,6 @@ static void the_planted_excess_variance_is_found_despite_outliers(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(the_ks_distance_is_that_of_a_worked_example_with_ties),
         cmocka_unit_test(the_densest_cluster_wins_over_the_median),
         cmocka_unit_test(the_planted_excess_variance_is_found_despite_outliers),
         cmocka_unit_test(quantiles_agree_with_sorting),

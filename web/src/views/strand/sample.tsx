@@ -68,6 +68,7 @@ export interface Variant extends Interval, OfDonor {
 export interface Band extends Interval {
   band: string;
   stain: string | null;
+  shade?: number | null;
 }
 
 export interface Call extends Interval {

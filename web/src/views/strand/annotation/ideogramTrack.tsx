@@ -34,6 +34,11 @@ function stainOf({ stain }: Band): Stain {
   return STAINS[stain ?? ""] ?? UNKNOWN_STAIN;
 }
 
+/** The fraction by which a Giemsa-positive band is lighter than the darkest. */
+function paleness({ shade }: Band): number {
+  return 1 - (shade ?? 100) / 100;
+}
+
 /** A key for each colour among the bands. */
 export function stainKeys(bands: Band[]): Key[] {
   return groups(bands.map(stainOf), ({ fill }) => fill).map(([fill, stains]) =>
@@ -80,9 +85,19 @@ export function ideogramTrack({ bands }: { bands: Band[] }, frame: Frame): Track
             fill={palette[fill]}
           />
         ))}
+        {groups(placed, ({ band }) => paleness(band))
+          .filter(([opacity]) => opacity > 0)
+          .map(([opacity, members]) => (
+            <path
+              key={opacity}
+              d={members.map((member) => outline(frame, member, y)).join("")}
+              fill={palette.giemsaNegative}
+              opacity={opacity}
+            />
+          ))}
         <ChromosomeBorders frame={frame} y={y} height={HEIGHT} />
         {placed.map(({ band, x, width }, index) => {
-          const { text } = stainOf(band);
+          const text = paleness(band) >= 0.5 ? "ink" : stainOf(band).text;
           if (!text || textWidth(band.band) + LABEL_PADDING > width) return null;
           return (
             <Label key={index} x={x + width / 2} y={y + HEIGHT / 2} anchor="middle" hue={text}>
