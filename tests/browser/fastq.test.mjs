@@ -6,7 +6,7 @@ import { after, before, describe, it } from "node:test";
 import { scratchFolder, strandlab } from "../api/server.mjs";
 import { tinyGenome, tinyReads } from "../inputs/tiny_reads.mjs";
 import { Lab } from "./lab.mjs";
-import { assertAccessible, readTable } from "./viewer.mjs";
+import { assertAccessible, IN_FIREFOX, readTable } from "./viewer.mjs";
 
 /** Each cell's row in the form, and the names of its files; # stands for the mate. */
 const CELLS = [
@@ -45,13 +45,25 @@ describe("a run folder of FASTQ files", () => {
     return page.getByRole("group", { name: "FASTQ files" });
   };
 
+  /** The Firefox driver cannot hand over a folder, so there the FASTQ files in it are chosen. */
+  const chooseFolder = async (reads) => {
+    if (IN_FIREFOX) {
+      const patterns = [...CELLS.flatMap(([, ...files]) => files), OTHERS[0]];
+      const files = new Set(
+        patterns.flatMap((name) => [1, 2].map((mate) => join(folder, name.replaceAll("#", mate)))),
+      );
+      return reads.locator("input[type=file]").setInputFiles([...files]);
+    }
+    const choosing = reads.page().waitForEvent("filechooser");
+    await reads.getByRole("button", { name: /folder/i }).click();
+    await (await choosing).setFiles(folder);
+    await reads.getByText(/^Skipped 3 files/).waitFor();
+  };
+
   it("shows its cells in the form, and the job finds the same", () =>
     lab.visit("new/strand-count?params.bin_size=1000", async (page) => {
       const reads = await openForm(page);
-      const choosing = page.waitForEvent("filechooser");
-      await reads.getByRole("button", { name: /folder/i }).click();
-      await (await choosing).setFiles(folder);
-      await reads.getByText(/^Skipped 3 files/).waitFor();
+      await chooseFolder(reads);
       await reads.getByText(/leaves out 1 file of index reads/).waitFor();
       const rows = await readTable(page, "Cells found");
       assert.deepEqual(

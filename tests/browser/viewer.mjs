@@ -15,7 +15,7 @@ export const LAPTOP = { width: 1366, height: 768 };
 /** A job may be slow on a loaded machine. Nothing waits this long unless it fails. */
 const PATIENCE_MS = 120_000;
 
-const IN_FIREFOX = process.env.TEST_BROWSER === "firefox";
+export const IN_FIREFOX = process.env.TEST_BROWSER === "firefox";
 const downloadsPath = scratchFolder();
 
 /** @type {(program: string) => string} */

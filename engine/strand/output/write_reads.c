@@ -1,7 +1,6 @@
 /* The outputs that need single reads: the composites, and the reads' positions. */
 #include "engine/strand/output/write.h"
 
-#include <htslib/hts_endian.h>
 #include <stdio.h>
 
 #include "engine/formats/bigwig.h"
@@ -69,11 +68,19 @@ out:
     return status;
 }
 
+/* Little-endian. */
+static void encode(uint64_t value, size_t size, uint8_t *bytes)
+{
+    for (size_t i = 0; i < size; i++) {
+        bytes[i] = (uint8_t)(value >> 8 * i);
+    }
+}
+
 static void write_number(sl_writer *writer, uint64_t value)
 {
     uint8_t encoded[sizeof value];
 
-    u64_to_le(value, encoded);
+    encode(value, sizeof encoded, encoded);
     sl_write(writer, encoded, sizeof encoded);
 }
 
@@ -84,7 +91,7 @@ static void write_words(sl_writer *writer, const sl_read_positions *positions)
     for (size_t done = 0; done < positions->words.count;) {
         size_t size = 0;
         for (; size < sizeof encoded && done < positions->words.count; size += 2) {
-            u16_to_le(positions->words.items[done++], encoded + size);
+            encode(positions->words.items[done++], 2, encoded + size);
         }
         sl_write(writer, encoded, size);
     }
