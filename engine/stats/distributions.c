@@ -100,3 +100,13 @@ double sl_poisson_tail(size_t count, double mean)
         }
     }
 }
+
+double sl_binomial_coefficient(int n, int k)
+{
+    double ways = k >= 0 && k <= n;
+
+    for (int i = 0; i < k && ways > 0; i++) {
+        ways = ways * (n - i) / (i + 1);
+    }
+    return ways;
+}

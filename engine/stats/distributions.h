@@ -39,4 +39,7 @@ double sl_student_log(double z, double degrees);
 double sl_binomial_tail(size_t count, size_t trials, double chance);
 double sl_poisson_tail(size_t count, double mean);
 
+/* The ways to choose `k` of `n`; 0 if `k` is negative or above `n`. */
+double sl_binomial_coefficient(int n, int k);
+
 #endif

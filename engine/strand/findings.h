@@ -193,6 +193,19 @@ double sl_mixture_share_of(const sl_mixture *mixture, sl_variant_id variant);
 /* The probability that the cell carries the event. */
 double sl_event_probability(const sl_event *event, size_t cell);
 
+/* Whether the run is WC on a phased chromosome, so that its strands can tell the homologs apart. */
+static inline bool sl_run_is_phased_wc(const sl_findings *on, const sl_ground_run *run)
+{
+    return on->phased && run->templates == 2 && run->watson == 1;
+}
+
+/* The same, and it is known which homolog has which strand. */
+static inline bool sl_run_has_known_phase(const sl_findings *on, const sl_ground_run *run)
+{
+    return sl_run_is_phased_wc(on, run) &&
+           SL_MAX(run->h1_watson, 1 - run->h1_watson) >= SL_PHASED_PROBABILITY;
+}
+
 /* The run that holds usable bin `at`. */
 sl_ground_run *sl_ground_at(const sl_ground *ground, size_t at);
 

@@ -1,15 +1,14 @@
 #include "engine/strand/donors/known_genotypes.h"
 
 #include "engine/base/bisect.h"
+#include "engine/strand/phasing/snv_search.h"
 
 enum { RECORDS_BETWEEN_POLLS = 1 << 10 };
 
 /* The SNV that the record describes, or NULL. */
 static sl_snv *find_snv(const sl_findings *on, const sl_snv_record *record)
 {
-    size_t site = 0;
-
-    SL_BISECT(site, on->snvs.count, on->snvs.items[site].position < record->position);
+    size_t site = sl_first_snv_from(on, record->position, 0);
     sl_snv *snv = site < on->snvs.count ? &on->snvs.items[site] : NULL;
     return snv && snv->position == record->position && snv->alternate == record->alternate ? snv
                                                                                            : NULL;

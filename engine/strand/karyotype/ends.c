@@ -113,8 +113,7 @@ static size_t place_end(const lister *self, const sl_molecule_end *end)
 static double homolog_strand(const lister *self, size_t cell, size_t at, int homolog)
 {
     const sl_ground_run *run = sl_ground_at(&self->on->ground[cell], at);
-    bool phased =
-        self->on->phased && homolog != ANY_HOMOLOG && run->templates == 2 && run->watson == 1;
+    bool phased = homolog != ANY_HOMOLOG && sl_run_is_phased_wc(self->on, run);
 
     return phased ? (2 * run->h1_watson - 1) * (homolog ? -1 : 1) : 0;
 }

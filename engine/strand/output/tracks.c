@@ -77,8 +77,7 @@ static void paint(const sl_findings *on, sl_range range, size_t code, float *val
 
 static int ground_code(const sl_findings *on, const sl_ground_run *run)
 {
-    if (on->phased && run->templates == 2 && run->watson == 1 &&
-        fmax(run->h1_watson, 1 - run->h1_watson) >= SL_PHASED_PROBABILITY) {
+    if (sl_run_has_known_phase(on, run)) {
         return run->h1_watson > 0.5 ? H1_WATSON : H2_WATSON;
     }
     return state_code(run->templates, run->watson);

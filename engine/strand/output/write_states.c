@@ -14,16 +14,11 @@ void sl_strand_put_state(sl_writer *writer, int ploidy, int watson, bool h1_wats
     sl_put_text(writer, letters);
 }
 
-static bool is_phased(const sl_findings *on, const sl_ground_run *run)
-{
-    return on->phased && run->templates == 2 && run->watson == 1;
-}
-
 /* A mixed state is written with its Ws first, unless phase says otherwise. */
 static void put_run_state(sl_writer *writer, const sl_findings *on, const sl_ground_run *run)
 {
-    bool h1_crick =
-        run->watson == 0 || (is_phased(on, run) && run->h1_watson <= 1 - SL_PHASED_PROBABILITY);
+    bool h1_crick = run->watson == 0 ||
+                    (sl_run_is_phased_wc(on, run) && run->h1_watson <= 1 - SL_PHASED_PROBABILITY);
     sl_strand_put_state(writer, run->templates, run->watson, !h1_crick);
 }
 
@@ -43,7 +38,7 @@ void sl_strand_put_states(sl_writer *writer, const sl_strand_sample *sample, siz
             sl_put_text(writer, sample->used[cell]->name);
             put_run_state(writer, on, run);
             double certainty = SL_MAX(run->h1_watson, 1 - run->h1_watson);
-            sl_put_number(writer, is_phased(on, run) ? certainty : NAN, SL_STRAND_DIGITS);
+            sl_put_number(writer, sl_run_is_phased_wc(on, run) ? certainty : NAN, SL_STRAND_DIGITS);
             sl_end_row(writer);
         }
     }

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "engine/stats/distributions.h"
+
 /* However deep a stretch is, its Watson fraction is no surer than that of this many reads. */
 static const double MAX_INDEPENDENT_READS = 500;
 
@@ -33,10 +35,5 @@ sl_fraction sl_fraction_of(sl_strand_reads reads, double noise, double wave, dou
 
 double sl_watson_probability(int watson, int copies)
 {
-    double ways = 1;
-
-    for (int k = 0; k < watson; k++) {
-        ways = ways * (copies - k) / (k + 1);
-    }
-    return ways / (1 << copies);
+    return sl_binomial_coefficient(copies, watson) / (1 << copies);
 }

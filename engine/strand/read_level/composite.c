@@ -1,7 +1,5 @@
 #include "engine/strand/read_level/composite.h"
 
-#include <math.h>
-
 size_t sl_composite_cells(const sl_strand_sample *sample, const sl_findings *on)
 {
     return on->classified ? on->classified : sample->used_count;
@@ -26,8 +24,7 @@ static bool choose_tracks(const sl_composite *self, const sl_findings *on, const
                           float *tracks[2])
 {
     bool is_pure = run->templates > 0 && run->watson % run->templates == 0;
-    bool is_phased = on->phased && run->templates == 2 && run->watson == 1 &&
-                     fmax(run->h1_watson, 1 - run->h1_watson) >= SL_PHASED_PROBABILITY;
+    bool is_phased = sl_run_has_known_phase(on, run);
     bool first_is_watson = is_pure ? run->watson > 0 : run->h1_watson > 0.5;
 
     tracks[first_is_watson] = self->reads[is_pure ? SL_COMPOSITE_SAME : SL_COMPOSITE_H1];

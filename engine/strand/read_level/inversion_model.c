@@ -36,16 +36,6 @@ static double log_likelihood(const sl_inversion_cell *cell, double watson_fracti
     return cell->reads.watson * log(fraction) + cell->reads.crick * log1p(-fraction);
 }
 
-static double choose(int n, int k)
-{
-    double ways = k >= 0 && k <= n;
-
-    for (int i = 0; i < k && ways > 0; i++) {
-        ways = ways * (n - i) / (i + 1);
-    }
-    return ways;
-}
-
 /* The probability that `watson` of the inverted copies have a Watson template. */
 static double probability_of_choice(const sl_inversion_cell *cell, int templates,
                                     sl_inversion inversion, int watson)
@@ -54,9 +44,9 @@ static double probability_of_choice(const sl_inversion_cell *cell, int templates
         double h1_watson = fmin(fmax(cell->h1_watson, MIN_PHASE_ERROR), 1 - MIN_PHASE_ERROR);
         return watson != inversion.homolog ? h1_watson : 1 - h1_watson;
     }
-    return choose(cell->watson, watson) *
-           choose(templates - cell->watson, inversion.inverted - watson) /
-           choose(templates, inversion.inverted);
+    return sl_binomial_coefficient(cell->watson, watson) *
+           sl_binomial_coefficient(templates - cell->watson, inversion.inverted - watson) /
+           sl_binomial_coefficient(templates, inversion.inverted);
 }
 
 double sl_inversion_in_cell(const sl_inversion_cell *cell, int templates, sl_inversion inversion,
